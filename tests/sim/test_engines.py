@@ -1,6 +1,9 @@
+import shutil
+
 import numpy as np
 import pytest
 
+from pixelwire import gateware
 from pixelwire.host.config import from_settings
 from pixelwire.sim.bench import Bench
 from pixelwire.sim.engines import PythonEngine
@@ -36,11 +39,30 @@ def test_without_a_compiler(monkeypatch):
         Bench(design, engine="compiled")
 
 
-def test_a_compiled_design_is_cached(monkeypatch):
+@pytest.fixture
+def cached(monkeypatch):
+    """A design that is compiled already, with a compiler that fails from now on."""
     need_compiler()
-    design = from_settings(SMALL)
-    Bench(design.design, description=design.description())
+    config = from_settings(SMALL)
+    Bench(config.design, description=config.description())
     monkeypatch.setenv("CXX", "false")
-    assert Bench(design.design, description=design.description()).cycle > 0
+    return config
+
+
+def test_a_compiled_design_is_cached(cached):
+    bench = Bench(cached.design, description=cached.description())
+    assert not isinstance(bench.engine, PythonEngine)
+    bench.run_pattern(1)
+    assert bench.latches()[0].chains[0][1].tolist() == [0, 16, 0]  # the pattern's green LED
     with pytest.raises(ToolError, match="could not compile"):
-        Bench(design.design, description=b"another")
+        Bench(cached.design, description=b"another")
+
+
+def test_a_change_in_a_subfolder_of_the_gateware_is_compiled_anew(cached, monkeypatch, tmp_path):
+    copy = shutil.copytree(gateware.__path__[0], tmp_path / "gateware")
+    monkeypatch.setattr(gateware, "__file__", str(copy / "__init__.py"))
+    Bench(cached.design, description=cached.description())
+    (copy / "deep/down").mkdir(parents=True)
+    (copy / "deep/down/stage.py").write_text("changed = True")
+    with pytest.raises(ToolError, match="could not compile"):
+        Bench(cached.design, description=cached.description())
