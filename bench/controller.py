@@ -4,10 +4,10 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from pixelwire.host.bitstream import prepare
 from pixelwire.host.boards import BOARDS
-from pixelwire.host.config import load
-from pixelwire.host.place import route
+from pixelwire.host.config.settings import load
+from pixelwire.host.toolchain.bitstream import prepare
+from pixelwire.host.toolchain.place import route
 
 from .size import SEEDS
 

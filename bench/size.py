@@ -6,8 +6,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from pixelwire.host.place import route, synthesize
-from pixelwire.host.verilog import export_tx
+from pixelwire.host.toolchain.place import route, synthesize
+from pixelwire.host.toolchain.verilog import export_tx
 
 SEEDS = (1, 2, 3)
 # Chains and FIFO depth, then the targets: cells, block RAMs and MHz.

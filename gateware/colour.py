@@ -10,7 +10,7 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from .memories import block_ram, read_port, wrapping
+from .common.block_ram import block_ram, read_port, wrapping
 from .pixels import join, pixel_stream, split
 from .units import number, whole
 

@@ -7,14 +7,14 @@ from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
-from .design import CLOCK, Design
-from .light import Light
-from .link import PINS, TICK, Link
-from .parser import Parser
-from .patterns import Patterns
-from .ram import BlockRam, Ram
-from .scan import Scanner, WireOrder
-from .store import FrameStore
+from .controller.design import CLOCK, Design
+from .controller.frames.colour_pipeline import ColourPipeline
+from .controller.frames.scan import Scanner, WireOrder
+from .controller.frames.spram import BlockRam, Ram
+from .controller.frames.store import FrameStore
+from .controller.input.intake import PINS, TICK, Intake
+from .controller.input.parser import Parser
+from .controller.patterns import Patterns
 from .ws_tx import WsTx
 
 PATTERN_TICKS = 32
@@ -45,12 +45,12 @@ class Top(wiring.Component):
         m = Module()
         d = self.design
         ram = self.ram((2 * d.leds + d.third_slot) * d.colours)
-        m.submodules.link = link = Link(d, self.description)
+        m.submodules.link = link = Intake(d, self.description)
         m.submodules.parser = parser = Parser(leds=d.leds, colours=d.colours, small=d.third_slot)
         m.submodules.patterns = patterns = Patterns(d)
         m.submodules.store = store = FrameStore(leds=d.leds, colours=d.colours, ram=ram)
         m.submodules.scanner = scanner = Scanner(d)
-        m.submodules.light = light = Light(d)
+        m.submodules.light = light = ColourPipeline(d)
         m.submodules.order = order = WireOrder(d)
         # The store is never late, so the serializer's own two rows are all the FIFO it needs.
         m.submodules.ws_tx = tx = WsTx(
@@ -107,7 +107,12 @@ class Top(wiring.Component):
         return m
 
     def _write_frames(
-        self, m: Module, parser: Parser, patterns: Patterns, store: FrameStore, light: Light
+        self,
+        m: Module,
+        parser: Parser,
+        patterns: Patterns,
+        store: FrameStore,
+        light: ColourPipeline,
     ) -> None:
         d, frames = self.design, store.i
         from_host = ~patterns.active | parser.o.start

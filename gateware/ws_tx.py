@@ -5,11 +5,11 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.fifo import AsyncFIFO
 from amaranth.lib.wiring import In, Out
 
-from .fifo import FrameFifo
-from .line import LineDriver
 from .pixels import colour_order, pixel_stream, reorder
-from .planes import Slicer, Transposer
 from .profiles import ChipSpec
+from .serializer.fifo import FrameFifo
+from .serializer.line_driver import LineDriver
+from .serializer.planes import Slicer, Transposer
 from .timing import solve
 from .units import InputError, Quantity, whole
 

@@ -8,7 +8,7 @@ from typing import Any
 import serial
 from serial.tools import list_ports
 
-from pixelwire.gateware.spi import SPI_HZ
+from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.units import InputError, Quantity, hertz, whole
 
 # The most that pyftdi's author advises for the FT2232H.

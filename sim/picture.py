@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from pixelwire.gateware.chips import LABELS
 
-from .chain import from_wire
+from .chain_model import from_wire
 from .checker import Pulses
 from .report import Report
 

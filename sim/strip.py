@@ -13,7 +13,7 @@ from pixelwire.gateware.profiles import SILICON, ChipSpec, find_chip
 from pixelwire.gateware.units import InputError, show_time, whole
 
 from .causes import check
-from .chain import Chain, packed
+from .chain_model import ChainModel, packed
 from .recorder import Recorder
 from .report import Report
 from .waveform import Waveform
@@ -44,7 +44,7 @@ class Strip:
             raise InputError(
                 f"no real {self._chip.name} was measured; silicon works for {', '.join(SILICON)}"
             )
-        self._chain = Chain(
+        self._chain = ChainModel(
             acts=SILICON[self._chip.name] if silicon else behaviour(self._chip),
             order=colour_order(self._chip.order if order is None else order),
             leds=whole(leds, "leds", 1, 10**6),

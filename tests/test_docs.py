@@ -12,7 +12,7 @@ from PIL import Image
 from pixelwire.gateware import CHIPS, solve
 from pixelwire.host import links
 from pixelwire.host.commands import build, chips
-from pixelwire.host.config import from_settings
+from pixelwire.host.config.settings import from_settings
 from support.exports import saved
 from support.senders import ledfx
 from support.sheets import SHEETS

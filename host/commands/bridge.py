@@ -5,10 +5,10 @@ import contextlib
 
 from pixelwire.gateware.units import whole
 
-from ..bridge import Bridge, listen
 from ..controller import MOST_LEDS
-from ..ddp import PORT
 from ..links import open_link
+from ..sending.bridge import Bridge, listen
+from ..sending.ddp import PORT
 from .common import Result, add_link, add_seconds, say, table
 
 

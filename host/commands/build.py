@@ -5,16 +5,16 @@ import math
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.design import CLOCK, Design
-from pixelwire.gateware.spi import SPI_HZ
+from pixelwire.gateware.controller.design import CLOCK, Design
+from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.units import whole
 from pixelwire.sim.tools import ToolError
 
-from ..bitstream import build
-from ..config import Config
+from ..config.settings import Config
 from ..files import make_folder
-from ..flash import flash
 from ..links import DEFAULT_BAUD
+from ..toolchain.bitstream import build
+from ..toolchain.flash import flash
 from .common import Result, add_design, chains_table, counted, load_design, say, table
 
 # The faintest fraction blinks at a sixteenth of this.

@@ -16,7 +16,7 @@ from pixelwire.sim.picture import draw_check
 from pixelwire.sim.report import Report
 from pixelwire.sim.waveform import SECOND, Waveform
 
-from ..chip_file import chip_from_arguments
+from ..config.chip_file import chip_from_arguments
 from ..files import replacing
 from .common import Progress, Result, add_chip, counted, table, timings_json, timings_table
 

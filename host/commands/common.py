@@ -13,8 +13,8 @@ from pixelwire.gateware.units import InputError, hertz, show_time
 from pixelwire.sim.report import Measured
 
 from ..boards import BOARDS
-from ..chip_file import chip_from_arguments
-from ..config import Config, load
+from ..config.chip_file import chip_from_arguments
+from ..config.settings import Config, load
 from ..links import DEFAULT_BAUD
 
 

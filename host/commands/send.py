@@ -7,7 +7,7 @@ from itertools import cycle
 from pixelwire.gateware.units import whole
 
 from ..controller import MOST_LEDS, Controller
-from ..scenes import PATTERNS, open_scene
+from ..sending.scenes import PATTERNS, open_scene
 from .common import Result, add_link, add_seconds, counted
 
 

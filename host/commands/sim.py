@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from pixelwire.gateware.units import InputError, whole
-from pixelwire.sim.bench import Bench
+from pixelwire.sim.board.bench import Bench
+from pixelwire.sim.board.dump import write_vcd
+from pixelwire.sim.board.engines import ACTIVITY, ERROR
 from pixelwire.sim.checker import Pulses, judge
-from pixelwire.sim.dump import write_vcd
-from pixelwire.sim.engines import ACTIVITY, ERROR
 from pixelwire.sim.picture import draw_strips
 from pixelwire.sim.report import Measured, Report
 

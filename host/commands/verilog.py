@@ -8,7 +8,7 @@ from typing import Any
 from pixelwire.gateware.units import InputError
 
 from ..files import replacing
-from ..verilog import export_rx, export_tx, export_wishbone
+from ..toolchain.verilog import export_rx, export_tx, export_wishbone
 from .common import Result, add_solver, solver_settings
 
 _NAMES = {"serializer": "ws_tx", "receiver": "ws_rx", "wishbone": "ws_wishbone"}

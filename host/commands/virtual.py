@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pixelwire.gateware.units import InputError
-from pixelwire.sim.bench import Bench, Latch
+from pixelwire.sim.board.bench import Bench, Latch
 from pixelwire.sim.picture import on_screen
 
-from ..virtual import VirtualBoard
+from ..sending.virtual import VirtualBoard
 from .common import add_design, add_engine, add_seconds, load_design
 
 

@@ -7,7 +7,7 @@ import pytest
 from amaranth.sim import Simulator
 
 from pixelwire.gateware import CurrentLimit, CurrentMeter, Dither, ExtractWhite, Gamma, InputError
-from pixelwire.sim.engines import ERROR
+from pixelwire.sim.board.engines import ERROR
 from support.rig import EVERYTHING, Rig
 from support.senders import awa, awa_rgbw
 from support.serializer import push

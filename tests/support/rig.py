@@ -6,10 +6,10 @@ import json
 
 import pytest
 
-from pixelwire.host.config import from_settings
-from pixelwire.host.protocols import read_status
-from pixelwire.sim.bench import Bench
-from pixelwire.sim.engines import find_compiler
+from pixelwire.host.config.settings import from_settings
+from pixelwire.host.sending.protocols import read_status
+from pixelwire.sim.board.bench import Bench
+from pixelwire.sim.board.engines import find_compiler
 
 from .sheets import legal_frames
 

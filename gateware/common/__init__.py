@@ -1,0 +1,1 @@
+"""Small parts that the serializer, the controller and the public stages share."""

@@ -1,0 +1,1 @@
+"""The inside of `Top`. docs/internals.md is the tour."""

@@ -1,0 +1,1 @@
+"""From whole frames to the rows that the serializer takes."""

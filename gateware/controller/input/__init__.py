@@ -1,0 +1,1 @@
+"""From the serial and SPI pins to frames, and the status answer."""

@@ -1,0 +1,56 @@
+"""Chips as the command line and TOML files name or define them."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from pixelwire.gateware.chips import LABELS, Chip, Limit
+from pixelwire.gateware.profiles import find_chip
+from pixelwire.gateware.units import InputError, milliamps
+
+from ..files import read_toml
+from .tables import about, check_format, table
+
+_FIGURES = ("order", "delay", "pwm", "colour_current", "idle_current", "backup", "sheet")
+CURRENTS = ("colour_current", "idle_current")
+
+
+def _limit(name: str, value: object) -> Limit:
+    if name == "reset" and not isinstance(value, dict):
+        value = {"min": value}
+    if not isinstance(value, dict):
+        raise InputError(f'{name} is {value!r}; write {name} = {{ min = "200ns", max = "400ns" }}')
+    with about(name):
+        return Limit(**table(value, ("min", "typ", "max", "open_min", "open_max")))
+
+
+def _defined(value: dict[str, Any]) -> Chip:
+    with about("[chip]"):
+        fields = table(value, ("name", *LABELS, *_FIGURES))
+        if missing := [key for key in ("t0h", "t1h", "reset") if key not in fields]:
+            raise InputError(f"{missing[0]} is missing; a chip needs t0h, t1h and reset")
+        fields |= {key: _limit(key, fields[key]) for key in LABELS if key in fields}
+        # `Chip` takes a bare number as milliamps; in a file, the unit must be written.
+        fields |= {key: milliamps(fields[key], key) for key in CURRENTS if key in fields}
+        return Chip(**{"name": "custom", **fields})
+
+
+def chip_from_toml(value: object) -> Chip:
+    """A name, a table of limits, or a list of either to meet at once."""
+    parts: list[Any] = value if isinstance(value, list) else [value]
+    return find_chip([_defined(part) if isinstance(part, dict) else part for part in parts])
+
+
+def _from_file(path: Path) -> Chip:
+    document = {key.lower(): value for key, value in read_toml(path).items()}
+    with about(str(path)):
+        check_format(document)
+        if "chip" not in document:
+            raise InputError("there is no chip in it; put the limits under a [chip] line")
+        return chip_from_toml(document["chip"])
+
+
+def chip_from_arguments(names: Iterable[str] | None) -> Chip:
+    """Each is a profile's name, or a .toml file with a `chip`."""
+    names = names or ["universal"]
+    return find_chip([_from_file(Path(n)) if n.lower().endswith(".toml") else n for n in names])

@@ -1,0 +1,42 @@
+"""The bytes between the host and the board."""
+
+import json
+import struct
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pixelwire.gateware.controller.input.status import COUNTER_BYTES, COUNTERS
+
+_MARK = b"Pxw1"
+
+
+def awa(body: bytes, *, white: bool = False) -> bytes:
+    """An AWA frame of R G B (W) bytes."""
+    count = (len(body) // (4 if white else 3) - 1).to_bytes(2, "big")
+    values = np.frombuffer(body, np.uint8)
+    running = values.cumsum(dtype=np.int64)
+    mixed = int((values ^ np.arange(len(values)).astype(np.uint8)).sum(dtype=np.int64)) % 255
+    sums = [running[-1] % 255, running.sum() % 255, 0xAA if mixed == 0x41 else mixed]
+    header = (b"AWa" if white else b"Awa") + count + bytes([count[0] ^ count[1] ^ 0x55])
+    return header + body + bytes(map(int, sums))
+
+
+def status_text(packed: bytes) -> bytes:
+    """What the board sends after its counters: a mark, and its compressed configuration."""
+    return _MARK + struct.pack("<H", len(packed)) + packed
+
+
+def read_status(read: Callable[[int], bytes]) -> dict[str, Any] | None:
+    """The board's answer, or None if `read` gives less than that or something else."""
+    head = read(COUNTER_BYTES + len(_MARK) + 2)
+    try:
+        *counts, mark, length = struct.unpack(f"<{len(COUNTERS)}I{len(_MARK)}sH", head)
+        if mark != _MARK:
+            return None
+        config = json.loads(zlib.decompress(read(length)))
+    except (struct.error, zlib.error, ValueError):
+        return None
+    return {**dict(zip(COUNTERS, counts, strict=True)), "config": config}

@@ -1,0 +1,1 @@
+"""Synthesis, flashing and Verilog export."""

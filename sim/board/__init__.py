@@ -1,0 +1,1 @@
+"""The bench and the engines that run the controller."""

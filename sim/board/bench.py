@@ -1,0 +1,193 @@
+"""The controller on a bench: bytes go to its pins, and colours come from its pins."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pixelwire.gateware.chips import behaviour
+from pixelwire.gateware.controller.design import CLOCK, SAMPLE_RATE, Design
+from pixelwire.gateware.controller.input.intake import TICK
+from pixelwire.gateware.controller.input.spi import SPI_HZ
+from pixelwire.gateware.top import PATTERN_TICKS
+
+from ..chain_model import ChainModel
+from ..waveform import SECOND, Times, Waveform
+from .engines import (
+    BUSY,
+    BUTTON,
+    CS_N,
+    IDLE_INPUTS,
+    QUEUED,
+    SCK,
+    SPI_DATA,
+    TX,
+    Changes,
+    make_engine,
+)
+
+_CHUNK = 1 << 18  # cycles between looks at the clock on the wall, and at Ctrl-C
+
+
+def femtoseconds(cycles: Times) -> Times:
+    whole, part = divmod(SECOND, CLOCK)
+    return cycles * whole + cycles * part // CLOCK
+
+
+@dataclass(frozen=True)
+class Latch:
+    """What each chain's LEDs show from `time` (seconds), as rows of R, G, B (and W)."""
+
+    time: float
+    chains: list[NDArray[np.uint8]]
+
+
+class Bench:
+    """Each call runs the simulation on from where the last one stopped."""
+
+    def __init__(self, design: Design, *, description: bytes = b"", engine: str = "auto") -> None:
+        self.design = design
+        self.engine = make_engine(design, description, engine)
+        self.progress: Callable[[], None] = lambda: None
+        self.cycle = self.outputs = 0
+        self._inputs = IDLE_INPUTS
+        self._sample = 0.0  # where the last serial bit ended, to a fraction of a sample
+        self._start = 0
+        self._log: list[Changes] = [np.array([[0, 1 << TX]])]
+        acts = behaviour(design.chip)
+        self._chains = [ChainModel(acts, chain.order, chain.leds) for chain in design.chains]
+        self._run(24, np.array([[0, IDLE_INPUTS]]))  # the board sees its inputs idle first
+
+    @property
+    def seconds(self) -> float:
+        return self.cycle / CLOCK
+
+    def _run(self, stop: int, inputs: Changes | None = None) -> None:
+        inputs = np.zeros((0, 2), np.int64) if inputs is None else inputs
+        while self.cycle < stop:
+            end = min(stop, self.cycle + _CHUNK)
+            now, inputs = np.split(inputs, [np.searchsorted(inputs[:, 0], end)])
+            if len(changes := self.engine.run(self.cycle, end, now)):
+                self._log.append(changes)
+                self.outputs = int(changes[-1, 1])
+            self.cycle = end
+            self.progress()
+
+    def wait(self, seconds: float) -> None:
+        self._run(self.cycle + math.ceil(seconds * CLOCK))
+
+    def button(self, pressed: bool) -> None:
+        self._inputs = self._inputs & ~(1 << BUTTON) | pressed << BUTTON
+        self._run(self.cycle + 1, np.array([[self.cycle, self._inputs]]))
+
+    def toggle_rx(self, toggles: NDArray[np.float64], length: float) -> None:
+        """Drives the serial pin for `length` seconds, from high, with an even number of toggles."""
+        start = max(self._sample, 2 * self.cycle)
+        samples = np.ceil(start + toggles * SAMPLE_RATE - 1e-6).astype(np.int64)
+        cycles = np.unique(np.concatenate((samples // 2, samples // 2 + 1)))
+        first, second = (np.searchsorted(samples, 2 * cycles + n, "right") % 2 for n in (0, 1))
+        self._sample = start + length * SAMPLE_RATE
+        stop = max([int(self._sample // 2), *(cycles[-1:] + 1).tolist()])
+        self._run(stop, np.column_stack((cycles, self._inputs ^ (first | second << 1))))
+
+    def serial(self, data: bytes, baud: float, *, duty: float = 0.5) -> None:
+        """Sends bytes back to back. `duty` is the high share of alternating bits."""
+        for at in range(0, len(data), 1 << 14):
+            octets = np.frombuffer(data[at : at + (1 << 14)], np.uint8)
+            bits = np.unpackbits(octets[:, None], axis=1, bitorder="little")
+            line = np.pad(bits, ((0, 0), (1, 1)), constant_values=((0, 0), (0, 1))).ravel()
+            toggles = np.flatnonzero(np.diff(line, prepend=1)).astype(np.float64)
+            toggles[1::2] += 1 - 2 * duty
+            self.toggle_rx(toggles / baud, len(line) / baud)
+
+    def spi(self, data: bytes, hertz: float = SPI_HZ) -> None:
+        """Sends bytes in one mode 0 transfer."""
+        bits = np.unpackbits(np.frombuffer(data, np.uint8)).astype(np.int64)
+        pins = (bits << SPI_DATA).repeat(2) | self._inputs & ~(1 << CS_N)
+        pins[1::2] |= 1 << SCK
+        pins = np.append(pins, [self._inputs & ~(1 << CS_N), self._inputs])
+        cycles = self.cycle + (np.arange(len(pins)) * (CLOCK / hertz / 2)).astype(np.int64)
+        self._run(int(cycles[-1]) + 1, np.column_stack((cycles, pins)))
+
+    def settle(self) -> None:
+        """Runs until the last frame that was sent has latched."""
+        frame = 1 / self.design.frame_rate
+        self.wait(5e-6)
+        # Adalight's ending may take a timeout to show. A pattern on long chains is always queued.
+        deadline = self.seconds + 0.03 + frame
+        while self.outputs >> QUEUED & 1 and self.seconds < deadline:
+            self.wait(2e-5)
+        # Dithering never rests, but by this time the frame and those ahead of it are out.
+        deadline = self.seconds + 2 * frame + 2 * min(frame, 1e-3)
+        while self.seconds < deadline:
+            self.wait(2e-5)
+            # `busy` drops for a moment between frames, so it counts only after a stretch.
+            if not self.outputs >> BUSY & 1 and self.cycle - self._log[-1][-1, 0] > 100:
+                return
+
+    def run_pattern(self, frames: int) -> None:
+        """Runs from power-up until at least `frames` frames of the test pattern have latched."""
+        beat = PATTERN_TICKS * TICK
+        for frame in range(frames):
+            self._run(frame and (self.cycle // beat + 1) * beat + 100)
+            self.settle()
+
+    def changes(self) -> Changes:
+        """Every change of the outputs since the start, or since `forget`."""
+        if len(self._log) > 1:
+            self._log = [np.concatenate(self._log)]
+        return self._log[0]
+
+    def lit(self, pin: int) -> bool:
+        """Whether an output has been high."""
+        return bool((self.changes()[:, 1] >> pin & 1).any())
+
+    def forget(self, before: int) -> None:
+        """Drops what was recorded before the cycle `before`."""
+        log = self.changes()
+        kept = log[np.searchsorted(log[:, 0], before, "right") - 1 :].copy()
+        kept[0, 0] = self._start = before
+        self._log = [kept]
+
+    def waveform(self, pin: int) -> Waveform:
+        """A chain's pin, or another output, with time counted from the start or from `forget`."""
+        cycles, pins = self.changes().T
+        levels = (pins >> pin & 1).astype(bool)
+        moved = np.append(True, levels[1:] != levels[:-1])
+        times = femtoseconds(np.append(cycles[moved], self.cycle) - self._start)
+        return Waveform.from_levels(times[:-1], levels[moved], end=int(times[-1]))
+
+    def latches(self) -> list[Latch]:
+        chains = [list(chain.latches(self.waveform(n))) for n, chain in enumerate(self._chains)]
+        return [
+            Latch(self._start / CLOCK + latch[0][0] / SECOND, [colours for _, colours in latch])
+            for latch in zip(*chains, strict=False)
+        ]
+
+    def take_latches(self) -> list[Latch]:
+        """The latches since the last call, for runs too long to record whole."""
+        cycles, pins = self.changes().T
+        edges = cycles[1:][np.diff(pins & (1 << TX) - 1) != 0]
+        quiet = np.diff(edges, append=self.cycle) > self._chains[0].acts.latch * CLOCK // 10**9
+        # The wait leaves `answer` the whole of a slow byte.
+        ends = edges[quiet & (edges < self.cycle - CLOCK // 10_000)]
+        if not len(ends):
+            return []
+        latches = self.latches()[: len(ends)]
+        self.forget(int(ends[-1]))
+        return latches
+
+    def answer(self, baud: float, since: int = 0) -> tuple[bytes, int]:
+        """The whole bytes that the board has sent from cycle `since`, and the cycle they end in."""
+        cycles, pins = self.changes().T
+        levels, bit = pins >> TX & 1, CLOCK / baud
+        falls = cycles[1:][np.diff(levels) < 0]
+        data = bytearray()
+        for fall in falls[falls >= since].tolist():
+            if fall >= since and fall + 9.5 * bit < self.cycle:
+                middles = np.searchsorted(cycles, fall + (np.arange(8) + 1.5) * bit, "right") - 1
+                data += np.packbits(levels[middles], bitorder="little").tobytes()
+                since = int(fall + 9.5 * bit)
+        return bytes(data), since

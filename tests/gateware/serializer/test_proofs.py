@@ -1,0 +1,163 @@
+"""Proofs of the serializer, and mutations that show that the proofs and the tests can fail."""
+
+import importlib
+import shutil
+import sys
+from math import inf
+
+import pytest
+
+from pixelwire import gateware
+from support.proof import Proof
+from support.serializer import assert_sent, push, run
+from support.sheets import SHEETS, Sheet
+
+# A search from power-up must get through a reset and a frame, so it uses a part with short ones.
+BRIEF = Sheet((250, 400), (550, 700), (0, 1900), (0, 1900), (1200, inf), 4000)
+SEARCH_DEPTH = 160
+
+
+def brief(package=gateware, **options):
+    limit = package.Limit
+    chip = package.Chip(
+        name="brief",
+        t0h=limit(250, None, 400),
+        t1h=limit(550, None, 700),
+        period=limit(1200),
+        low=limit(max=1900),
+        reset=limit(4000),
+    )
+    return package.WsTx(chip=chip, clock="3.2MHz", **options)
+
+
+PROVED = [
+    ("universal", "12MHz", 1, 0, {}),
+    ("universal", "12MHz", 1, 256, {}),
+    ("universal", "12MHz", 8, 256, {}),
+    ("universal", "12MHz", 32, 256, {}),
+    ("universal", "24MHz", 16, 0, {"order": "RGB"}),
+    ("universal", "100MHz", 3, 5, {"invert": True}),
+    ("sk6812mini-c", "48MHz", 2, 1, {}),
+    ("xl-3527", "50MHz", 1, 2, {"fastest": True}),
+    ("xl-4020", "10MHz", 60, 16, {}),
+    ("sk6812-rgbw", "16MHz", 5, 4, {}),
+    ("ws2812b", "2.4MHz", 1, 0, {}),
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("chip", "clock", "chains", "depth", "options"), PROVED)
+def test_induction(chip, clock, chains, depth, options, tmp_path):
+    tx = gateware.WsTx(chip=chip, clock=clock, chains=chains, fifo_depth=depth, **options)
+    verdict, log = Proof(tx, SHEETS[chip]).check(tmp_path, "prove", 3)
+    assert verdict == "PASS", log
+    assert "successful proof by k-induction" in log
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("chains", "depth"), [(1, 0), (2, 2)])
+def test_covers(chains, depth, tmp_path):
+    proof = Proof(brief(chains=chains, fifo_depth=depth), BRIEF, invariants=False)
+    proof.add_covers()
+    verdict, log = proof.check(tmp_path, "cover", 240)
+    assert verdict == "PASS", log
+    assert log.count("Reached cover statement") == 5
+
+
+MUTATIONS = {
+    "a high one cycle longer": (
+        "serializer/line_driver.py",
+        "reached(t.t1h - 1)",
+        "reached(t.t1h)",
+    ),
+    "a short reset": (
+        "serializer/line_driver.py",
+        "t.period + t.reset - 3",
+        "t.period + t.reset // 2 - 3",
+    ),
+    "a dropped bit": (
+        "serializer/planes.py",
+        "self.index == self.slices - 2",
+        "self.index == self.slices - 3",
+    ),
+    "swapped colours": ("pixels.py", 'zip("RGBW", split', 'zip("GRBW", split'),
+    "an ignored underrun": (
+        "serializer/line_driver.py",
+        "with m.Elif(last_chance):",
+        "with m.Elif(0):",
+    ),
+    "no discarding": ("serializer/line_driver.py", "discarding.eq(1)", "discarding.eq(0)"),
+}
+PARALLEL_MUTATIONS = {
+    "swapped bits in a tile": (
+        "serializer/planes.py",
+        "(~bit[:step_bits], 1)",
+        "(bit[:step_bits], 1)",
+    ),
+    "padding that is not black": ("serializer/planes.py", "Mux(padding, 0, ", "Mux(padding, 1, "),
+    "a FIFO that overflows": ("serializer/fifo.py", "self.i.ready.eq(~full)", "self.i.ready.eq(1)"),
+}
+
+
+@pytest.fixture
+def mutant(request, tmp_path, monkeypatch):
+    """A copy of gateware/ under another name, as a user might make, with one fault put in."""
+    folder = shutil.copytree(gateware.__path__[0], tmp_path / "mutant")
+    if request.param:
+        file, old, new = (MUTATIONS | PARALLEL_MUTATIONS)[request.param]
+        text = (folder / file).read_text()
+        assert text.count(old) == 1
+        (folder / file).write_text(text.replace(old, new))
+    monkeypatch.syspath_prepend(tmp_path)
+    yield importlib.import_module("mutant")
+    for name in [name for name in sys.modules if name.partition(".")[0] == "mutant"]:
+        del sys.modules[name]
+
+
+def exercise(package):
+    tx = brief(package, fifo_depth=0)
+
+    async def source(ctx, sync):
+        await push(ctx, tx.i, [0x123456, 0xFEDCBA])
+        await push(ctx, tx.i, [0x00FF01], last=False)
+        await ctx.delay(100e-6)
+        await push(ctx, tx.i, [0x111111])
+        await push(ctx, tx.i, [0xC0FFEE])
+
+    result = run(tx, source, limit=1e-3)
+    assert_sent(result, BRIEF, [0x123456, 0xFEDCBA], [0x00FF01], [0xC0FFEE])
+
+
+@pytest.mark.parametrize("mutant", [None], indirect=True)
+def test_an_unchanged_copy_passes(mutant):
+    exercise(mutant)
+
+
+@pytest.mark.parametrize("mutant", MUTATIONS, indirect=True)
+def test_simulation_catches(mutant):
+    with pytest.raises(AssertionError):
+        exercise(mutant)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mutant", [None], indirect=True)
+def test_an_unchanged_copy_is_proved(mutant, tmp_path):
+    verdict, log = Proof(brief(mutant, fifo_depth=0), BRIEF).check(tmp_path, "prove", 3)
+    assert verdict == "PASS", log
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mutant", MUTATIONS, indirect=True)
+def test_the_properties_catch(mutant, tmp_path):
+    """Without the invariants, so that only a promise to the user can fail."""
+    proof = Proof(brief(mutant, fifo_depth=0), BRIEF, invariants=False)
+    verdict, log = proof.check(tmp_path, "bmc", SEARCH_DEPTH)
+    assert verdict == "FAIL", log
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mutant", [*MUTATIONS, *PARALLEL_MUTATIONS], indirect=True)
+def test_induction_does_not_close_on(mutant, tmp_path):
+    tx = mutant.WsTx(clock="12MHz", chains=12, fifo_depth=8)
+    verdict, log = Proof(tx, SHEETS["universal"]).check(tmp_path, "prove", 3)
+    assert verdict in ("UNKNOWN", "FAIL"), log

@@ -1,0 +1,130 @@
+import os
+import re
+import subprocess
+import time
+
+import numpy as np
+import pytest
+import serial
+from PIL import Image
+
+from pixelwire.gateware import InputError
+from pixelwire.host import Controller
+from pixelwire.host.sending import protocols
+from pixelwire.host.sending.scenes import open_scene
+from support import senders
+from support.rig import need_compiler
+from support.virtual import PIXELWIRE, virtual
+
+GRID = np.arange(24, dtype=np.uint8).reshape(2, 4, 3) * 10
+
+
+@pytest.fixture(scope="module")
+def board(tmp_path_factory):
+    with virtual(tmp_path_factory.mktemp("virtual")) as running:
+        yield running
+
+
+@pytest.mark.parametrize("leds", [1, 85, 86, 21845])
+def test_frames_are_awa(leds):
+    body = np.random.default_rng(leds).bytes(12 * leds)
+    assert protocols.awa(body[: 3 * leds]) == senders.awa(body[: 3 * leds])
+    assert protocols.awa(body[: 4 * leds], white=True) == senders.awa_rgbw(body[: 4 * leds])
+
+
+def test_send_a_colour_and_read_the_status(board, cli):
+    before = cli("status", "--port", board.port, "--json").json
+    assert cli("send", "#ff8001", "--port", board.port).code == 0
+    board.until(b"\xff\x80\x01" * 8)
+    after = cli("status", "--port", board.port, "--json").json
+    assert after["shown"] == before["shown"] + 1
+    assert [chain["leds"] for chain in after["config"]["chains"]] == [5, 3]
+    assert re.search(r"frames rejected +\d", cli("status", "--port", board.port).out)
+
+
+def test_send_an_image_straight_and_serpentine(board, cli):
+    Image.fromarray(GRID).save("grid.png")
+    assert cli("send", "grid.png", "--port", board.port).code == 0
+    board.until(GRID.tobytes())
+    assert cli("send", "grid.png", "--port", board.port, "--width", 4, "--serpentine").code == 0
+    board.until(GRID[0].tobytes() + GRID[1, ::-1].tobytes())
+
+
+def test_send_a_gif(board, cli):
+    first, *rest = (Image.new("RGB", (16, 16), colour) for colour in ("red", "lime", "blue"))
+    first.save("three.gif", save_all=True, append_images=rest, duration=60, loop=0)
+    assert cli("send", "three.gif", "--port", board.port, "--json").json["frames"] == 3
+    board.until(b"\0\0\xff" * 8)
+    near, far = os.openpty()
+    assert cli("send", "three.gif", "--port", os.ttyname(far), "--leds", 1).code == 0
+    assert os.read(near, 99) == b"".join(map(senders.awa, (b"\xff\0\0", b"\0\xff\0", b"\0\0\xff")))
+    assert [seconds for _, seconds in open_scene("three.gif")([8], None, False)] == [0.06] * 3
+
+
+def test_send_a_pattern(board, cli):
+    assert cli("send", "chase", "--port", board.port, "--seconds", 0.5).code == 0
+    board.until(bytes(3) + b"\x40" * 3 + bytes(18))
+
+
+def test_the_class(board):
+    with Controller(board.port) as controller:
+        assert controller.leds == 8
+        controller.show([0x010203, 0xFFFFFE])
+        board.until(b"\1\2\3\xff\xff\xfe" + bytes(18))
+        controller.show(GRID[::-1])
+        board.until(GRID[::-1].tobytes())
+        controller.fill("navy")
+        board.until(b"\0\0\x80" * 8)
+        for bad in ([], [(256, 0, 0)], [(1, 2)], [0.5], [-1], "red", [(1, 2, 3), (1,)]):
+            with pytest.raises(InputError, match="pixels must be"):
+                controller.show(bad)
+
+
+def test_a_sender_that_stops_in_mid_frame_and_comes_back(board):
+    with serial.Serial(board.port, 500000) as port:
+        port.write(senders.adalight(b"\x55" * 24)[:20])
+        time.sleep(1)
+        port.write(senders.ledfx(b"\x21" * 24))
+        assert not any(0x55 in frame for frame in board.until(b"\x21" * 24))
+
+
+def test_virtual_draws_on_a_terminal_and_removes_its_link(tmp_path):
+    need_compiler()
+    near, far = os.openpty()
+    (tmp_path / "small.toml").write_text("[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n")
+    command = [PIXELWIRE, "virtual", "small.toml", "--link", "port", "--seconds", "60"]
+    with (
+        subprocess.Popen(command, cwd=tmp_path, stdout=far) as process,
+        open(near, "rb", 0) as screen,
+    ):
+        os.close(far)
+        screen.readline()
+        with Controller(tmp_path / "port", leds=8) as controller:
+            controller.fill("red")
+        while screen.readline().count("\x1b[38;2;255;0;0m\N{BLACK CIRCLE}".encode()) != 5:
+            pass
+        process.terminate()
+    assert not os.path.lexists(tmp_path / "port")
+
+
+@pytest.mark.parametrize(
+    ("image", "colour"),
+    [
+        (Image.new("RGBA", (3, 3), (200, 100, 0, 0)), (0, 0, 0)),
+        (Image.new("L", (3, 3), 77), (77, 77, 77)),
+        (Image.new("I;16", (3, 3), 0x8000), (128, 128, 128)),
+    ],
+)
+def test_kinds_of_image(image, colour, tmp_path):
+    image.save(tmp_path / "image.png")
+    ((pixels, _),) = open_scene(str(tmp_path / "image.png"))([2, 2], None, False)
+    assert pixels.tolist() == [list(colour)] * 4
+
+
+def test_bad_images_and_ports(cli, tmp_path):
+    (tmp_path / "cut.png").write_bytes(b"\x89PNG\r\n\x1a\n")
+    assert "no image, or is cut" in cli("send", "cut.png").err
+    Image.new("1", (8000, 8000)).save("huge.png")
+    assert "over the limit" in cli("send", "huge.png").err
+    missing = cli("send", "red", "--port", tmp_path / "no-port")
+    assert (missing.code, "cannot open" in missing.err) == (1, True)
