@@ -10,9 +10,13 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from .common.block_ram import block_ram, read_port, wrapping
+from .common.block_ram import block_ram, read_port
+from .common.counters import wrapping
 from .pixels import join, pixel_stream, split
 from .units import number, whole
+
+GAMMA_BLOCK_RAMS = 1  # for each colour
+DITHER_BLOCK_RAMS = 1
 
 
 def _advance(m: Module, stage: wiring.Component) -> Value:
@@ -99,8 +103,8 @@ class Dither(wiring.Component):
         chain = Signal(range(self._chains))
         frame = Signal(4)
         first_row = Signal(init=1)
-        # Reversed bits make the fastest blink that each fraction allows; 7 sets chains apart.
-        seed = (frame[::-1] + 7 * chain)[:4]
+        # Reversed bits make the fastest blink that each fraction allows; 7 a chain sets them apart.
+        seed = (frame[::-1] + (chain << 3) - chain)[:4]
 
         totals = []
         for value, carry in zip(split(self.i.p.data, 16), split(read.data, 4), strict=True):

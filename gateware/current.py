@@ -5,9 +5,14 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .pixels import join, pixel_stream, split
-from .units import whole
+from .units import flag, whole
 
-_SCALE_BITS = 16
+SCALE_BITS = 16
+
+
+def limit_cycles(*, multipliers: bool) -> int:
+    """A pixel's time in `CurrentLimit`: the product, and a cycle each to enter, end and leave."""
+    return 3 + (1 if multipliers else SCALE_BITS)
 
 
 def _totals(leds: int, colours: int, depth: int) -> range:
@@ -17,7 +22,10 @@ def _totals(leds: int, colours: int, depth: int) -> range:
 class CurrentMeter(wiring.Component):
     """Adds up the colour values of a frame of up to `leds` pixels. It is always ready.
 
-    `total` holds the sum in the cycle when `done` is high, two cycles after `last`.
+    Ports:
+        i: pixels.
+        done: high for one cycle, two cycles after `last`.
+        total: the sum, in that cycle.
     """
 
     def __init__(self, *, leds: int, colours: int = 3, depth: int = 8) -> None:
@@ -44,32 +52,39 @@ class CurrentMeter(wiring.Component):
 class CurrentLimit(wiring.Component):
     """Scales a frame whose colour values add up to more than `budget` 8-bit steps.
 
-    `total` is that frame's sum from `CurrentMeter`. It must hold from when the first pixel is
-    offered until it is taken, 17 cycles later. Every pixel then takes 19. Fractions are
-    handed on to the next pixel, so a dim frame still uses its budget; black stays black.
+    Fractions are handed on to the next pixel, so a dim frame still uses its budget; black stays
+    black. A pixel takes 19 cycles. With `multipliers` it takes 4, for the same result, and each
+    colour has a 16 x 16 multiplication for the synthesizer to put in a DSP block.
+
+    Ports:
+        i, o: pixels.
+        total: the frame's sum from `CurrentMeter`. It must hold from when the first pixel is
+            offered until it is taken, 17 cycles later.
     """
 
-    def __init__(self, *, budget: int, leds: int, colours: int = 3, depth: int = 8) -> None:
+    def __init__(
+        self, *, budget: int, leds: int, colours: int = 3, depth: int = 8, multipliers: bool = False
+    ) -> None:
         pixels, totals = pixel_stream(colours, depth), _totals(leds, colours, depth)
-        self._depth = depth
+        self._depth, self._multipliers = depth, flag(multipliers, "multipliers")
         self._budget = min(whole(budget, "budget", 0, 2**40) << depth - 8, totals[-1])
         super().__init__({"i": In(pixels), "total": In(totals), "o": Out(pixels)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        scale = Signal(_SCALE_BITS)
+        scale = Signal(SCALE_BITS)
         rest = Signal.like(self.total)
-        step = Signal(range(_SCALE_BITS))
+        step = Signal(range(SCALE_BITS))
         limiting = Signal()
         # The pixel waits in the output register, which frees the source to fetch the next.
         values = split(self.o.p.data, self._depth)
         # Each is a product in the making: the whole part above, the fraction below.
-        products = [Signal(2 * _SCALE_BITS, name=f"product{n}") for n in range(len(values))]
-        scaled = join([product[_SCALE_BITS:][: self._depth] for product in products])
+        products = [Signal(2 * SCALE_BITS, name=f"product{n}") for n in range(len(values))]
+        scaled = join([product[SCALE_BITS:][: self._depth] for product in products])
 
         def for_each_bit(then: str) -> None:
             m.d.sync += step.eq(step + 1)
-            with m.If(step == _SCALE_BITS - 1):
+            with m.If(step == SCALE_BITS - 1):
                 m.next = then
 
         with m.If(self.o.ready):
@@ -89,14 +104,21 @@ class CurrentLimit(wiring.Component):
             with m.State("NEW_PIXEL"), m.If(self.i.valid & ~self.o.valid):
                 m.d.comb += self.i.ready.eq(1)
                 m.d.sync += self.o.p.eq(self.i.p)
-                m.d.sync += [product.eq(product << _SCALE_BITS) for product in products]
+                if not self._multipliers:
+                    # The last pixel's fraction starts on top, and is shifted back down.
+                    m.d.sync += [product.eq(product << SCALE_BITS) for product in products]
                 m.next = "MULTIPLY"
             with m.State("MULTIPLY"):
-                m.d.sync += scale.eq(scale.rotate_right(1))
-                for product, value in zip(products, values, strict=True):
-                    high = product[_SCALE_BITS:] + Mux(scale[0], value, 0)
-                    m.d.sync += product.eq(Cat(product[1:_SCALE_BITS], high))
-                for_each_bit(then="GIVE")
+                if self._multipliers:
+                    for product, value in zip(products, values, strict=True):
+                        m.d.sync += product.eq(value * scale + product[:SCALE_BITS])
+                    m.next = "GIVE"
+                else:
+                    m.d.sync += scale.eq(scale.rotate_right(1))
+                    for product, value in zip(products, values, strict=True):
+                        high = product[SCALE_BITS:] + Mux(scale[0], value, 0)
+                        m.d.sync += product.eq(Cat(product[1:SCALE_BITS], high))
+                    for_each_bit(then="GIVE")
             with m.State("GIVE"):
                 m.d.sync += self.o.valid.eq(1)
                 with m.If(limiting):

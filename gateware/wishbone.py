@@ -6,7 +6,8 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .common.block_ram import block_ram, read_port, wrapping
+from .common.block_ram import block_ram, read_port
+from .common.counters import wrapping
 from .units import whole
 from .ws_tx import WsTx
 

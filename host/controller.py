@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import ImageColor
 
+from pixelwire.gateware.controller.design import MOST_LEDS
 from pixelwire.gateware.controller.input.status import QUERY
 from pixelwire.gateware.units import InputError, Quantity, whole
 
 from .links import DEFAULT_BAUD, LinkError, SerialLink, open_link
 from .sending.protocols import awa, read_status
 
-MOST_LEDS = 21845  # what the largest frame store holds
 _TRIES = 3
 
 

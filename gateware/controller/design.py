@@ -6,35 +6,33 @@ from fractions import Fraction
 from functools import cached_property
 
 from ..chips import Chip
+from ..colour import DITHER_BLOCK_RAMS, GAMMA_BLOCK_RAMS
+from ..common.block_ram import BLOCK_BYTES
+from ..current import SCALE_BITS, limit_cycles
 from ..profiles import CHIPS
+from ..serializer.planes import ROW_BLOCK_RAMS
 from ..timing import Timing, solve
 from ..units import InputError, whole
-from .frames.spram import SPRAM_BLOCK
-from .input.uart import DIVISORS
+from .chains import Chain, is_mixed, row_bits, row_count
+from .frames.pixel_memory import MEMORY_CYCLES
+from .frames.shade import Curve
+from .frames.spram import SPRAM_BYTES
+from .frames.store import most_leds
+from .frames.wire_order import MIXING_BLOCK_RAMS
+from .input.status import STATUS_BLOCK_RAMS
+from .input.uart import DIVISORS, SAMPLE_RATE
+from .ticks import CLOCK
 
-CLOCK = 24_000_000
-SAMPLE_RATE = 2 * CLOCK
 MOST_CHAINS = 24
-# The slowest stage on a pixel's way out, the current limit, takes 19 cycles.
-_CYCLES_PER_PIXEL = 20
-
-
-@dataclass(frozen=True, kw_only=True)
-class Chain:
-    leds: int
-    order: str
-    reverse: bool = False
-
-    @property
-    def has_white(self) -> bool:
-        return "W" in self.order
+MOST_LEDS = most_leds(SPRAM_BYTES, colours=3)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
     """`idle_after` is in seconds and `max_current` in milliamps.
 
-    `block_rams` is how many the FPGA has, if frames must be kept there for want of SPRAM.
+    `block_rams` is how many the FPGA has, if frames must be kept there. It is None for a UP5K,
+    which has SPRAM for them, and multipliers.
     """
 
     chip: Chip
@@ -53,14 +51,14 @@ class Design:
 
     def __post_init__(self) -> None:
         whole(len(self.chains), "the number of chains", 1, MOST_CHAINS)
-        most = self.memory // (2 * self.colours)
+        most = most_leds(self.memory, self.colours)
         if self.leds > most:
             kind = "RGBW" if self.colours == 4 else "RGB"
             raise InputError(
                 f"leds add up to {self.leds}, and the board's memory holds {most} {kind} LEDs; "
                 f"use fewer chains, or at most {most // len(self.chains)} leds on each"
             )
-        if len(self.chains) * _CYCLES_PER_PIXEL > (self.wire_bits - 1) * self.timing.period:
+        if len(self.chains) * self.pixel_cycles > (self.wire_bits - 1) * self.timing.period:
             raise InputError(f"{self.chip.name} is too fast for this many chains; use fewer")
         if self.extract_white and self.colours == 3:
             raise InputError('extract_white needs an RGBW chain; set order = "GRBW", or remove it')
@@ -77,9 +75,8 @@ class Design:
         return sum(chain.leds for chain in self.chains)
 
     @property
-    def starts(self) -> list[int]:
-        """Where each chain begins on the one long strip that a sender sees."""
-        return [sum(chain.leds for chain in self.chains[:n]) for n in range(len(self.chains))]
+    def is_up5k(self) -> bool:
+        return self.block_rams is None
 
     @property
     def colours(self) -> int:
@@ -87,32 +84,42 @@ class Design:
 
     @property
     def wire_bits(self) -> int:
-        """The bits in a row. Beside RGB chains, four rows of 24 carry three RGBW pixels."""
-        return 8 * min(len(chain.order) for chain in self.chains)
+        return row_bits(self.chains)
 
     @property
     def mixed(self) -> bool:
-        return self.wire_bits != 8 * self.colours
+        return is_mixed(self.chains)
 
     @property
-    def rows(self) -> int:
-        bits = max(8 * len(chain.order) * chain.leds for chain in self.chains)
-        rows = -(-bits // self.wire_bits)
-        return -(-rows // 4) * 4 if self.mixed else rows
+    def pixel_cycles(self) -> int:
+        """What the slowest stage between the store and the serializer takes for a pixel."""
+        if self.max_current is None:
+            return MEMORY_CYCLES
+        return max(MEMORY_CYCLES, limit_cycles(multipliers=self.is_up5k))
 
     @property
     def frame_rate(self) -> float:
-        return self.timing.frame_rate(self.rows, self.wire_bits)
+        return self.timing.frame_rate(row_count(self.chains), self.wire_bits)
+
+    @property
+    def frame_rams(self) -> int | None:
+        """The block RAMs that the other stages leave for frames, if those are not in SPRAM."""
+        if self.block_rams is None:
+            return None
+        shades = 0 if self.curve is None else 1 if self.max_current is None else 2
+        others = (
+            ROW_BLOCK_RAMS
+            + STATUS_BLOCK_RAMS
+            + GAMMA_BLOCK_RAMS * self.colours * shades
+            + DITHER_BLOCK_RAMS * self.dither
+            + MIXING_BLOCK_RAMS * self.mixed
+        )
+        return max(self.block_rams - others, 0)
 
     @property
     def memory(self) -> int:
         """Bytes for the frame store."""
-        if self.block_rams is None:
-            return 4 * SPRAM_BLOCK
-        curves = self.has_curve * self.colours * (1 if self.max_current is None else 2)
-        # The serializer's rows and the status take up to four.
-        others = 4 + curves + self.dither + 2 * self.mixed
-        return 512 * max(self.block_rams - others, 0)
+        return SPRAM_BYTES if self.frame_rams is None else BLOCK_BYTES * self.frame_rams
 
     @property
     def third_slot(self) -> int:
@@ -125,8 +132,11 @@ class Design:
         return [self.brightness * each for each in balance]
 
     @property
-    def has_curve(self) -> bool:
-        return self.dither or self.gamma != 1 or set(self.gains) != {1}
+    def curve(self) -> Curve | None:
+        """None if it would change nothing. Dithering always needs one, to get its 16 bits."""
+        if self.dither or self.gamma != 1 or set(self.gains) != {1}:
+            return Curve(gamma=self.gamma, gains=tuple(self.gains))
+        return None
 
     @property
     def depth(self) -> int:
@@ -171,7 +181,8 @@ class Design:
         # Dithering moves a frame's sum by under a step for each colour of each chain, and by up
         # to 1/32 of a step for each value. Scaling loses a step a colour, and its own rounding.
         wobble = len(self.chains) * self.colours + self.channels / 32 if self.dither else 0
-        loss = Fraction(2 * wobble + self.colours + 1 + 255 * self.channels / 2**16) * step
+        rounding = 255 * self.channels / 2**SCALE_BITS
+        loss = Fraction(2 * wobble + self.colours + 1 + rounding) * step
         least = max(dark + loss + step, 10 * loss)
         if self.max_current < least:
             raise InputError(

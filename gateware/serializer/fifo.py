@@ -4,7 +4,8 @@ from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..common.block_ram import block_ram, read_port, wrapping
+from ..common.block_ram import block_ram, read_port
+from ..common.counters import wrapping
 
 
 class FrameFifo(wiring.Component):

@@ -5,10 +5,13 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2, exact_log2
 
-from ..common.block_ram import block_ram, read_port, wrapping
+from ..common.block_ram import block_ram, read_port
+from ..common.counters import wrapping
 from ..pixels import pixel_stream
 from ..timing import Timing
 from ..units import InputError, show_hertz
+
+ROW_BLOCK_RAMS = 2  # the most that the two rows take, for up to 32 chains
 
 
 def plane_stream(width: int) -> stream.Signature:

@@ -3,9 +3,9 @@
 import argparse
 import contextlib
 
+from pixelwire.gateware.controller.design import MOST_LEDS
 from pixelwire.gateware.units import whole
 
-from ..controller import MOST_LEDS
 from ..links import open_link
 from ..sending.bridge import Bridge, listen
 from ..sending.ddp import PORT

@@ -5,8 +5,9 @@ import math
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.controller.design import CLOCK, Design
+from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.controller.input.spi import SPI_HZ
+from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.units import whole
 from pixelwire.sim.tools import ToolError
 

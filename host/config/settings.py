@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from pixelwire.gateware.chips import Chip
-from pixelwire.gateware.controller.design import MOST_CHAINS, Chain, Design
+from pixelwire.gateware.controller.chains import Chain
+from pixelwire.gateware.controller.design import MOST_CHAINS, Design
 from pixelwire.gateware.pixels import colour_order
 from pixelwire.gateware.units import (
     InputError,

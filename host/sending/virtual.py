@@ -7,6 +7,7 @@ import select
 import time
 from collections.abc import Iterator
 
+from pixelwire.gateware.controller.input.intake import LONGEST_TIMEOUT
 from pixelwire.sim.board.bench import Bench, Latch
 
 # A pseudo-terminal has no real rate, and the fastest is the quickest to simulate.
@@ -14,7 +15,8 @@ _AUTO_BAUD = 12_000_000
 _SLICE = 0.004  # simulated seconds between looks at the port
 # A sender that rests this long has gone, or given up a frame. The simulation runs slower than
 # life, so it must be made to see a whole timeout.
-_REAL_SILENCE, _TIMEOUT = 0.05, 0.027
+_REAL_SILENCE = 0.05
+_MARGIN = 0.001
 
 
 class VirtualBoard:
@@ -39,7 +41,7 @@ class VirtualBoard:
         while (now := time.monotonic()) < stop:
             if select.select([self._near], [], [], 0)[0]:
                 if quiet >= _REAL_SILENCE:
-                    bench.wait(heard + _TIMEOUT - bench.seconds)
+                    bench.wait(heard + LONGEST_TIMEOUT + _MARGIN - bench.seconds)
                 bench.serial(os.read(self._near, 4096), self._baud)
                 heard, quiet_since, quiet = bench.seconds, None, 0.0
             else:

@@ -22,10 +22,10 @@ class Routed:
         return all(achieved >= needed for achieved, needed in self.clocks.values())
 
 
-def synthesize(folder: Path, source: str, top: str) -> None:
-    """Writes top.json from the Verilog or RTLIL file `source`."""
+def synthesize(folder: Path, source: str, top: str, *options: str) -> None:
+    """Writes top.json from the Verilog or RTLIL file `source`. `options` go to synth_ice40."""
     read = "read_rtlil" if source.endswith(".il") else "read_verilog"
-    script = f"{read} {source}; synth_ice40 -top {top} -json top.json"
+    script = f"{read} {source}; synth_ice40 {' '.join(options)} -top {top} -json top.json"
     run_tool("yosys", "-q", "-l", "yosys.log", "-p", script, cwd=folder)
 
 

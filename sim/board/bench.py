@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire.gateware.chips import behaviour
-from pixelwire.gateware.controller.design import CLOCK, SAMPLE_RATE, Design
-from pixelwire.gateware.controller.input.intake import TICK
+from pixelwire.gateware.controller.design import Design
+from pixelwire.gateware.controller.input.intake import TIMEOUT
 from pixelwire.gateware.controller.input.spi import SPI_HZ
-from pixelwire.gateware.top import PATTERN_TICKS
+from pixelwire.gateware.controller.input.uart import SAMPLE_RATE
+from pixelwire.gateware.controller.ticks import BEAT_CYCLES, CLOCK
 
 from ..chain_model import ChainModel
 from ..waveform import SECOND, Times, Waveform
@@ -116,7 +117,7 @@ class Bench:
         frame = 1 / self.design.frame_rate
         self.wait(5e-6)
         # Adalight's ending may take a timeout to show. A pattern on long chains is always queued.
-        deadline = self.seconds + 0.03 + frame
+        deadline = self.seconds + 1.2 * TIMEOUT + frame
         while self.outputs >> QUEUED & 1 and self.seconds < deadline:
             self.wait(2e-5)
         # Dithering never rests, but by this time the frame and those ahead of it are out.
@@ -129,9 +130,8 @@ class Bench:
 
     def run_pattern(self, frames: int) -> None:
         """Runs from power-up until at least `frames` frames of the test pattern have latched."""
-        beat = PATTERN_TICKS * TICK
         for frame in range(frames):
-            self._run(frame and (self.cycle // beat + 1) * beat + 100)
+            self._run(frame and (self.cycle // BEAT_CYCLES + 1) * BEAT_CYCLES + 100)
             self.settle()
 
     def changes(self) -> Changes:

@@ -13,8 +13,8 @@ extern "C" {
 
 Run *pw_open() {
     Run *run = new Run;
-    auto &store = run->top.memory_p_top_2e_store_2e_ram_2e_memory;
-    for (size_t at = 0; at < store.depth; at++) store[at].set<uint8_t>(JUNK);
+    auto &store = run->top.STORE;
+    for (size_t at = 0; at < store.depth; at++) store[at].data[0] = JUNK & store[at].msb_mask;
     return run;
 }
 

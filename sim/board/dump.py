@@ -2,7 +2,7 @@
 
 from typing import TextIO
 
-from pixelwire.gateware.controller.design import CLOCK
+from pixelwire.gateware.controller.ticks import CLOCK
 
 from .engines import Changes
 

@@ -5,6 +5,7 @@ import ctypes
 import hashlib
 import os
 import platform
+import re
 import shlex
 import shutil
 import subprocess
@@ -22,8 +23,9 @@ from amaranth.sim import Simulator
 from numpy.typing import NDArray
 
 from pixelwire import gateware
-from pixelwire.gateware.controller.design import CLOCK, MOST_CHAINS, Design
-from pixelwire.gateware.controller.frames.spram import JUNK
+from pixelwire.gateware.controller.design import MOST_CHAINS, Design
+from pixelwire.gateware.controller.frames.spram import junk
+from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.top import Top
 
 from ..tools import ToolError, cache_folder, run_tool, yosys_data
@@ -35,10 +37,10 @@ RX, BUTTON, SPI_DATA, SCK, CS_N = 0, 2, 3, 4, 5
 TX, ACTIVITY, ERROR, QUEUED, BUSY = range(MOST_CHAINS, MOST_CHAINS + 5)
 IDLE_INPUTS = 0b11 << RX | 1 << CS_N
 # The driver fills the frame store itself: as an initializer, it would triple the compile time.
-_SCRIPT = "read_rtlil design.il; delete *.store.ram/t:$meminit_v2; write_cxxrtl -g0 design.cc"
+_SCRIPT = "read_rtlil design.il; delete *.store.memory*/t:$meminit_v2; write_cxxrtl -g0 design.cc"
 _DRIVER = Path(__file__).with_name("driver.cc")
 _FLAGS = ["-std=c++14", "-O2", "-shared", "-fPIC", "-DNDEBUG"]
-_FLAGS += [f"-DSCK={SCK}", f"-DCS_N={CS_N}", f"-DJUNK={JUNK}"]
+_FLAGS += [f"-DSCK={SCK}", f"-DCS_N={CS_N}", f"-DJUNK={junk(4)}u"]
 
 
 class Engine(Protocol):
@@ -133,7 +135,9 @@ def _compile(design: Design, description: bytes, compiler: list[str]) -> Path:
         shutil.copy(_DRIVER, folder)
         run_tool("yosys", "-q", "-p", _SCRIPT, cwd=folder)
         headers = yosys_data() / "include/backends/cxxrtl/runtime"
-        command = [*compiler, *_FLAGS, f"-I{headers}", "driver.cc", "-o", "driver.so"]
+        store = re.findall(r"memory_p_\w*frame__bytes", (folder / "design.cc").read_text())[0]
+        options = [*_FLAGS, f"-DSTORE={store}", f"-I{headers}"]
+        command = [*compiler, *options, "driver.cc", "-o", "driver.so"]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         if done.returncode:
             raise ToolError(

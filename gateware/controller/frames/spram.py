@@ -1,4 +1,4 @@
-"""The frame store's memory: one port, a byte wide, with data a cycle after its address."""
+"""A RAM of 16-bit words with one port: the UP5K's SPRAM, and a plain one that acts like it."""
 
 from amaranth.hdl import Cat, ClockSignal, Instance, Module, Signal
 from amaranth.lib import wiring
@@ -6,28 +6,41 @@ from amaranth.lib.wiring import In, Out
 
 from ...common.block_ram import block_ram, read_port
 
-SPRAM_BLOCK = 32 * 1024
+_BLOCK_WORDS = 16 * 1024
+SPRAM_BYTES = 4 * 2 * _BLOCK_WORDS
 # Not black, so that a simulation shows any byte that is read before it is written.
 JUNK = 0xA5
 
 
-class Ram(wiring.Component):
-    """`read_data` is undefined after a write, and for a byte that was never written."""
+def junk(size: int) -> int:
+    """A word of `size` bytes that was never written."""
+    return int.from_bytes(bytes([JUNK] * size))
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+
+class WordRam(wiring.Component):
+    """The ports that both kinds have.
+
+    Ports:
+        addr: one of `words`.
+        write: a bit for each byte of the word, the low one first.
+        write_data: goes with it.
+        read_data: a cycle after its address. Undefined after a write, or if never written.
+    """
+
+    def __init__(self, words: int) -> None:
+        self.words = words
         super().__init__(
-            {"addr": In(range(size)), "write": In(1), "write_data": In(8), "read_data": Out(8)}
+            {"addr": In(range(words)), "write": In(2), "write_data": In(16), "read_data": Out(16)}
         )
 
 
-class BlockRam(Ram):
-    """For chips without SPRAM, and SPRAM's stand-in for simulation."""
+class PlainRam(WordRam):
+    """In block RAM, and SPRAM's stand-in for simulation."""
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.memory = memory = block_ram(8, self.size, [JUNK] * self.size)
-        write, read = memory.write_port(), read_port(m, memory)
+        m.submodules.frame_bytes = memory = block_ram(16, self.words, [junk(2)] * self.words)
+        write, read = memory.write_port(granularity=8), read_port(m, memory)
         m.d.comb += [
             write.addr.eq(self.addr),
             write.data.eq(self.write_data),
@@ -38,32 +51,30 @@ class BlockRam(Ram):
         return m
 
 
-class Spram(Ram):
-    """The UP5K's single-port RAMs, which Yosys does not infer from a `Memory`."""
+class Spram(WordRam):
+    """In the UP5K's single-port RAMs, which Yosys does not infer from a `Memory`."""
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        odd = Signal()
-        word = Signal(14)
+        word = Signal(range(_BLOCK_WORDS))
         block = Signal(2)
-        was_odd = Signal()
         was_block = Signal(2)
-        m.d.comb += Cat(odd, word, block).eq(self.addr)
-        m.d.sync += [was_odd.eq(odd), was_block.eq(block)]
-        words = [Signal(16, name=f"word{n}") for n in range(-(-self.size // SPRAM_BLOCK))]
-        for n, read in enumerate(words):
+        m.d.comb += Cat(word, block).eq(self.addr)
+        m.d.sync += was_block.eq(block)
+        reads = [Signal(16, name=f"read{n}") for n in range(-(-self.words // _BLOCK_WORDS))]
+        for n, read in enumerate(reads):
             m.submodules[f"block{n}"] = Instance(
                 "SB_SPRAM256KA",
                 i_CLOCK=ClockSignal(),
                 i_ADDRESS=word,
-                i_DATAIN=self.write_data.replicate(2),
-                i_MASKWREN=Cat(~odd, ~odd, odd, odd),
-                i_WREN=self.write,
+                i_DATAIN=self.write_data,
+                i_MASKWREN=Cat(bit.replicate(2) for bit in self.write),  # a bit a nibble
+                i_WREN=self.write.any(),
                 i_CHIPSELECT=block == n,
                 i_STANDBY=0,
                 i_SLEEP=0,
                 i_POWEROFF=1,  # active low
                 o_DATAOUT=read,
             )
-        m.d.comb += self.read_data.eq(Cat(words).word_select(Cat(was_odd, was_block), 8))
+        m.d.comb += self.read_data.eq(Cat(reads).word_select(was_block, 16))
         return m

@@ -1,136 +1,157 @@
 """The frame store."""
 
-from amaranth.hdl import Array, Cat, Module, Mux, Signal
-from amaranth.lib import data, wiring
+from collections.abc import Callable
+
+from amaranth.hdl import Array, Module, Mux, Signal, Value
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...pixels import split
-from .spram import Ram
+from ...common.streams import moves
+from ..writes import Op, passes, write_stream
+from .pixel_memory import PixelMemory
+from .shade import unshaded_stream
+from .slots import SLOTS, SMALL_SLOT, Slots
 
-READ_LATENCY = 2
-
-
-def frame_writes(colours: int) -> wiring.Signature:
-    """Pulses: `start`, any number of `pixel`s in strip order, and `commit` or `abort`.
-
-    `data` holds for four cycles after `pixel`. `small` and `has_white` come with `start`, which
-    undoes a commit that is less than two cycles old, or whose last pixel is still being written.
-    """
-    pulses = ("start", "pixel", "commit", "abort", "small", "has_white")
-    return wiring.Signature({"data": Out(8 * colours)} | {name: Out(1) for name in pulses})
+_TAG = data.StructLayout({"dark": 1, "rgbw": 1, "has_white": 1, "last": 1})
 
 
-def frame_reads(frame_bytes: int) -> wiring.Signature:
-    """A byte of the shown frame, `READ_LATENCY` cycles after a cycle with `granted` high."""
-    offsets = range(frame_bytes + 1)
-    return wiring.Signature(
-        {"offset": Out(offsets), "granted": In(1), "data": In(8), "length": In(offsets)}
-    )
+def most_leds(memory: int, colours: int) -> int:
+    """The longest strip for `memory` bytes, which must hold two whole frames."""
+    return memory // (2 * colours)
+
+
+def read_stream(leds: int) -> stream.Signature:
+    """A scan: any pixels of one frame, in any order."""
+    fields = {
+        "index": range(leds),
+        "dark": 1,  # give black, whatever `index` is
+        "rgbw": 1,  # passed on
+        "last": 1,  # ends the scan
+    }
+    return stream.Signature(data.StructLayout(fields))
 
 
 class FrameStore(wiring.Component):
-    """Keeps the frame on show, the newest whole one, and the one arriving, in three slots.
+    """Keeps the frame on show, the newest whole one, and the one arriving.
 
-    The third slot has what `ram` leaves after two whole frames. A frame that is not `small`
-    enough for it takes the shown frame's slot if another is about to be shown instead. Only while
-    the shown frame is still `reading` does it replace the waiting one from its start.
+    Two slots hold `leds` pixels, and the third `small`. `Slots` says which frame goes where.
+    `memory` makes the `PixelMemory` for all three.
 
-    `take`, while `waiting`, puts the waiting frame on show. `from_host` marks the frames that
-    `shown` and `dropped` pulse for. `written` counts the arriving frame's bytes, and pixels are
-    dropped once there is no `room`. `crowded` says that the arriving frame is not small.
+    Ports:
+        i: frames. Pixels that a frame's slot has no room for are dropped.
+        reads: scans. Each puts the newest frame on show first, if one is waiting.
+        o: a pixel for each read. Those past the frame's end are black.
+        total: what came with the shown frame's COMMIT.
+        writing: a frame is arriving.
+        crowded: it is a sender's, and too long for the third slot.
+        waiting: a whole frame is not yet on show.
+        shown, dropped: a pulse on one of them tells the fate of each of a sender's whole frames.
+        pattern_shown: pulses when a frame of the pattern goes on show.
     """
 
-    def __init__(self, *, leds: int, colours: int, ram: Ram) -> None:
-        self.colours, self.frame_bytes, self.ram = colours, leds * colours, ram
+    def __init__(
+        self,
+        *,
+        leds: int,
+        small: int,
+        colours: int,
+        total_bits: int,
+        memory: Callable[..., PixelMemory],
+    ) -> None:
+        self._leds, self._small = leds, small
+        self._slots = Slots()
+        self._memory = memory(pixels=2 * leds + small, colours=colours, tag=_TAG)
+        flags = ("writing", "crowded", "waiting", "shown", "dropped", "pattern_shown")
         super().__init__(
             {
-                "i": In(frame_writes(colours)),
-                "from_host": In(1),
-                "written": Out(range(self.frame_bytes + 1)),
-                "room": Out(1),
-                "writing": Out(1),
-                "has_newest": Out(1),
-                "crowded": Out(1),
-                "waiting": Out(1),
-                "take": In(1),
-                "reading": In(1),
-                "read": In(frame_reads(self.frame_bytes)),
-                "has_white": Out(1),
-                "shown": Out(1),
-                "dropped": Out(1),
+                "i": In(write_stream(colours, total_bits)),
+                "reads": In(read_stream(leds)),
+                "o": Out(unshaded_stream(colours)),
+                "total": Out(total_bits),
+                **{name: Out(1) for name in flags},
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.ram = ram = self.ram
-        about = data.StructLayout({"slot": 2, "from_host": 1, "has_white": 1})
-        back, newest, front = (Signal(about, name=name) for name in ("back", "newest", "front"))
-        newest_length = Signal.like(self.written)
-        has_newest = self.has_newest
-        committing = Signal()
-        large = Signal()
-        turn = Signal(self.colours)  # one-hot: the colour being written
-        storing = turn.any()
+        m.submodules.slots = slots = self._slots
+        m.submodules.memory = self._memory
+        about = data.StructLayout(
+            {"length": range(self._leds + 1), "has_white": 1, "from_sender": 1}
+        )
+        arriving, newest, shown = (
+            Signal(about, name=f"{role}_frame") for role in ("arriving", "newest", "shown")
+        )
+        newest_total = Signal.like(self.total)
+        self._write(m, arriving)
+        self._read(m, shown)
 
-        m.d.comb += self.room.eq(self.written != self.frame_bytes)
-        m.d.sync += [
-            turn.eq(Cat(self.i.pixel & self.room, turn)),
-            self.written.eq(self.written + storing),
-            self.dropped.eq(0),
-        ]
-        with m.If(self.i.commit):
-            m.d.sync += committing.eq(1)
-        with m.If(self.i.abort):
-            m.d.sync += self.writing.eq(0)
-
-        with m.If(self.take):
-            m.d.sync += [front.eq(newest), self.read.length.eq(newest_length), has_newest.eq(0)]
-        with m.If(self.i.start):
-            m.d.sync += [
-                self.writing.eq(1),
-                self.written.eq(0),
-                turn.eq(0),
-                committing.eq(0),
-                large.eq(~self.i.small),
-                back.from_host.eq(self.from_host),
-                back.has_white.eq(self.i.has_white),
-            ]
-            spare = ~(front.slot ^ newest.slot)
-            with m.If(~has_newest):
-                m.d.sync += back.slot.eq(front.slot == 0)
-            with m.Elif((spare != 2) | self.i.small):
-                m.d.sync += back.slot.eq(spare)
-            with m.Elif(~self.reading):
-                m.d.sync += back.slot.eq(front.slot)
-            with m.Else():
-                m.d.sync += [back.slot.eq(newest.slot), has_newest.eq(0)]
-                m.d.sync += self.dropped.eq(newest.from_host)
-        with m.Elif(committing & ~storing):
-            m.d.sync += [
-                newest.eq(back),
-                newest_length.eq(self.written),
-                has_newest.eq(1),
-                committing.eq(0),
-                self.writing.eq(0),
-                self.dropped.eq(has_newest & newest.from_host),
-            ]
-
-        byte = Cat(split(self.i.data)).word_select(Cat(turn[1::2].any(), turn[2:].any()), 8)
-        slot = Mux(storing, back.slot, front.slot)
-        base = Array(n * self.frame_bytes for n in range(3))[slot]
-        m.d.sync += [
-            ram.addr.eq(base + Mux(storing, self.written, self.read.offset)),
-            ram.write.eq(storing),
-            ram.write_data.eq(byte),
-        ]
+        takes_frame = slots.take & slots.waiting
+        with m.If(slots.commit):
+            m.d.sync += [newest.eq(arriving), newest_total.eq(self.i.p.total)]
+        with m.If(takes_frame):
+            m.d.sync += [shown.eq(newest), self.total.eq(newest_total)]
         m.d.comb += [
-            self.read.granted.eq(~storing),
-            self.read.data.eq(ram.read_data),
-            # The slots are not changed from both sides in one cycle.
-            self.waiting.eq(has_newest & ~self.i.start & ~committing),
-            self.crowded.eq(self.writing & large),
-            self.has_white.eq(front.has_white),
-            self.shown.eq(self.take & newest.from_host),
+            self.waiting.eq(slots.waiting),
+            self.shown.eq(takes_frame & newest.from_sender),
+            self.pattern_shown.eq(takes_frame & ~newest.from_sender),
+            self.dropped.eq(slots.dropped & newest.from_sender),
         ]
         return m
+
+    def _write(self, m: Module, frame: data.View) -> None:
+        slots, port, item = self._slots, self._memory.write, self.i.p
+        size = Mux(slots.arriving == SMALL_SLOT, self._small, self._leds)
+        stores = (item.op == Op.PIXEL) & self.writing & (frame.length != size)
+        is_large = Signal()
+        m.d.comb += [
+            port.valid.eq(self.i.valid & stores),
+            port.p.address.eq(self._base(slots.arriving) + frame.length),
+            port.p.data.eq(item.data),
+            # The slots are not changed from both sides in one cycle.
+            self.i.ready.eq(Mux(stores, port.ready, ~slots.take)),
+            slots.start.eq(passes(self.i, Op.START)),
+            slots.small.eq(item.small | (self._small == self._leds)),
+            slots.commit.eq(passes(self.i, Op.COMMIT) & self.writing),
+            self.crowded.eq(self.writing & is_large & frame.from_sender),
+        ]
+        with m.If(slots.start):
+            m.d.sync += [
+                self.writing.eq(1),
+                is_large.eq(~slots.small),
+                frame.length.eq(0),
+                frame.has_white.eq(item.has_white),
+                frame.from_sender.eq(item.from_sender),
+            ]
+        with m.Elif(moves(port)):
+            m.d.sync += frame.length.eq(frame.length + 1)
+        with m.If(slots.commit | passes(self.i, Op.ABORT)):
+            m.d.sync += self.writing.eq(0)
+
+    def _read(self, m: Module, frame: data.View) -> None:
+        slots, port, asked = self._slots, self._memory.read, self.reads.p
+        with m.If(slots.take):
+            m.d.sync += slots.reading.eq(1)
+        with m.Elif(moves(self.reads) & asked.last):
+            m.d.sync += slots.reading.eq(0)
+        m.d.comb += [
+            slots.take.eq(self.reads.valid & ~slots.reading),
+            port.valid.eq(self.reads.valid & slots.reading),
+            self.reads.ready.eq(port.ready & slots.reading),
+            port.p.address.eq(self._base(slots.shown) + asked.index),
+            port.p.tag.dark.eq(asked.dark | (asked.index >= frame.length)),
+            port.p.tag.rgbw.eq(asked.rgbw),
+            port.p.tag.has_white.eq(frame.has_white),
+            port.p.tag.last.eq(asked.last),
+        ]
+
+        read = self._memory.o
+        m.d.comb += [
+            self.o.valid.eq(read.valid),
+            read.ready.eq(self.o.ready),
+            self.o.p.data.eq(Mux(read.p.tag.dark, 0, read.p.data)),
+            *(self.o.p[name].eq(read.p.tag[name]) for name in ("rgbw", "has_white", "last")),
+        ]
+
+    def _base(self, slot: Value) -> Value:
+        return Value.cast(Array(n * self._leds for n in range(SLOTS))[slot])

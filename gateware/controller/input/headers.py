@@ -1,6 +1,6 @@
-"""What surrounds the pixels: the protocols' headers, and AWA's check bytes."""
+"""The protocols' headers."""
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import enum, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -26,21 +26,29 @@ _NAMES = {
     "AWa": Kind.AWA_WHITE,
     QUERY[:3].decode(): Kind.QUERY,
 }
+_TPM2_START = 0xC9
+_TPM2_KINDS = {0xDA: Kind.TPM2, 0xC0: Kind.TPM2_COMMAND}
 _SECOND_LETTERS = sorted({name[1] for name in _NAMES})
 
 
 class HeaderFinder(wiring.Component):
     """Slides over the bytes, so that a false start cannot hide a header.
 
-    While a byte is valid, `magic` says that it ends one of `_NAMES`, and `header` what kind
-    of header it ends. `before` holds the two bytes before it.
+    Ports:
+        i: bytes. The outputs speak of the byte that is valid in this cycle.
+        before: the two bytes before it, which a header's check byte covers.
+        clear: forget the bytes so far.
+        allow_tpm2: this byte may be the first of a TPM2 header.
+        ends_name: it ends one of the three-letter names, like "Ada".
+        in_tpm2: it is the third of a TPM2 header's four bytes.
+        header: the kind of header that it ends.
     """
 
     i: In(BYTES)
     before: In(16)
     clear: In(1)
     allow_tpm2: In(1)
-    magic: Out(1)
+    ends_name: Out(1)
     in_tpm2: Out(1)
     header: Out(Kind)
 
@@ -51,7 +59,8 @@ class HeaderFinder(wiring.Component):
             return self.i.p == ord(letter)
 
         # The bytes seen lately, such as "A", or "A" and then "d".
-        big_a, c9 = (Signal(name=name) for name in ("big_a", "c9"))
+        big_a = Signal()
+        tpm2_start = Signal()
         pairs = {letter: Signal(name=f"big_a_then_{letter}") for letter in _SECOND_LETTERS}
         # What was named one, two and three bytes ago. TPM2 has no check byte, so it joins late.
         named = [Signal(Kind, name=f"named{n}") for n in range(3)]
@@ -61,59 +70,28 @@ class HeaderFinder(wiring.Component):
                 m.d.comb += now.eq(kind)
 
         with m.If(self.clear):
-            m.d.sync += Cat(big_a, *pairs.values(), c9, *named).eq(0)
+            m.d.sync += Cat(big_a, *pairs.values(), tpm2_start, *named).eq(0)
         with m.Elif(self.i.valid):
             m.d.sync += [
                 big_a.eq(at("A")),
                 *(seen.eq(big_a & at(letter)) for letter, seen in pairs.items()),
-                c9.eq(self.allow_tpm2 & (self.i.p == 0xC9)),
+                tpm2_start.eq(self.allow_tpm2 & (self.i.p == _TPM2_START)),
                 Cat(named).eq(Cat(now, *named)),
             ]
-            with m.If(c9 & (self.i.p == 0xDA)):
-                m.d.sync += named[1].eq(Kind.TPM2)
-            with m.If(c9 & (self.i.p == 0xC0)):
-                m.d.sync += named[1].eq(Kind.TPM2_COMMAND)
+            for byte, kind in _TPM2_KINDS.items():
+                with m.If(tpm2_start & (self.i.p == byte)):
+                    m.d.sync += named[1].eq(kind)
 
         checked = self.i.p == self.before[:8] ^ self.before[8:] ^ 0x55
-        m.d.comb += [self.magic.eq(now != Kind.NONE), self.in_tpm2.eq(names_tpm2(named[1]))]
-        with m.If(checked | names_tpm2(named[2])):
+        m.d.comb += [self.ends_name.eq(now != Kind.NONE), self.in_tpm2.eq(is_tpm2(named[1]))]
+        with m.If(checked | is_tpm2(named[2])):
             m.d.comb += self.header.eq(named[2])
         return m
 
 
-def names_tpm2(kind: Value) -> Value:
-    return kind.as_value()[1:] == 0b01
+def is_tpm2(kind: Value) -> Value:
+    return (kind == Kind.TPM2) | (kind == Kind.TPM2_COMMAND)
 
 
-class AwaSums(wiring.Component):
-    """AWA's three check bytes, ready four cycles after a byte."""
-
-    i: In(BYTES)
-    clear: In(1)
-    sums: Out(8).array(3)
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        index = Signal(8)
-        later = Signal(2)
-        m.d.sync += [later.eq(Cat(self.i.valid, later)), index.eq(index + self.i.valid)]
-
-        def modulo_255(term: Value, add: Value) -> Value:
-            # In ones' complement, the carry coming round a cycle later is the whole reduction.
-            negated = Signal(8, init=255)
-            carry = Signal()
-            m.d.sync += Cat(negated, carry).eq(negated + Mux(add, ~term, 0) + carry)
-            with m.If(self.clear):
-                m.d.sync += [negated.eq(255), carry.eq(0)]
-            return ~negated
-
-        first = modulo_255(self.i.p, self.i.valid)
-        third = modulo_255(self.i.p ^ index, self.i.valid)
-        m.d.comb += [
-            self.sums[0].eq(first),
-            self.sums[1].eq(modulo_255(first, later[1])),
-            self.sums[2].eq(Mux(third == 0x41, 0xAA, third)),
-        ]
-        with m.If(self.clear):
-            m.d.sync += index.eq(0)
-        return m
+def is_awa(kind: Value) -> Value:
+    return (kind == Kind.AWA) | (kind == Kind.AWA_CALIBRATED) | (kind == Kind.AWA_WHITE)

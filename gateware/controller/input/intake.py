@@ -1,17 +1,26 @@
-"""The serial port and the SPI link as one stream of bytes."""
+"""The serial port and the SPI link as one stream."""
 
-from amaranth.hdl import Module, Mux, Signal, Value
-from amaranth.lib import wiring
+from fractions import Fraction
+
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..design import CLOCK, Design
+from ..ticks import CLOCK, TICK_CYCLES
+from .inbox import ARRIVALS, Inbox
 from .spi import SpiRx
-from .status import COUNTERS, Status
-from .uart import BYTES, BaudFinder, UartRx, UartTx
+from .status import EVENTS, Status
+from .uart import BaudFinder, UartRx, UartTx
 
-TICK = 1 << 15
 # Longer than a USB pause, and shorter than the gap between frames at 30 a second.
-TIMEOUT_TICKS = round(0.025 * CLOCK / TICK) + 1
+TIMEOUT = Fraction(25, 1000)
+# One more, because the first tick may come at once.
+_TIMEOUT_TICKS = round(TIMEOUT * CLOCK / TICK_CYCLES) + 1
+LONGEST_TIMEOUT = Fraction(_TIMEOUT_TICKS * TICK_CYCLES, CLOCK)
+# The parser's longest stall, at a frame's end, is over before a second serial byte or a third
+# SPI byte can arrive.
+_SERIAL_BACKLOG, _SPI_BACKLOG = 1, 2
+
 PINS = {
     "rx": In(2, init=0b11),
     "tx": Out(1, init=1),
@@ -21,87 +30,116 @@ PINS = {
 }
 
 
-def _falls_silent(m: Module, heard: Value, tick: Value) -> Value:
-    """Pulses once, `TIMEOUT_TICKS` after the last `heard`."""
-    silence = Signal(range(TIMEOUT_TICKS + 1))
-    timeout = Signal()
-    m.d.sync += timeout.eq(tick & (silence == TIMEOUT_TICKS - 1) & ~heard)
-    with m.If(heard):
-        m.d.sync += silence.eq(0)
-    with m.Elif(tick & (silence != TIMEOUT_TICKS)):
-        m.d.sync += silence.eq(silence + 1)
-    return timeout
+class Watchdog(wiring.Component):
+    """Notices that a link has fallen silent.
+
+    Ports:
+        heard: the link is active.
+        tick: from `Ticks`.
+        silent: pulses once, `TIMEOUT` after the last `heard`, give or take a tick.
+    """
+
+    heard: In(1)
+    tick: In(1)
+    silent: Out(1)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        ticks = Signal(range(_TIMEOUT_TICKS + 1))
+        m.d.sync += self.silent.eq(self.tick & (ticks == _TIMEOUT_TICKS - 1) & ~self.heard)
+        with m.If(self.heard):
+            m.d.sync += ticks.eq(0)
+        with m.Elif(self.tick & (ticks != _TIMEOUT_TICKS)):
+            m.d.sync += ticks.eq(ticks + 1)
+        return m
 
 
 class Intake(wiring.Component):
     """Gives the sender's bytes, and answers status queries on the serial port.
 
-    `timeout` pulses once when the link in use has been silent for 25 ms. `error` pulses when serial
-    bytes are lost, and `damaged` when that was not just a change of rate. While SPI is in use,
-    the serial port serves only for status. `tick` must pulse every `TICK` cycles.
+    `divisor` fixes the serial rate; with None it is found. While `spi` is in use, the serial port
+    serves only for status. `description` ends each status answer.
+
+    Ports:
+        rx: the serial pin's two samples in a cycle.
+        tx, spi_sck, spi_data, spi_cs_n: pins.
+        tick: from `Ticks`.
+        o: the bytes, losses and silences of the link in use.
+        in_payload: the parser is inside a frame. That confirms the rate, and hides queries.
+        events: pulses for the status to count.
+        damaged: pulses for a serial byte with no stop bit.
     """
 
-    def __init__(self, design: Design, description: bytes) -> None:
-        self.design, self.description = design, description
+    def __init__(self, *, divisor: int | None, spi: bool, description: bytes) -> None:
+        self._divisor, self._spi, self._description = divisor, spi, description
         super().__init__(
             {
                 **PINS,
                 "tick": In(1),
+                "o": Out(ARRIVALS),
                 "in_payload": In(1),
-                "events": In(len(COUNTERS)),
-                "o": Out(BYTES),
-                "error": Out(1),
+                "events": In(EVENTS),
                 "damaged": Out(1),
-                "timeout": Out(1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        m.submodules.inbox = inbox = Inbox(depth=_SPI_BACKLOG if self._spi else _SERIAL_BACKLOG)
+        wiring.connect(m, inbox.o, wiring.flipped(self.o))
+        on_spi = Signal()
+        serial, serial_loss, serial_silent = self._serial_port(m, on_spi)
+        m.d.comb += [
+            inbox.i.p.eq(serial.p),
+            inbox.i.valid.eq(serial.valid & ~on_spi),
+            inbox.loss.eq(serial_loss & ~on_spi),
+            inbox.silence.eq(serial_silent),
+        ]
+        if self._spi:
+            m.submodules.spi = spi = SpiRx()
+            m.submodules.spi_watchdog = watchdog = Watchdog()
+            m.d.comb += [
+                spi.sck.eq(self.spi_sck),
+                spi.data.eq(self.spi_data),
+                spi.cs_n.eq(self.spi_cs_n),
+                watchdog.heard.eq(spi.o.valid),
+                watchdog.tick.eq(self.tick),
+                inbox.silence.eq(Mux(on_spi, watchdog.silent, serial_silent)),
+            ]
+            with m.If(spi.o.valid):
+                m.d.comb += [inbox.i.p.eq(spi.o.p), inbox.i.valid.eq(1)]
+            m.d.sync += on_spi.eq(spi.o.valid | on_spi & ~watchdog.silent)
+        return m
+
+    def _serial_port(self, m: Module, on_spi: Signal) -> tuple[stream.Interface, Signal, Signal]:
+        """Its bytes, and pulses for a loss and for a silence."""
         m.submodules.uart_rx = uart = UartRx()
         m.submodules.uart_tx = reply = UartTx()
-        m.submodules.status = status = Status(self.description)
+        m.submodules.status = status = Status(self._description)
+        m.submodules.serial_watchdog = watchdog = Watchdog()
         wiring.connect(m, status.o, reply.i)
+        # A cycle late, so that the receiver knows a new rate in time for the fall that showed it.
         m.d.sync += uart.rx.eq(self.rx)
-        on_spi = Signal()
-        serial_silent = _falls_silent(m, self.rx != uart.rx, self.tick)
-
-        if self.design.divisor is None:
+        m.d.comb += [
+            watchdog.heard.eq(self.rx != uart.rx),
+            watchdog.tick.eq(self.tick),
+            status.events.eq(self.events),
+            status.i.p.eq(uart.o.p),
+            status.i.valid.eq(uart.o.valid & (on_spi | ~self.in_payload)),
+            reply.divisor.eq(uart.divisor),
+            self.tx.eq(reply.tx),
+            self.damaged.eq(uart.error & ~on_spi),
+        ]
+        if self._divisor is None:
             m.submodules.baud = baud = BaudFinder()
             m.d.comb += [
                 baud.rx.eq(self.rx),
                 baud.error.eq(uart.error),
                 baud.confirm.eq(self.in_payload & ~on_spi),
-                baud.forget.eq(serial_silent & ~status.answering),
+                baud.forget.eq(watchdog.silent & ~status.answering & reply.i.ready),
                 uart.divisor.eq(baud.divisor),
                 uart.realign.eq(baud.found),
             ]
         else:
-            m.d.comb += uart.divisor.eq(self.design.divisor)
-
-        m.d.comb += [
-            reply.divisor.eq(uart.divisor),
-            self.tx.eq(reply.tx),
-            status.events.eq(self.events),
-            status.i.p.eq(uart.o.p),
-            status.i.valid.eq(uart.o.valid & (on_spi | ~self.in_payload)),
-            self.o.p.eq(uart.o.p),
-            self.o.valid.eq(uart.o.valid),
-            self.timeout.eq(serial_silent),
-            self.damaged.eq(uart.error & ~on_spi),
-        ]
-        m.d.sync += self.error.eq((uart.error | uart.realign) & ~on_spi)
-
-        if self.design.spi:
-            m.submodules.spi = spi = SpiRx()
-            m.d.comb += [
-                spi.sck.eq(self.spi_sck),
-                spi.data.eq(self.spi_data),
-                spi.cs_n.eq(self.spi_cs_n),
-                self.o.p.eq(Mux(spi.o.valid, spi.o.p, uart.o.p)),
-                self.o.valid.eq(spi.o.valid | uart.o.valid & ~on_spi),
-            ]
-            spi_silent = _falls_silent(m, spi.o.valid, self.tick)
-            m.d.comb += self.timeout.eq(Mux(on_spi, spi_silent, serial_silent))
-            m.d.sync += on_spi.eq(spi.o.valid | on_spi & ~spi_silent)
-        return m
+            m.d.comb += uart.divisor.eq(self._divisor)
+        return uart.o, uart.error | uart.realign, watchdog.silent

@@ -4,199 +4,185 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...common.streams import moves
 from ...pixels import split
-from ..frames.store import frame_writes
-from .headers import AwaSums, HeaderFinder, Kind, names_tpm2
-from .uart import BYTES
+from ..writes import Op, passes, write_stream
+from .endings import PLACES, VERDICT, AdalightEnding, AwaEnding, Tpm2Ending
+from .headers import HeaderFinder, Kind, is_awa, is_tpm2
+from .inbox import ARRIVALS, Event
 
 
 class Parser(wiring.Component):
-    """Finds frames in bytes that come at least six cycles apart, for a strip of `leds` LEDs.
+    """Finds frames for a strip of `leds` LEDs. Those of up to `small` pixels are marked as small.
 
-    A frame that began ends in `o.commit` or `o.abort`. `error` and `timeout` end it at once.
-    `o.small` is set for frames of up to `small` pixels.
+    Every frame that starts ends in COMMIT or ABORT. A loss or a silence ends it at once.
 
-    Adalight's count is the number of pixels for some senders, and one less for others. So the
-    three bytes after `count` pixels are held back until it is clear whether they are a last pixel
-    or a next header. A frame that fills the strip does not wait for that.
+    Ports:
+        i: bytes, losses and silences; stalled while `o` is.
+        o: the frames. A pixel is offered a cycle after its last byte.
+        in_frame: a frame has started, and its end has not been decided.
+        in_payload: the bytes are a frame's own, and cannot be a header.
+        accepted, rejected: pulse as a COMMIT or an ABORT leaves.
     """
 
     def __init__(self, *, leds: int, colours: int, small: int) -> None:
-        self.leds, self.small = leds, small
+        self._small = small
+        self._finder = HeaderFinder()
+        self._adalight, self._awa, self._tpm2 = AdalightEnding(leds=leds), AwaEnding(), Tpm2Ending()
         super().__init__(
             {
-                "i": In(BYTES),
-                "error": In(1),
-                "timeout": In(1),
-                "o": Out(frame_writes(colours)),
-                "busy": Out(1),
+                "i": In(ARRIVALS),
+                "o": Out(write_stream(colours)),
+                "in_frame": Out(1),
                 "in_payload": Out(1),
+                "accepted": Out(1),
+                "rejected": Out(1),
             }
         )
+        self._kind = Signal(Kind, name="kind")
+        # The header's count, and then what is left of it. Until a header is found, the last bytes.
+        self._count = Signal(16, name="count")
+        self._place = Signal(PLACES, name="place")  # of a byte in its pixel, or in the ending
+        self._closing = Signal(name="closing")  # a COMMIT or an ABORT is owed
+        self._good = Signal(name="good")
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.finder = finder = HeaderFinder()
-        m.submodules.awa = awa = AwaSums()
-        byte, got, out = self.i.p, self.i.valid, self.o
-        kind = Signal(Kind)
-        count = Signal(16)
-        step = Signal(2)
-        is_awa, is_tpm2 = kind.as_value()[2], names_tpm2(kind)
-        is_open = Signal()
-        sums_match = Signal()
-        # Adalight: how the count compares with the strip, and what the last frame's count meant.
-        fills = Signal()
-        fills_exactly = Signal()
-        one_short = Signal()
-        counts_all = Signal()
-        colours = split(out.data)
+        m.submodules.finder = finder = self._finder
+        kind = self._kind
+        is_byte = self.i.p.event == Event.BYTE
+        got, broken = moves(self.i) & is_byte, moves(self.i) & ~is_byte
+        free = ~self.o.valid & ~self._closing
+        found = finder.i.valid & (finder.header != Kind.NONE)
+        # AWA's count is one less than its pixels, so its last pixel comes at zero.
+        counted_out = (self._count == 0) & ~is_awa(kind)
+        pixel_ends = got & (self._place == Mux(kind == Kind.AWA_WHITE, 3, 2))
+        verdict = Signal(VERDICT)
 
-        m.d.comb += [finder.i.p.eq(byte), finder.before.eq(count), awa.i.p.eq(byte)]
-        m.d.sync += Cat(out.start, out.pixel, out.commit, out.abort).eq(0)
+        self._send_end(m)
         with m.If(got):
-            m.d.sync += step.eq(step + 1)
-
-        def go(state: str) -> None:
-            m.next = state
-            m.d.sync += step.eq(0)
-
-        def close(good: Value | int) -> None:
-            m.d.sync += [out.commit.eq(is_open & good), out.abort.eq(is_open & (good == 0))]
-            m.d.sync += is_open.eq(0)
-
-        # An ending that differs from the last frame's may be a cut or noise, so it is not shown.
-        def end_without_tail() -> None:
-            close(counts_all)
-            m.d.sync += counts_all.eq(1)
-
-        def end_with_tail() -> None:
-            close(~counts_all | one_short)
-            m.d.sync += [out.pixel.eq(is_open), counts_all.eq(0)]
-
-        def keep_colour() -> None:
-            for n, colour in enumerate(colours):
-                with m.If(step == n):
-                    m.d.sync += colour.eq(byte)
-
-        def give_up_on(trouble: Value) -> None:
-            with m.If(trouble):
-                close(0)
-                go("HUNT")
-
-        def look_for_header() -> None:
-            m.d.comb += [finder.i.valid.eq(got), finder.clear.eq(trouble)]
-            with m.If(got):
-                # The check byte of an Adalight or AWA header is no part of the count.
-                with m.If((finder.header == Kind.NONE) | names_tpm2(finder.header)):
-                    m.d.sync += count.eq(Cat(byte, count))
-                m.d.sync += kind.eq(finder.header)
-
-        trouble = self.error | self.timeout
-        found = got & (finder.header != Kind.NONE)
-        third = got & (step == 2)
-        m.d.comb += [finder.clear.eq(1), finder.allow_tpm2.eq(1)]
+            self._keep_colour(m)
         with m.FSM() as fsm:
-            with m.State("HUNT"):
-                look_for_header()
-                with m.If(found):
-                    go("BEGIN")
-
-            # The store needs a cycle between the last frame's commit and this one's start.
-            with m.State("BEGIN"), m.If(~out.commit):
-                shown = (kind != Kind.TPM2_COMMAND) & (kind != Kind.QUERY)
-                m.d.comb += awa.clear.eq(1)
-                m.d.sync += [
-                    out.start.eq(shown),
-                    is_open.eq(shown),
-                    out.small.eq(self._is_small(count, is_tpm2)),
-                    out.has_white.eq(kind == Kind.AWA_WHITE),
-                    Cat(colours[3:]).eq(0),
-                    fills.eq(count >= self.leds),
-                    fills_exactly.eq(count == self.leds),
-                    one_short.eq(count == self.leds - 1),
-                    sums_match.eq(1),
-                ]
-                go("PIXELS")
+            with m.State("HUNT"), m.If(found):
+                m.next = "BEGIN"
+            with m.State("BEGIN"), m.If(free):
+                self._begin(m)
+                m.next = "PIXELS"
                 with m.If(kind == Kind.QUERY):
                     m.next = "HUNT"
-
             with m.State("PIXELS"):
-                m.d.comb += awa.i.valid.eq(got)
-                whole = step == Mux(kind == Kind.AWA_WHITE, 3, 2)
-                with m.If(got):
-                    keep_colour()
-                    with m.If(whole):
-                        m.d.sync += [out.pixel.eq(is_open), step.eq(0)]
-                    with m.If(whole | is_tpm2):
-                        m.d.sync += count.eq(count - 1)
-                with m.If(count == 0):
-                    with m.If(is_tpm2):
-                        go("TRAILER")
-                    with m.Elif(~is_awa):
-                        with m.If(fills):
-                            close(1)
-                        go("TAIL")
-                    with m.Elif(got & whole & (kind == Kind.AWA_CALIBRATED)):
-                        go("CALIBRATION")
-                    with m.Elif(got & whole):
-                        go("SUMS")
-                give_up_on(trouble)
-
-            with m.State("CALIBRATION"):
-                m.d.comb += awa.i.valid.eq(got)
-                with m.If(got & (step == 3)):
-                    go("SUMS")
-                give_up_on(trouble)
-
-            with m.State("SUMS"):
-                good = sums_match & (byte == Cat(awa.sums).word_select(step, 8))
-                with m.If(got):
-                    m.d.sync += sums_match.eq(good)
-                with m.If(third):
-                    close(good)
-                    go("HUNT")
-                give_up_on(trouble)
-
-            with m.State("TRAILER"):
-                with m.If(got):
-                    close(byte == 0x36)
-                    go("HUNT")
-                give_up_on(trouble)
-
-            with m.State("TAIL"):  # Adalight: a last pixel, or the next header?
-                look_for_header()
-                # TPM2's two bytes are too likely in a pixel, so they count only where none is due.
-                m.d.comb += finder.allow_tpm2.eq((counts_all | fills_exactly) & (step == 0))
-                with m.If(got):
-                    keep_colour()
-                with m.If(third & finder.magic):
-                    go("MAGIC")
-                with m.Elif(third & finder.in_tpm2 | self.timeout & (step == 0)):
-                    end_without_tail()
-                    go("HUNT")
-                with m.Elif(third):
-                    end_with_tail()
-                    go("HUNT")
-                with m.Else():
-                    give_up_on(trouble)
-
-            with m.State("MAGIC"):  # the tail spells a header's name: does the rest follow?
-                look_for_header()
+                with m.If(pixel_ends):
+                    self._send_pixel(m)
+                with m.If(pixel_ends | got & is_tpm2(kind)):
+                    m.d.sync += self._count.eq(self._count - 1)
+                with m.If(counted_out & (kind == Kind.ADALIGHT) & self._adalight.fills):
+                    self._close(m, good=1)
+                with m.If(counted_out | pixel_ends & (self._count == 0)):
+                    m.next = "ENDING"
+                with m.If(broken):
+                    self._close(m, good=0)
+                    m.next = "HUNT"
+            with m.State("ENDING"):
+                with m.If(verdict.last_pixel):
+                    self._send_pixel(m)
+                with m.If(verdict.ended | broken):
+                    self._close(m, good=verdict.ended & verdict.good)
+                    m.next = "HUNT"
                 with m.If(found):
-                    end_without_tail()
-                    go("BEGIN")
-                with m.Elif(third | self.timeout & (step == 0)):
-                    end_with_tail()
-                    go("HUNT")
-                with m.Else():
-                    give_up_on(trouble)
+                    m.next = "BEGIN"
 
-        hunting, in_tail = fsm.ongoing("HUNT"), fsm.ongoing("TAIL") | fsm.ongoing("MAGIC")
-        m.d.comb += [self.busy.eq(is_open), self.in_payload.eq(~hunting & ~in_tail)]
+        hunting, in_pixels, ending = (fsm.ongoing(name) for name in ("HUNT", "PIXELS", "ENDING"))
+        listening = free & (hunting | in_pixels & ~counted_out | ending)
+        # What follows Adalight's pixels may be the next header already.
+        searching = hunting | ending & (kind == Kind.ADALIGHT)
+        m.d.comb += [
+            self.i.ready.eq(listening & self._awa.i.ready),
+            self.in_payload.eq(~searching),
+            self.o.p.from_sender.eq(1),
+            finder.i.valid.eq(got & searching),
+            finder.clear.eq(broken | ~searching),
+            finder.allow_tpm2.eq(hunting | self._adalight.allow_tpm2),
+            self._awa.i.valid.eq(self.i.valid & is_byte & listening & ~hunting & is_awa(kind)),
+            self._awa.in_pixels.eq(in_pixels),
+        ]
+        self._read_header(m)
+        m.d.comb += verdict.eq(self._ask_ending(m, ending & moves(self.i)))
         return m
 
-    def _is_small(self, count: Value, in_bytes: Value) -> Value | bool:
-        if self.small >= self.leds:
-            return True
-        return Mux(in_bytes, count <= 3 * self.small, count < self.small)
+    def _read_header(self, m: Module) -> None:
+        finder, byte = self._finder, self.i.p.data
+        m.d.comb += [finder.i.p.eq(byte), finder.before.eq(self._count)]
+        with m.If(finder.i.valid):
+            # The check byte of an Adalight or AWA header is no part of the count.
+            with m.If((finder.header == Kind.NONE) | is_tpm2(finder.header)):
+                m.d.sync += self._count.eq(Cat(byte, self._count))
+            with m.If(finder.header != Kind.NONE):
+                m.d.sync += self._kind.eq(finder.header)
+
+    def _ask_ending(self, m: Module, taken: Value) -> Value:
+        """Wires up the endings, and returns the verdict of this frame's."""
+        m.submodules.adalight = adalight = self._adalight
+        m.submodules.awa = awa = self._awa
+        m.submodules.tpm2 = tpm2 = self._tpm2
+        finder, kind, event = self._finder, self._kind, self.i.p.event
+        for_adalight = taken & (kind == Kind.ADALIGHT)
+        m.d.comb += [ending.i.p.eq(self.i.p.data) for ending in (adalight, awa, tpm2)]
+        m.d.comb += [
+            adalight.i.valid.eq(for_adalight & (event == Event.BYTE)),
+            adalight.silence.eq(for_adalight & (event == Event.SILENCE)),
+            adalight.place.eq(self._place),
+            adalight.count.eq(self._count),
+            adalight.ends_name.eq(finder.ends_name),
+            adalight.in_tpm2.eq(finder.in_tpm2),
+            adalight.ends_header.eq(finder.header != Kind.NONE),
+            awa.place.eq(self._place),
+            awa.calibrated.eq(kind == Kind.AWA_CALIBRATED),
+            tpm2.i.valid.eq(taken & (event == Event.BYTE)),
+        ]
+        return Mux(is_tpm2(kind), tpm2.verdict, Mux(is_awa(kind), awa.verdict, adalight.verdict))
+
+    def _begin(self, m: Module) -> None:
+        kind, count, out = self._kind, self._count, self.o.p
+        has_pixels = (kind != Kind.TPM2_COMMAND) & (kind != Kind.QUERY)
+        # TPM2 counts bytes. The others may have one pixel more than they count.
+        small = Mux(is_tpm2(kind), count <= 3 * self._small, count < self._small)
+        m.d.comb += [self._adalight.begin.eq(1), self._awa.begin.eq(1)]
+        m.d.sync += [
+            self.in_frame.eq(has_pixels),
+            self._place.eq(0),
+            self.o.valid.eq(has_pixels),
+            out.op.eq(Op.START),
+            out.small.eq(small),
+            out.has_white.eq(kind == Kind.AWA_WHITE),
+            out.data[:-24].eq(0),  # the white, for senders that have none
+        ]
+
+    def _keep_colour(self, m: Module) -> None:
+        """A pixel gathers in the output register, which is free whenever a byte is taken."""
+        m.d.sync += self._place.eq(self._place + 1)
+        for n, colour in enumerate(split(self.o.p.data)):
+            # After an RGB pixel, a fourth byte is the start of something else.
+            with m.If((self._place == n) & ((n < 3) | (self._kind == Kind.AWA_WHITE))):
+                m.d.sync += colour.eq(self.i.p.data)
+
+    def _send_pixel(self, m: Module) -> None:
+        m.d.sync += [self.o.valid.eq(self.in_frame), self.o.p.op.eq(Op.PIXEL), self._place.eq(0)]
+
+    def _close(self, m: Module, *, good: Value | int) -> None:
+        with m.If(self.in_frame):
+            m.d.sync += [self.in_frame.eq(0), self._closing.eq(1), self._good.eq(good)]
+
+    def _send_end(self, m: Module) -> None:
+        """Empties the output register, and sends an end that is owed behind any last pixel."""
+        with m.If(self.o.ready):
+            m.d.sync += self.o.valid.eq(0)
+        with m.If(self._closing & ~self.o.valid):
+            m.d.sync += [
+                self._closing.eq(0),
+                self.o.valid.eq(1),
+                self.o.p.op.eq(Mux(self._good, Op.COMMIT, Op.ABORT)),
+            ]
+        m.d.comb += [
+            self.accepted.eq(passes(self.o, Op.COMMIT)),
+            self.rejected.eq(passes(self.o, Op.ABORT)),
+        ]

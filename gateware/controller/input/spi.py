@@ -13,7 +13,10 @@ SPI_HZ = 30_000_000
 class SpiRx(wiring.Component):
     """Receives in mode 0, top bit first. `sck` may be up to 1.25 times as fast as `sync`.
 
-    Raising `cs_n` drops a part of a byte, and nothing else: a frame may span many transfers.
+    Ports:
+        sck, data: pins.
+        cs_n: a pin. Raising it drops a part of a byte and no more, so a frame may span transfers.
+        o: bytes, up to four cycles after their last bit.
     """
 
     sck: In(1)

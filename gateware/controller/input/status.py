@@ -10,7 +10,10 @@ from .uart import BYTES
 # It has the form of a header, so that the automatic baud rate and the parser both follow it.
 QUERY = b"Ask\0\0\x55"
 COUNTERS = ("shown", "dropped", "rejected")
+EVENTS = data.StructLayout(dict.fromkeys(COUNTERS, 1))
 COUNTER_BYTES = 4 * len(COUNTERS)
+STATUS_BLOCK_RAMS = 2  # the most, for a text of up to 500 bytes
+_SWEEP_CYCLES = 16
 
 
 class Status(wiring.Component):
@@ -18,21 +21,63 @@ class Status(wiring.Component):
 
     The counts live in the block RAM that holds the text, and one 8-bit adder sweeps over them
     every 16 cycles. Each word has the running byte, and a copy that rests during an answer.
+
+    Ports:
+        i: bytes that may hold a query.
+        events: pulses to count, up to three of a kind in any 16 cycles.
+        o: the answer, at a byte every 16 cycles at most.
+        answering: some of the answer has yet to leave `o`.
     """
 
+    i: In(BYTES)
+    events: In(EVENTS)
+    o: Out(stream.Signature(8))
+    answering: Out(1)
+
     def __init__(self, text: bytes) -> None:
-        self.text = text
-        super().__init__(
-            {
-                "i": In(BYTES),
-                "events": In(len(COUNTERS)),
-                "o": Out(stream.Signature(8)),
-                "answering": Out(1),
-            }
-        )
+        self._text = text
+        super().__init__()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        words = [[0, byte] for byte in bytes(COUNTER_BYTES) + self._text]
+        m.submodules.memory = memory = block_ram(data.ArrayLayout(8, 2), len(words), words)
+        write, read = memory.write_port(granularity=1), read_port(m, memory)
+        running, resting = read.data
+        fetch = Signal(range(_SWEEP_CYCLES))
+        sweep = Signal.like(fetch, init=_SWEEP_CYCLES - 1)  # the word that is on `read.data`
+        sent = Signal(range(len(words) + 1))
+        carry = Signal()
+        total = Signal(9)
+        counting, lowest = sweep < COUNTER_BYTES, sweep[:2] == 0
+
+        uncounted = Signal(data.ArrayLayout(2, len(COUNTERS)))
+        for n, name in enumerate(COUNTERS):
+            swept = sweep == 4 * n
+            m.d.sync += uncounted[n].eq(Mux(swept, 0, uncounted[n]) + self.events[name])
+        m.d.comb += [
+            read.addr.eq(Mux(fetch < COUNTER_BYTES, fetch, sent)),
+            total.eq(running + Mux(lowest, uncounted[sweep[2:]], carry)),
+            write.addr.eq(sweep),
+            write.data.eq(total[:8].replicate(2)),
+            write.en.eq(Cat(counting, counting & ~self.answering)),
+        ]
+        m.d.sync += [fetch.eq(fetch + 1), sweep.eq(fetch), carry.eq(total[8])]
+
+        asked = self._listen(m)
+        with m.If(self.o.ready):
+            m.d.sync += self.o.valid.eq(0)
+        with m.If((sweep == _SWEEP_CYCLES - 1) & ~self.o.valid):
+            with m.If(~self.answering):
+                m.d.sync += [self.answering.eq(asked), sent.eq(0)]
+            with m.Elif(sent == len(words)):
+                m.d.sync += [self.answering.eq(0), asked.eq(0)]
+            with m.Else():
+                m.d.sync += [self.o.p.eq(resting), self.o.valid.eq(1), sent.eq(sent + 1)]
+        return m
+
+    def _listen(self, m: Module) -> Signal:
+        """A flag that a whole query sets."""
         matched = Signal(range(len(QUERY)))
         asked = Signal()
         with m.If(self.i.valid):
@@ -41,37 +86,4 @@ class Status(wiring.Component):
                 m.d.sync += matched.eq(matched + 1)
                 with m.If(matched == len(QUERY) - 1):
                     m.d.sync += [asked.eq(1), matched.eq(0)]
-
-        words = [[0, byte] for byte in bytes(COUNTER_BYTES) + self.text]
-        m.submodules.memory = memory = block_ram(data.ArrayLayout(8, 2), len(words), words)
-        write, read = memory.write_port(granularity=1), read_port(m, memory)
-        fetch = Signal(4)
-        sweep = Signal(4, init=15)
-        sent = Signal(range(len(words) + 1))
-        due = Signal(len(COUNTERS))
-        carry = Signal()
-        total = Signal(9)
-        counting, lowest = sweep < COUNTER_BYTES, sweep[:2] == 0
-        m.d.comb += [
-            read.addr.eq(Mux(fetch < COUNTER_BYTES, fetch, sent)),
-            total.eq(read.data[0] + Mux(lowest, due.bit_select(sweep[2:], 1), carry)),
-            write.addr.eq(sweep),
-            write.data.eq(total[:8].replicate(2)),
-            write.en.eq(Cat(counting, counting & ~self.answering)),
-            self.o.p.eq(read.data[1]),
-        ]
-        m.d.sync += [
-            fetch.eq(fetch + 1),
-            sweep.eq(fetch),
-            carry.eq(total[8]),
-            due.eq(due & ~(lowest << sweep[2:]) | self.events),
-        ]
-        with m.If((sweep == 15) & self.o.ready):
-            with m.If(~self.answering):
-                m.d.sync += [self.answering.eq(asked), sent.eq(0)]
-            with m.Elif(sent == len(words)):
-                m.d.sync += [self.answering.eq(0), asked.eq(0)]
-            with m.Else():
-                m.d.comb += self.o.valid.eq(1)
-                m.d.sync += sent.eq(sent + 1)
-        return m
+        return asked

@@ -8,6 +8,9 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..ticks import CLOCK
+
+SAMPLE_RATE = 2 * CLOCK
 BYTES = stream.Signature(8, always_ready=True)
 DIVISORS = range(4, 512)
 
@@ -24,9 +27,16 @@ class BaudFinder(wiring.Component):
     """Takes the shortest time between two falls as two bits.
 
     Falls alone are used, so the duty cycle does not matter. Every header begins with such a pair
-    (start bit, 1, 0), so the first frame at a new rate can be caught: `found` pulses a cycle
-    after the second fall. A faster sender is noticed at once. A slower one is noticed after
-    `forget`, or after four `error`s with no `confirm` between them.
+    (start bit, 1, 0), so the first frame at a new rate can be caught. A faster sender is noticed
+    at once, and a slower one only when the rate has been forgotten.
+
+    Ports:
+        rx: the pin's samples.
+        error: pulses for a damaged byte. Four with no `confirm` between them forget the rate.
+        confirm: the bytes make sense.
+        forget: forget the rate now.
+        divisor: the rate, which is the slowest until one is found.
+        found: pulses a cycle after the fall that showed a new rate.
     """
 
     rx: In(2)
@@ -64,9 +74,14 @@ class BaudFinder(wiring.Component):
 
 
 class UartRx(wiring.Component):
-    """Takes bytes back to back. `error` pulses instead of a byte whose stop bit is low.
+    """Takes bytes back to back.
 
-    `realign` says that this cycle's fall begins bit 1 of a byte whose bit 0 was a 1.
+    Ports:
+        rx: the pin's samples.
+        divisor: the rate.
+        realign: this cycle's fall begins bit 1 of a byte whose bit 0 was a 1.
+        o: each byte, in the middle of its stop bit.
+        error: pulses instead of a byte whose stop bit is low.
     """
 
     rx: In(2)
@@ -106,7 +121,13 @@ class UartRx(wiring.Component):
 
 
 class UartTx(wiring.Component):
-    """Sends bytes. `i.ready` is high once the last one's stop bit has ended."""
+    """Sends bytes.
+
+    Ports:
+        i: bytes; ready once the last one's stop bit has ended.
+        divisor: the rate.
+        tx: the pin.
+    """
 
     i: In(stream.Signature(8))
     divisor: In(DIVISORS)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from pixelwire.gateware.controller.pll import PLL
 from pixelwire.host.boards import BOARDS
 from pixelwire.host.commands.build import warnings
 from pixelwire.host.config.settings import from_settings, load
@@ -75,9 +76,7 @@ def test_a_warning_where_dithering_must_pause():
 def test_the_pll_is_what_icepll_gives(tmp_path):
     said = run_tool("icepll", "-i", "12", "-o", "24", cwd=tmp_path)
     assert "24.000 MHz (achieved)" in said
-    assert {
-        name: int(re.search(rf"{name}: +(\d+)", said)[1]) for name in bitstream.PLL
-    } == bitstream.PLL
+    assert {name: int(re.search(rf"{name}: +(\d+)", said)[1]) for name in PLL} == PLL
 
 
 @pytest.mark.parametrize(
@@ -141,7 +140,7 @@ def test_a_design_that_does_not_fit(cli, tmp_path):
 
 @pytest.mark.slow
 def test_missed_timing_is_a_failed_build(cli, monkeypatch, tmp_path):
-    monkeypatch.setitem(bitstream.PLL, "DIVQ", 2)  # 192 MHz
+    monkeypatch.setitem(PLL, "DIVQ", 2)  # 192 MHz
     result = cli("build", "--chains", 1, "--leds", 1, "--json")
     assert (result.code, result.json["timing_met"], result.json["bitstream"]) == (1, False, None)
     assert not (tmp_path / "out/top.bin").exists()

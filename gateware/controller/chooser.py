@@ -1,0 +1,51 @@
+"""Whose frames go to the store: the sender's, or the test pattern's."""
+
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..common.streams import has_room, moves
+from .writes import Op, passes, write_stream
+
+
+class Chooser(wiring.Component):
+    """Lets one frame of the pattern through when asked. A sender's frame interrupts it at once.
+
+    Ports:
+        sender, pattern: frames.
+        o: the chosen frames, with no delay.
+        draw: high while a frame of the pattern is wanted. It waits for the sender's frame to end.
+        cancel: pulses when the pattern's frame is cut off, never while `pattern` is stalled.
+    """
+
+    def __init__(self, *, colours: int) -> None:
+        writes = write_stream(colours)
+        super().__init__(
+            {
+                "sender": In(writes),
+                "pattern": In(writes),
+                "o": Out(writes),
+                "draw": In(1),
+                "cancel": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        sender, pattern = self.sender, self.pattern
+        drawing = Signal()
+        sender_in_frame = Signal()
+        m.d.comb += [
+            self.o.valid.eq(Mux(drawing, pattern.valid, sender.valid)),
+            self.o.p.eq(Mux(drawing, pattern.p, sender.p)),
+            pattern.ready.eq(self.o.ready & drawing),
+            sender.ready.eq(self.o.ready & ~drawing),
+            self.cancel.eq(drawing & sender.valid & has_room(pattern)),
+        ]
+        with m.If(moves(sender)):
+            m.d.sync += sender_in_frame.eq((sender.p.op == Op.START) | (sender.p.op == Op.PIXEL))
+        with m.If(self.cancel | passes(pattern, Op.COMMIT)):
+            m.d.sync += drawing.eq(0)
+        with m.Elif(self.draw & ~sender.valid & ~sender_in_frame):
+            m.d.sync += drawing.eq(1)
+        return m

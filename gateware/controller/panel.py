@@ -1,0 +1,50 @@
+"""The board's own button and LEDs."""
+
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.cdc import FFSynchronizer
+from amaranth.lib.wiring import In, Out
+
+
+class Button(wiring.Component):
+    """Looks at a button once a beat, which outlasts its bouncing.
+
+    Ports:
+        pin: high while the button is down; may be asynchronous.
+        beat: pulses when it is time to look.
+        pressed: pulses with the first `beat` that finds the button down.
+    """
+
+    pin: In(1)
+    beat: In(1)
+    pressed: Out(1)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        down = Signal()
+        was_down = Signal()
+        m.submodules.pin_sync = FFSynchronizer(self.pin, down)
+        with m.If(self.beat):
+            m.d.sync += was_down.eq(down)
+            m.d.comb += self.pressed.eq(down & ~was_down)
+        return m
+
+
+class Lamp(wiring.Component):
+    """Stretches an event so that the eye can see it.
+
+    Ports:
+        events: a pulse on any bit lights the lamp.
+        beat: pulses to time it.
+        lit: high from an event until the second `beat` after it.
+    """
+
+    def __init__(self, *, events: int) -> None:
+        super().__init__({"events": In(events), "beat": In(1), "lit": Out(1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        glow = Signal(2)
+        m.d.sync += glow.eq(Mux(self.events.any(), 0b11, glow >> self.beat))
+        m.d.comb += self.lit.eq(glow[0])
+        return m

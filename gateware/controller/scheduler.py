@@ -1,0 +1,42 @@
+"""When a frame is sent."""
+
+from amaranth.hdl import Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+
+class Scheduler(wiring.Component):
+    """Starts a scan for each new frame, and with `refresh`, for the same frame over and over.
+
+    One frame at a time is on its way to the serializer. So the newest is chosen as late as can be,
+    and the store's `total` holds for as long as the current limit needs it.
+
+    Ports:
+        waiting: the store holds a frame that is not yet on show.
+        crowded: a frame too long for the third slot is arriving. A refresh would cost it its
+            turn, so none starts.
+        start: pulses to start a scan.
+        in_flight: high from then until `finished`.
+        finished: pulses when the serializer takes a frame's last pixel.
+    """
+
+    waiting: In(1)
+    crowded: In(1)
+    start: Out(1)
+    in_flight: Out(1)
+    finished: In(1)
+
+    def __init__(self, *, refresh: bool) -> None:
+        self._refresh = refresh
+        super().__init__()
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        has_frame = Signal()
+        may_refresh = has_frame & ~self.crowded if self._refresh else 0
+        m.d.comb += self.start.eq(~self.in_flight & (self.waiting | may_refresh))
+        with m.If(self.start):
+            m.d.sync += [self.in_flight.eq(1), has_frame.eq(1)]
+        with m.Elif(self.finished):
+            m.d.sync += self.in_flight.eq(0)
+        return m

@@ -1,0 +1,36 @@
+"""The stream that carries frames to the store."""
+
+from amaranth.hdl import Value
+from amaranth.lib import data, enum, stream
+
+from ..common.streams import moves
+
+
+class Op(enum.Enum, shape=2):  # type: ignore[call-arg]
+    """A frame is START, its pixels in strip order, and COMMIT to keep it or ABORT to forget it.
+
+    A START in mid-frame also forgets the frame that was open.
+    """
+
+    START = 0
+    PIXEL = 1
+    COMMIT = 2
+    ABORT = 3
+
+
+def write_stream(colours: int, total_bits: int = 0) -> stream.Signature:
+    """Each field after `op` counts only with the one op that its comment names."""
+    fields = {
+        "op": Op,
+        "data": 8 * colours,  # PIXEL: 0xRRGGBB or 0xRRGGBBWW
+        "small": 1,  # START: the frame fits the store's third slot
+        "has_white": 1,  # START: the sender gives the white itself
+        "from_sender": 1,  # START: it is no test pattern
+        "total": total_bits,  # COMMIT: the sum of its colours, for the current limit
+    }
+    return stream.Signature(data.StructLayout(fields))
+
+
+def passes(writes: stream.Interface, op: Op) -> Value:
+    """True in the cycle when `op` is handed over."""
+    return moves(writes) & (writes.p.op == op)
