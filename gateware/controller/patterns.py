@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -52,7 +52,7 @@ class Patterns(wiring.Component):
         m.d.comb += [
             self.o.valid.eq(due | (op != Op.PIXEL)),
             self.o.p.op.eq(op),
-            self.o.p.data[-24:].eq(self._colour(pattern, dots)),
+            self.o.p.data[-24:].eq(self._colour(m, pattern, dots)),
             walk.restart.eq(op == Op.START),
             walk.advance.eq(passes(self.o, Op.PIXEL)),
         ]
@@ -71,15 +71,24 @@ class Patterns(wiring.Component):
             m.d.sync += op.eq(Op.START)
         return m
 
-    def _colour(self, pattern: Value, dots: Value) -> Value:
+    def _colour(self, m: Module, pattern: Value, dots: Value) -> Value:
         chain, led = self._walk.chain, self._walk.led
-        digit = (led < 8) & (chain << 3).bit_select(led[:3], 1)
-        marked = Cat(Mux(pattern == 0, (led == n) | digit, pattern == n + 1) for n in range(3))
-        on_dot = led[: len(dots)] == dots
-        # The dot is dimmer than a digit, so that it cannot be misread as one.
-        on = Mux(on_dot, self._level(2 * _DIM), self._level(_DIM))
-        off = Mux(on_dot & (marked == 0), self._level(_DIM // 4), 0)
-        return join([Const(0, 8) | Mux(lit, on, off) for lit in marked])
+        digit = Signal()
+        marked = Signal(3)  # red, green and blue
+        on_dot = Signal()
+        bright = Signal(8)
+        dark = Signal(8)
+        m.d.comb += [
+            digit.eq((led < 8) & (chain << 3).bit_select(led[:3], 1)),
+            marked.eq(
+                Cat(Mux(pattern == 0, (led == n) | digit, pattern == n + 1) for n in range(3))
+            ),
+            on_dot.eq(led[: len(dots)] == dots),
+            # The dot is dimmer than a digit, so that it cannot be misread as one.
+            bright.eq(Mux(on_dot, self._level(2 * _DIM), self._level(_DIM))),
+            dark.eq(Mux(on_dot & (marked == 0), self._level(_DIM // 4), 0)),
+        ]
+        return join([Mux(lit, bright, dark) for lit in marked])
 
     def _level(self, light: int) -> int:
         """The value that the gamma curve turns into `light`."""

@@ -41,7 +41,7 @@ const int64_t *pw_run(Run *run, int64_t start, int64_t stop, const int64_t *inpu
         top.prev_p_clk.set<bool>(false);
         top.p_clk.set<bool>(true);
         top.step();
-        uint32_t outputs = top.p_outputs.get<uint32_t>();
+        uint32_t outputs = top.p_dout.get<uint32_t>() | top.p_flags.get<uint32_t>() << TX;
         if (outputs != run->outputs) {
             run->outputs = outputs;
             run->changes.insert(run->changes.end(), {cycle, outputs});

@@ -36,11 +36,17 @@ Changes = NDArray[np.int64]  # rows of (cycle, pins)
 RX, BUTTON, SPI_DATA, SCK, CS_N = 0, 2, 3, 4, 5
 TX, ACTIVITY, ERROR, QUEUED, BUSY = range(MOST_CHAINS, MOST_CHAINS + 5)
 IDLE_INPUTS = 0b11 << RX | 1 << CS_N
-# The driver fills the frame store itself: as an initializer, it would triple the compile time.
-_SCRIPT = "read_rtlil design.il; delete *.store.memory*/t:$meminit_v2; write_cxxrtl -g0 design.cc"
+_SCRIPT = (
+    # The driver fills the frame store itself: as an initializer, it would triple the compile time.
+    "read_rtlil design.il; delete *.store.memory*/t:$meminit_v2; proc; flatten; "
+    # Tiny memories are quicker as registers, and registers as ones with an enable. Yosys's other
+    # optimizations merge wires into false loops, which make every cycle run twice.
+    "memory_collect; memory_map r:SIZE<=2; opt_dff; opt_clean -purge; "
+    "splitnets -driver; opt_clean -purge; write_cxxrtl -g0 design.cc"
+)
 _DRIVER = Path(__file__).with_name("driver.cc")
 _FLAGS = ["-std=c++14", "-O2", "-shared", "-fPIC", "-DNDEBUG"]
-_FLAGS += [f"-DSCK={SCK}", f"-DCS_N={CS_N}", f"-DJUNK={junk(4)}u"]
+_FLAGS += [f"-DSCK={SCK}", f"-DCS_N={CS_N}", f"-DTX={TX}", f"-DJUNK={junk(4)}u"]
 
 
 class Engine(Protocol):
@@ -55,7 +61,8 @@ class _Harness(Elaboratable):
         self.pins = Signal(SCK, init=0b11 << RX)
         self.sck = Signal()
         self.cs_n = Signal(init=1)
-        self.outputs = Signal(32)
+        self.dout = Signal.like(self.top.dout)
+        self.flags = Signal(BUSY - TX + 1)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -64,8 +71,8 @@ class _Harness(Elaboratable):
         m.d.comb += Cat(top.rx, top.button, top.spi_data).eq(self.pins)
         m.d.comb += [top.spi_sck.eq(self.sck), top.spi_cs_n.eq(self.cs_n)]
         # Registered, so that both engines read them at the same moment.
-        m.d.sync += self.outputs[:TX].eq(top.dout)
-        m.d.sync += self.outputs[TX:].eq(Cat(top.tx, top.activity, top.error, top.queued, top.busy))
+        m.d.sync += self.dout.eq(top.dout)
+        m.d.sync += self.flags.eq(Cat(top.tx, top.activity, top.error, top.queued, top.busy))
         return m
 
 
@@ -87,7 +94,7 @@ class PythonEngine:
             while self._inputs and self._inputs[-1][0] <= self._cycle:
                 ctx.set(Cat(harness.pins, harness.sck, harness.cs_n), self._inputs.pop()[1])
             await ctx.tick()
-            if (now := ctx.get(harness.outputs)) != outputs:
+            if (now := ctx.get(harness.dout) | ctx.get(harness.flags) << TX) != outputs:
                 self._changes.append((self._cycle, outputs := now))
             self._cycle += 1
 
@@ -125,7 +132,7 @@ def _compile(design: Design, description: bytes, compiler: list[str]) -> Path:
         raise ToolError(f"cannot write to {library.parent}; set PIXELWIRE_CACHE to another folder")
     print("Compiling the simulation; the next run of this design skips this.", file=sys.stderr)
     harness = _Harness(design, description)
-    pins = {name: getattr(harness, name) for name in ("pins", "sck", "cs_n", "outputs")}
+    pins = {name: getattr(harness, name) for name in ("pins", "sck", "cs_n", "dout", "flags")}
     ports = {name: (signal, None) for name, signal in {"clk": harness.sync.clk, **pins}.items()}
     with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
         folder = Path(scratch)

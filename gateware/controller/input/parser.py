@@ -51,13 +51,21 @@ class Parser(wiring.Component):
         m.submodules.finder = finder = self._finder
         kind = self._kind
         is_byte = self.i.p.event == Event.BYTE
-        got, broken = moves(self.i) & is_byte, moves(self.i) & ~is_byte
         free = ~self.o.valid & ~self._closing
-        found = finder.i.valid & (finder.header != Kind.NONE)
-        # AWA's count is one less than its pixels, so its last pixel comes at zero.
-        counted_out = (self._count == 0) & ~is_awa(kind)
-        pixel_ends = got & (self._place == Mux(kind == Kind.AWA_WHITE, 3, 2))
+        got = Signal()
+        broken = Signal()
+        found = Signal()
+        counted_out = Signal()
+        pixel_ends = Signal()
         verdict = Signal(VERDICT)
+        m.d.comb += [
+            got.eq(moves(self.i) & is_byte),
+            broken.eq(moves(self.i) & ~is_byte),
+            found.eq(finder.i.valid & (finder.header != Kind.NONE)),
+            # AWA's count is one less than its pixels, so its last pixel comes at zero.
+            counted_out.eq((self._count == 0) & ~is_awa(kind)),
+            pixel_ends.eq(got & (self._place == Mux(kind == Kind.AWA_WHITE, 3, 2))),
+        ]
 
         self._send_end(m)
         with m.If(got):

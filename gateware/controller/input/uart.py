@@ -96,10 +96,15 @@ class UartRx(wiring.Component):
         busy = Signal()
         position = Signal(range(10))  # 0 is the start bit and 9 the stop bit
         wait = Signal.like(self.divisor)  # samples until the middle of the bit
-        due = busy & (wait < 2)
-        level = self.rx.bit_select(wait[0], 1)
+        due = Signal()
+        level = Signal()
+        begin = Signal()
         stop = due & (position == 9)
-        begin = fall & (~busy | stop) | self.realign
+        m.d.comb += [
+            due.eq(busy & (wait < 2)),
+            level.eq(Mux(wait[0], self.rx[1], self.rx[0])),
+            begin.eq(fall & (~busy | stop) | self.realign),
+        ]
 
         more = Mux(begin, self.divisor >> 1, Mux(due, self.divisor, 0))
         m.d.sync += [

@@ -1,15 +1,12 @@
 """Proofs of the serializer, and mutations that show that the proofs and the tests can fail."""
 
-import importlib
-import shutil
-import sys
 from math import inf
 
 import pytest
 
 from pixelwire import gateware
-from support.proof import Proof
 from support.serializer import assert_sent, push, run
+from support.serializer_proof import Proof
 from support.sheets import SHEETS, Sheet
 
 # A search from power-up must get through a reset and a frame, so it uses a part with short ones.
@@ -100,18 +97,8 @@ PARALLEL_MUTATIONS = {
 
 
 @pytest.fixture
-def mutant(request, tmp_path, monkeypatch):
-    """A copy of gateware/ under another name, as a user might make, with one fault put in."""
-    folder = shutil.copytree(gateware.__path__[0], tmp_path / "mutant")
-    if request.param:
-        file, old, new = (MUTATIONS | PARALLEL_MUTATIONS)[request.param]
-        text = (folder / file).read_text()
-        assert text.count(old) == 1
-        (folder / file).write_text(text.replace(old, new))
-    monkeypatch.syspath_prepend(tmp_path)
-    yield importlib.import_module("mutant")
-    for name in [name for name in sys.modules if name.partition(".")[0] == "mutant"]:
-        del sys.modules[name]
+def mutant(request, planted):
+    return planted((MUTATIONS | PARALLEL_MUTATIONS).get(request.param))
 
 
 def exercise(package):

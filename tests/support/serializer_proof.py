@@ -5,13 +5,8 @@ each chosen freely by the solver, so what holds for them holds for all.
 """
 
 import math
-import os
-import subprocess
-import sys
 from fractions import Fraction
-from pathlib import Path
 
-from amaranth.back import rtlil
 from amaranth.hdl import (
     Assert,
     Assume,
@@ -27,17 +22,7 @@ from amaranth.hdl import (
 )
 from amaranth.hdl._ast import AnyConst
 
-
-def _signals(fragment, path=""):
-    """The design's registers by dotted name, so that the classes need not expose them."""
-    found = {
-        path + signal.name: signal
-        for statements in fragment.statements.values()
-        for signal in statements._lhs_signals()
-    }
-    for child, name, _ in fragment.subfragments:
-        found |= _signals(child, f"{path}{name}.")
-    return found
+from .formal import run_sby, signals
 
 
 class Proof:
@@ -49,7 +34,7 @@ class Proof:
         self.fifo_peeks = self._peeks(self.fifo)
         self.row_peeks = self._peeks(self.planes if tx.chains > 1 else None)
         self.m.submodules.tx = fragment = Fragment.get(tx, None)
-        self.inside = _signals(fragment)
+        self.inside = signals(fragment)
         self.chain, self.place = self._any(tx.chains), self._any(self.width)
         self.pick = Signal()
 
@@ -340,26 +325,6 @@ class Proof:
         holds(self.in_frame & (bit != 0) & ~valid, asked == self.timer - t0h)
 
     def check(self, folder, mode, depth):
-        """Runs SymbiYosys. Returns PASS, FAIL (traced from power-up) or UNKNOWN, and the log."""
         source = self.tx.i
         ports = [self.sync.clk, source.valid, source.p.as_value(), self.pick]
-        (folder / "proof.il").write_text(rtlil.convert(self.m, ports=ports))
-        # Deep searches are far quicker with their small memories as flip-flops.
-        skip, unpack = ("", "") if mode == "prove" else (f"skip {depth - 1}\n", "memory_map; opt\n")
-        (folder / "proof.sby").write_text(
-            f"[options]\nmode {mode}\ndepth {depth}\n{skip}[engines]\nsmtbmc yices\n"
-            f"[script]\nread_rtlil proof.il\nprep -flatten -top top\n{unpack}[files]\nproof.il\n"
-        )
-        tools = {"--yosys": "yosys", "--smtbmc": "yosys-smtbmc", "--witness": "yosys-witness"}
-        flags = [word for flag, tool in tools.items() for word in (flag, f"yowasp-{tool}")]
-        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        done = subprocess.run(
-            ["yowasp-sby", "-f", *flags, "proof.sby"],
-            cwd=folder,
-            env=os.environ | {"PATH": path},
-            capture_output=True,
-            text=True,
-            timeout=1500,
-        )
-        log = done.stdout + done.stderr
-        return log.rpartition("DONE (")[2].partition(",")[0], log
+        return run_sby(self.m, ports, folder, mode, depth, only_at_end=mode != "prove")
