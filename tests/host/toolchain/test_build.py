@@ -15,10 +15,9 @@ from pixelwire.host.toolchain import bitstream
 from pixelwire.host.toolchain.flash import flash
 from pixelwire.host.toolchain.place import route
 from pixelwire.sim.tools import run_tool
+from support.schematics import PMODS
 
 ICE40_SYNC_WORD = bytes.fromhex("7eaa997e")
-# From the iCEBreaker's schematic: header pins 1 2 3 4 7 8 9 10 of PMOD1A, PMOD1B and PMOD2.
-PMODS = "4 2 47 45 3 48 46 44  43 38 34 31 42 36 32 28  27 25 21 19 26 23 20 18".split()
 
 
 def is_bitstream(path):

@@ -1,0 +1,53 @@
+"""What is flashed is what was tested: top.bin, from the serial pin to the LEDs' colours."""
+
+import random
+
+import pytest
+
+from pixelwire.sim import Strip
+from support.schematics import ICEBREAKER, ICESTICK
+from support.senders import awa
+from support.sheets import legal_frames, on_wire
+from support.top_bin import icarus, play, unpack, verilator
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    ("simulator", "board", "chains", "leds", "milliseconds"),
+    [
+        # Icarus is slow, but shows any unknown bit that reaches a pin.
+        (icarus, "icebreaker", 3, 4, 2),
+        (verilator, "icebreaker", 16, 1024, 68),
+        (verilator, "icestick", 8, 128, 10),
+    ],
+    ids=["small", "default", "icestick"],
+)
+def test_from_serial_bytes_to_led_colours(
+    simulator, board, chains, leds, milliseconds, cli, tmp_path
+):
+    built = cli("build", "--board", board, "--chains", chains, "--leds", leds, "--json").json
+    pins = ICEBREAKER if board == "icebreaker" else ICESTICK
+    unpack(built["bitstream"], pins["package"], tmp_path)
+
+    rng, strip = random.Random(0), chains * leds
+    # A short frame first, so that the rest of its slot is read before it is ever written.
+    frames = [[rng.getrandbits(24) for _ in range(count)] for count in (2, strip)]
+    # With no third slot, the first must be on the wire before the second starts.
+    data = (bytes(600 if board == "icebreaker" else 6000)).join(
+        awa(on_wire(frame, "RGB")) for frame in frames
+    )
+    wires = play(
+        simulator,
+        tmp_path,
+        data,
+        rx=pins["rx"],
+        high=pins["high"],
+        watch=pins["headers"][:chains],
+        milliseconds=milliseconds,
+    )
+    for chain, din in enumerate(wires):
+        wanted = [(frame + [0] * strip)[chain * leds :][:leds] for frame in frames]
+        assert Strip(din, leds=leds).frames[-2:] == wanted
+        if chain in (0, chains - 1):
+            assert legal_frames(din, "universal")[-1] == on_wire(wanted[1])

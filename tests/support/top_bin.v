@@ -1,0 +1,37 @@
+// Plays bytes.hex into an unpacked bitstream at 12 Mbaud, and logs the pins that ports.vh names.
+`timescale 1ns / 1ps
+
+// Yosys has no model of the PLL. This one runs at what the bitstream's dividers make of 12 MHz.
+module bench_pll #(parameter DIVR = 0, DIVF = 0, DIVQ = 0) (output reg LOCK, PLLOUTGLOBAL);
+    localparam real HALF = 500.0 / 12 * (DIVR + 1) * (1 << DIVQ) / (DIVF + 1);
+    initial {LOCK, PLLOUTGLOBAL} = 0;
+    always #(HALF) PLLOUTGLOBAL = !PLLOUTGLOBAL;
+    initial #1000 LOCK = 1;
+endmodule
+
+module bench;
+    reg rx = 1;
+    wire [`PINS-1:0] pins;
+    chip board (
+        `include "ports.vh"
+    );
+
+    reg [7:0] bytes[0:`BYTES-1];
+    reg [9:0] symbol;
+    integer log, n, place;
+    always @(pins) if ($time > 100) $fdisplay(log, "%0.3f %b", $realtime, pins);
+
+    initial begin
+        log = $fopen("pins.txt", "w");
+        $readmemh("bytes.hex", bytes);
+        #50_007;
+        for (n = 0; n < `BYTES; n = n + 1) begin
+            symbol = {1'b1, bytes[n], 1'b0};
+            for (place = 0; place < 10; place = place + 1) #83.333 rx = symbol[place];
+        end
+        repeat (`MILLISECONDS) #1_000_000;
+        $fdisplay(log, "%0.3f %b", $realtime, pins);
+        $fclose(log);
+        $finish;
+    end
+endmodule
