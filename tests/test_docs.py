@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from amaranth.hdl import Fragment
+from amaranth.back import rtlil
 from PIL import Image
 
 from pixelwire.gateware import CHIPS, solve
@@ -15,6 +15,7 @@ from pixelwire.host.commands import build, chips
 from pixelwire.host.config.settings import from_settings
 from support.exports import saved
 from support.senders import ledfx
+from support.settings import assert_settings_are_kept
 from support.sheets import SHEETS
 from support.virtual import virtual
 
@@ -60,14 +61,16 @@ def test_python(code, reader_s_folder):
     names = {}
     exec(code, names)
     if "m" in names:
-        assert Fragment.get(names["m"], None).subfragments
+        # Only a whole netlist shows a signal with two drivers, or a loop.
+        assert "ws_tx.py" in rtlil.convert(names["m"], ports=[])
     for name in [name for name in names if name.startswith("test_")]:
         names[name]()
 
 
 @pytest.mark.parametrize("text", blocks("toml"))
 def test_toml(text):
-    assert from_settings(tomllib.loads(text)).design.leds
+    written = tomllib.loads(text)
+    assert_settings_are_kept(written, from_settings(written))
 
 
 @pytest.mark.slow
@@ -105,7 +108,7 @@ def test_which_parts_universal_suits(t):
     unsuited = {
         name for name, sheet in SHEETS.items() if not all(sheet.allows(*bit) for bit in bits)
     }
-    assert unsuited <= {"ws2815", "ws2815b", "ws2811-400k"}
+    assert unsuited == {"ws2815", "ws2815b", "ws2811-400k"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

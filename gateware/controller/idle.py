@@ -51,7 +51,7 @@ class IdlePolicy(wiring.Component):
             silence = Signal(range(self._ticks + 2))
             m.d.sync += silence.eq(Mux(self.receiving | ~live, 0, silence + self.tick))
             # The first tick may come at once, so it does not count.
-            with m.If(silence > self._ticks):
+            with m.If(live & (silence > self._ticks)):
                 m.d.sync += [live.eq(0), due.eq(1), self.blank.eq(self._idle == "black")]
         with m.If(self.accepted):
             m.d.sync += live.eq(1)

@@ -8,6 +8,7 @@ from pathlib import Path
 from pixelwire.sim.tools import ToolError, run_tool
 
 _RESOURCES = {"ICESTORM_LC": "logic cells", "ICESTORM_RAM": "block RAMs"}
+_CROWDED = 0.85
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,22 @@ def route(folder: Path, *args: str, seed: int) -> Routed:
 
 def _explain_overflow(log: Path) -> None:
     text = log.read_text(errors="replace") if log.exists() else ""
-    for cell, name in _RESOURCES.items():
-        match = re.search(rf"{cell}:\s*(\d+)/\s*(\d+)", text)
-        if match and int(match[1]) > int(match[2]):
-            raise ToolError(
-                f"the design does not fit: it needs {match[1]} {name}, and the board has "
-                f"{match[2]}. Use fewer chains or LEDs, turn off colour stages or the current "
-                "limit, set a fixed baud, or choose a larger board"
-            ) from None
+    used = {
+        cell: (int(match[1]), int(match[2]))
+        for cell in _RESOURCES
+        if (match := re.search(rf"{cell}:\s*(\d+)/\s*(\d+)", text))
+    }
+    for cell, (needed, available) in used.items():
+        if needed > available:
+            raise _does_not_fit(f"{needed} {_RESOURCES[cell]}, and the board has {available}")
+    # Cells share clocks, enables and carries in tiles of eight, so the last few cannot be used.
+    needed, available = used.get("ICESTORM_LC", (0, 1))
+    if needed > _CROWDED * available:
+        raise _does_not_fit(f"{needed} of the board's {available} logic cells, too many to place")
+
+
+def _does_not_fit(need: str) -> ToolError:
+    return ToolError(
+        f"the design does not fit: it needs {need}. Use fewer chains or LEDs, turn off colour "
+        "stages or the current limit, set a fixed baud, or choose a larger board"
+    )

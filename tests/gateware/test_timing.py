@@ -115,7 +115,8 @@ def test_a_refusal_names_the_limit_and_clocks_that_work():
         solve(clock="5MHz")
     clocks = str(refusal.value).partition("work: ")[2].split(", ")
     assert "6 MHz" in clocks
-    assert all(solve(clock=clock) for clock in clocks)
+    for t in (solve(clock=clock) for clock in clocks):
+        assert legal(SHEETS["universal"], t.clock, t.t0h, t.t1h, t.period)
 
 
 def test_several_chips_combine():

@@ -9,7 +9,10 @@ from pixelwire.sim.board.engines import ACTIVITY, ERROR
 from support.rig import SMALL, Rig
 from support.senders import awa, awa_rgbw, ledfx
 
-BEAT = 2**20 / 24e6
+CYCLE = 1 / 24e6
+BEAT = 2**20 * CYCLE  # between the pattern's frames
+LED_TIME, RESET_TIME = 24 * 1250e-9, 300e-6
+PATTERN_PEAK = 32
 SIZES = {
     "16x1024": {"spi": "ftdi"},
     "24x900": {"spi": "ftdi", "chain": [{"leds": 900}] * 24},
@@ -33,7 +36,7 @@ def test_the_pattern_tells_chain_and_colour_order_and_moves():
     for chain in range(24):
         assert ((first[chain, :3] > 0) == np.eye(3)).all()
         assert sum(int(first[chain, 3 + n].all()) << n for n in range(5)) == chain
-    assert first.max() <= 32
+    assert first.max() == PATTERN_PEAK
     assert (first[:, 16:-1] == second[:, 17:]).all()
     assert (first[:, 16:] != second[:, 16:]).any()
 
@@ -63,12 +66,18 @@ def test_the_pattern_runs_until_the_first_good_frame_which_then_holds():
 
 
 def test_a_frame_that_meets_the_pattern_being_drawn_is_whole():
-    for early in range(0, 80, 7):
+    """The second drawing starts on the beat, and its eight pixels take 48 cycles."""
+    baud = 12e6
+    header_time = 6 * 10 / baud
+    for cycles_into_drawing in range(-14, 66, 7):
         rig = Rig(SMALL)
-        rig.wait(BEAT - rig.seconds - 60 / 12e6 - (early - 65) / 24e6)
-        shown = rig.play(awa(noise(8)), baud=12e6)
-        assert shown[-1] == noise(8)
-        assert all(max(frame) <= 32 and frame[4] == 32 for frame in shown[:-1])
+        header_ends = BEAT + cycles_into_drawing * CYCLE
+        rig.wait(header_ends - header_time - rig.seconds)
+        *patterns, last = rig.play(awa(noise(8)), baud=baud)
+        assert last == noise(8)
+        for frame in patterns:
+            dot = pixels(frame)[1]  # it has moved on to the green LED
+            assert max(frame) == dot[1] == PATTERN_PEAK
 
 
 @pytest.mark.parametrize("idle", ["black", pytest.param("pattern", marks=pytest.mark.slow)])
@@ -137,11 +146,20 @@ def test_short_frames_that_end_at_the_next_header_show_while_streaming():
     assert [frame[:3000] for frame in shown][-4:] == frames[2:]
 
 
+@pytest.mark.parametrize("leds", [490, 491])
+def test_frames_either_side_of_the_third_slot_s_size_stay_whole(leds):
+    rig, frames = Rig(SIZES["24x900"]), [noise(leds, seed) for seed in range(150)]
+    rig.spi(b"".join(map(awa, frames)))
+    shown = [frame.rstrip(b"\0") for frame in rig.play() if max(frame) > PATTERN_PEAK]
+    assert len(shown) >= 2
+    assert set(shown) <= {frame.rstrip(b"\0") for frame in frames}
+
+
 def sustain(settings, frames):
     """Offers frames by SPI at 99% of the wire's rate, and returns the rig and that rate."""
     rig = Rig(settings)
     leds = rig.design.chains[0].leds
-    wire = 1 / (leds * 24 * 1250e-9 + 300e-6)
+    wire = 1 / (leds * LED_TIME + RESET_TIME)
     rig.spi(awa(frames[0]))
     rig.play(b"", gap=2 / wire)
     start = rig.seconds
@@ -164,10 +182,11 @@ def test_spi_sustains_the_wire_s_rate(size):
 def test_large_frames_faster_than_the_wire_keep_coming_and_the_last_stays():
     rig, frames = Rig(SIZES["24x900"]), [noise(21600, seed) for seed in range(7)]
     rig.spi(b"".join(map(awa, frames)))
-    shown = [frame for frame in rig.play() if max(frame) > 32]
+    shown = [frame for frame in rig.play() if max(frame) > PATTERN_PEAK]
     assert shown == [frame for frame in frames if frame in shown]
     assert shown[-1] == frames[-1]
-    assert max(np.diff(rig.times)) < 0.028 + 0.018
+    on_the_wire, arriving = 900 * LED_TIME + RESET_TIME, len(awa(frames[0])) * 8 / 30e6
+    assert max(np.diff(rig.times)) < 1.01 * (on_the_wire + arriving)
 
 
 @pytest.mark.slow

@@ -142,6 +142,16 @@ def test_a_bit_goes_by_its_high_time_and_not_its_duty_cycle():
     assert play_chain(edges, chip="sk6812mini-c", leds=1).colours == [0xFFFFFF]
 
 
+@pytest.mark.parametrize("megahertz", [20, 21, 25])
+@pytest.mark.parametrize(
+    ("chip", "t0h", "t1h"), [("xl-4020", 469, 581), ("sk6812mini-c", 400, 600)]
+)
+def test_the_longest_0_and_the_shortest_1_are_read_right_at_a_slow_clock(chip, t0h, t1h, megahertz):
+    # A period that is no whole number of cycles meets the clock at many phases.
+    edges = train(b"\xaa\x55\xf0", t0h=t0h, t1h=t1h, period=1307, reset=RESET)
+    assert play_chain(edges, chip=chip, leds=1, clock=megahertz * 1e6).colours == [0x55AAF0]
+
+
 @pytest.mark.parametrize(
     ("timing", "count"),
     [

@@ -127,6 +127,25 @@ def test_the_verdict_respects_the_sample_rate():
         coarse.assert_ok()
 
 
+@pytest.mark.parametrize(
+    ("t0h", "verdict"),
+    [
+        (140, "fail"),
+        (160, "unknown"),
+        (240, "unknown"),
+        (250, "pass"),
+        (350, "pass"),
+        (360, "unknown"),
+        (440, "unknown"),
+        (460, "fail"),
+    ],
+)
+def test_within_a_sample_of_either_limit_is_unknown(t0h, verdict):
+    """The sheet allows 200 to 400 ns, and a sample lasts 50."""
+    edges = train(PIXELS, t0h=t0h, t1h=800, period=1500)
+    assert check(Waveform.from_edges(edges, sample_rate=20e6), SK).verdict == verdict
+
+
 def idling_high():
     edges = train(PIXELS, PIXELS)
     return Waveform.from_edges(

@@ -1,3 +1,4 @@
+import tomllib
 from fractions import Fraction
 from pathlib import Path
 
@@ -5,6 +6,7 @@ import pytest
 
 from pixelwire.gateware import Chip, Limit
 from pixelwire.host.config.settings import from_settings, load
+from support.settings import assert_settings_are_kept
 
 STORED = Path(__file__).parent / "stored/format1.toml"
 CHAIN = "[[chain]]\nleds = 8\n"
@@ -135,4 +137,5 @@ def test_mistakes_name_the_key_and_the_fix(text, words, cli, tmp_path):
 def test_the_examples_load(root):
     examples = sorted(root.glob("examples/*.toml"))
     assert len(examples) >= 3
-    assert all(load(path).design.leds for path in examples)
+    for path in examples:
+        assert_settings_are_kept(tomllib.loads(path.read_text()), load(path))

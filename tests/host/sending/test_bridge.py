@@ -49,6 +49,11 @@ def test_a_sender_that_never_pushes():
     assert assembler.flush()[0].body == b"ABCdef"
 
 
+def test_a_sender_that_pushes_ends_no_frame_without_a_push():
+    unpushed = packet(b"old", flags=0x40)  # the rest of this frame was lost
+    assert frames(packet(b"one"), unpushed, packet(b"new")) == [b"one", b"new"]
+
+
 def test_rgbw_and_pixels_past_the_end():
     assert Assembler(1).feed(packet(b"rgbwRGBW", kind=0x1B)) == [(b"rgbw", True)]
     assert frames(packet(b"abc" * 9), packet(b"x", 2**32 - 1)) == [b"abc" * 4]
@@ -147,7 +152,7 @@ def test_reconnects_after_an_unplugging_and_sends_the_frame_again(tmp_path):
             sender.sendto(packet(b"abc" * 8), address)
             board.until(b"abc" * 8)
         with virtual(tmp_path, "--link", link) as board:
-            assert board.until(b"abc" * 8)
+            board.until(b"abc" * 8)
 
 
 @pytest.mark.slow
@@ -159,5 +164,5 @@ def test_from_ledfx_s_own_sender_to_the_leds(tmp_path):
         for seed in range(3):
             pixels = np.random.default_rng(seed).integers(0, 256, (600, 3), np.uint8)
             sender.send(pixels)
-            assert board.until(pixels[:8].tobytes())
+            board.until(pixels[:8].tobytes())
         sender.close()

@@ -11,12 +11,24 @@ from pixelwire.gateware.controller.pll import PLL
 from pixelwire.host.boards import BOARDS
 from pixelwire.host.commands.build import warnings
 from pixelwire.host.config.settings import from_settings, load
-from pixelwire.host.toolchain import bitstream
+from pixelwire.host.toolchain import bitstream, place
 from pixelwire.host.toolchain.flash import flash
 from pixelwire.host.toolchain.place import route
-from pixelwire.sim.tools import run_tool
+from pixelwire.sim.tools import ToolError, run_tool
 from support.schematics import PMODS
 
+ICESTICK_SIZES = [
+    (1, 1),
+    (1, 1024),
+    (2, 341),
+    (3, 341),
+    (4, 60),
+    (5, 150),
+    (6, 170),
+    (7, 146),
+    (8, 64),
+    (8, 127),
+]
 ICE40_SYNC_WORD = bytes.fromhex("7eaa997e")
 
 
@@ -36,7 +48,7 @@ def test_the_default_build_and_flash(cli, tmp_path, monkeypatch):
     assert result.code == 0
     assert is_bitstream("out/top.bin")
     assert Path("flashed").read_text().strip() == str(tmp_path / "out/top.bin")
-    assert int(re.search(r"Cells +(\d+)", result.out)[1]) <= 2000
+    assert int(re.search(r"Cells +(\d+)", result.out)[1]) <= 1500
     assert "[3/3]" in result.err
     for words in (
         "32.2 frames",
@@ -114,7 +126,7 @@ def test_other_boards(board, cli):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "spare", "cells"),
-    [(None, 1.1, 2000), ("everything.toml", 1, 5280), ("pi.toml", 1, 5280)],
+    [(None, 1.1, 1500), ("everything.toml", 1.1, 5280), ("pi.toml", 1.1, 5280)],
 )
 def test_timing_on_three_seeds(name, spare, cells, root, tmp_path):
     device = bitstream.prepare(load(name and root / "examples" / name), tmp_path)
@@ -125,6 +137,41 @@ def test_timing_on_three_seeds(name, spare, cells, root, tmp_path):
             [24, 30] if name else [24]
         )
         assert all(mhz >= spare * needed for mhz, needed in routed.clocks.values())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "lengths",
+    [
+        *([leds] * chains for chains, leds in ICESTICK_SIZES),
+        [255, 1, 127, 199, 63, 171, 85, 123],
+    ],
+    ids=lambda lengths: f"{len(lengths)}x{lengths[0]}",
+)
+def test_the_icestick_takes_any_size_that_its_memory_holds(lengths, tmp_path):
+    config = from_settings({"chain": [{"leds": leds} for leds in lengths]}, board="icestick")
+    assert bitstream.build(config, tmp_path).timing_met
+    assert is_bitstream(tmp_path / "top.bin")
+
+
+@pytest.mark.parametrize(
+    ("cells", "rams", "message"),
+    [
+        (1281, 16, "needs 1281 logic cells, and the board has 1280"),
+        (900, 17, "needs 17 block RAMs, and the board has 16"),
+        (1280, 16, "needs 1280 of the board's 1280 logic cells, too many to place"),
+        (900, 16, "the placer's own words"),
+    ],
+)
+def test_a_failed_placement_is_explained(cells, rams, message, tmp_path, monkeypatch):
+    def fail(*args, cwd):
+        log = f"Info: ICESTORM_LC: {cells}/ 1280 9%\nInfo: ICESTORM_RAM: {rams}/ 16 9%\n"
+        (cwd / "nextpnr.log").write_text(log)
+        raise ToolError("the placer's own words")
+
+    monkeypatch.setattr(place, "run_tool", fail)
+    with pytest.raises(ToolError, match=message):
+        route(tmp_path, seed=1)
 
 
 @pytest.mark.slow

@@ -24,7 +24,8 @@ RATES = [
     3e6,
 ]
 FAST_RATES = [3.5e6, 4e6, 6e6, 8e6, 12e6]
-GAP = 1e-3  # longer than a frame on SMALL's wire
+FRAME_TIME = 5 * 30e-6 + 300e-6  # on SMALL's wire: five LEDs and a reset
+GAP = 1e-3  # longer than that
 SILENCE = 0.03
 
 
@@ -99,7 +100,7 @@ def test_protocols_are_told_apart_in_any_order():
 def test_a_matching_frame_shows_as_soon_as_it_ends(sender):
     rig, (frame,) = Rig(SMALL), bodies(1)
     rig.serial(sender(frame), 2e6)
-    rig.wait(5 * 30e-6 + 300e-6)
+    rig.wait(FRAME_TIME)
     assert rig.shown() == [frame]
 
 
@@ -183,7 +184,7 @@ def test_a_sender_faster_than_the_wire():
     shown = rig.play(b"".join(map(awa, frames)) + damaged, baud=12e6)
     assert shown[-1] == frames[-1]
     assert shown == [frame for frame in frames if frame in shown]
-    assert max(np.diff(rig.times)) < 5 * 30e-6 + 302e-6
+    assert max(np.diff(rig.times)) < FRAME_TIME + 2e-6
     assert rig.counts(12e6) == (1 + len(shown), 200 - len(shown), 1)
     for chain in range(2):
         assert len(rig.on_the_wire(chain)) == 2 + len(shown)

@@ -1,0 +1,81 @@
+import random
+
+import pytest
+
+from pixelwire.gateware.controller.frames.pixel_memory import (
+    MEMORY_CYCLES,
+    DualPortMemory,
+    SharedPortMemory,
+    pixel_memory,
+)
+from pixelwire.gateware.controller.frames.spram import PlainRam
+from support.stages import StageBench
+
+FORMS = {
+    "side by side": (DualPortMemory, {"pixels": 12, "block_rams": 4}),
+    "SPRAM": (SharedPortMemory, {"pixels": 12, "block_rams": None}),
+    "SPRAM, to its last byte": (SharedPortMemory, {"pixels": 21, "block_rams": None}),
+    "too few blocks for that": (SharedPortMemory, {"pixels": 13, "block_rams": 1}),
+}
+
+
+def make(form, colours):
+    kind, size = FORMS[form]
+    memory = pixel_memory(colours=colours, tag=8, spram=PlainRam, **size)
+    assert type(memory) is kind
+    return memory, size["pixels"]
+
+
+@pytest.mark.parametrize("stall", [0, 0.6])
+@pytest.mark.parametrize("colours", [3, 4])
+@pytest.mark.parametrize("form", FORMS)
+def test_each_pixel_is_read_back_while_others_are_written(form, colours, stall):
+    (memory, pixels), rng = make(form, colours), random.Random(0)
+    bench, wanted, contents = StageBench(memory, stall=stall), [], {}
+    out = bench.sink(memory.o)
+    to_read = []
+
+    @bench.script
+    async def writer(ctx):
+        for _ in range(6):
+            # Neighbours share words, so evens are written while odds are read, and so on.
+            for parity in (0, 1):
+                addresses = rng.sample(range(parity, pixels, 2), len(range(parity, pixels, 2)))
+                contents.update({at: rng.getrandbits(8 * colours) for at in addresses})
+                items = [{"address": at, "data": contents[at]} for at in addresses]
+                await bench.send(ctx, memory.write, items)
+                while to_read:
+                    await ctx.tick()
+                wanted.extend((at, contents[at]) for at in addresses)
+                to_read.extend(addresses)
+        to_read.append(None)
+
+    @bench.script
+    async def reader(ctx):
+        while to_read[:1] != [None]:
+            if to_read:
+                await bench.send(ctx, memory.read, [{"address": to_read[0], "tag": to_read[0]}])
+                to_read.pop(0)
+            else:
+                await ctx.tick()
+
+    bench.run()
+    assert [(item.tag, item.data) for item in out] == wanted
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_read_and_a_write_every_four_cycles(form):
+    memory, _ = make(form, colours=4)
+    bench = StageBench(memory, stall=0)
+    bench.source(memory.write, [{"address": 0}] * 21)
+    bench.source(memory.read, [{"address": 1}] * 21)
+    out, written = bench.sink(memory.o), bench.pulses(memory.write.valid & memory.write.ready)
+    bench.run()
+    assert (
+        max(cycles[20] - cycles[0] for cycles in (out.cycles, written)) <= 20 * MEMORY_CYCLES == 80
+    )
+
+
+@pytest.mark.parametrize(("pixels", "kind"), [(2048, DualPortMemory), (2049, SharedPortMemory)])
+def test_blocks_go_side_by_side_only_where_they_hold_enough(pixels, kind):
+    assert type(pixel_memory(pixels=pixels, colours=3, tag=1, block_rams=14, spram=None)) is kind

@@ -1,0 +1,43 @@
+import pytest
+
+from pixelwire.gateware.controller.chains import Chain
+from pixelwire.gateware.controller.frames.scan import Scanner
+from support.stages import StageBench, pulse
+
+_ = None  # a dark read
+CASES = {
+    "one LED": ([(1, "GRB")], [[0]]),
+    "equal": ([(2, "GRB")] * 3, [[0, 2, 4], [1, 3, 5]]),
+    "unequal and reversed": (
+        [(1, "GRB"), (-3, "RGB"), (-2, "GRB")],
+        [[0, 3, 5], [_, 2, 4], [_, 1, _]],
+    ),
+    "RGBW alone needs no fillers": ([(4, "GRBW")], [[0], [1], [2], [3]]),
+    "mixed": (
+        [(-4, "GRBW"), (5, "GRB")],
+        [[3, 4], [2, 5], [1, 6], [_, 7], [0, 8], [_, _], [_, _], [_, _]],
+    ),
+}
+
+
+@pytest.mark.parametrize("stall", [0, 0.6])
+@pytest.mark.parametrize("case", CASES)
+def test_rows_of_reads(case, stall):
+    """A negative length is a reversed chain."""
+    sizes, rows = CASES[case]
+    chains = [Chain(leds=abs(leds), order=order, reverse=leds < 0) for leds, order in sizes]
+    bench = StageBench(scanner := Scanner(chains=chains, spare_ram=False), stall=stall)
+    out = bench.sink(scanner.o)
+
+    @bench.script
+    async def two_scans(ctx):
+        for _ in range(2):
+            await pulse(ctx, scanner.start)
+            await ctx.tick().until(scanner.o.valid & scanner.o.ready & scanner.o.p.last)
+
+    bench.run()
+    scan = [(index, "W" in sizes[n][1]) for row in rows for n, index in enumerate(row)]
+    assert [(None if read.dark else read.index, read.rgbw) for read in out] == 2 * scan
+    assert [n + 1 for n, read in enumerate(out) if read.last] == [len(scan), 2 * len(scan)]
+    if not stall:
+        assert out.cycles[len(scan) - 1] - out.cycles[0] == len(scan) - 1

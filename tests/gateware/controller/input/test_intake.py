@@ -1,0 +1,48 @@
+import pytest
+
+from pixelwire.gateware.controller.input.inbox import Event
+from pixelwire.gateware.controller.input.intake import LONGEST_TIMEOUT, Intake, Watchdog
+from support.stages import StageBench, pulse
+from support.wires import send_serial, send_spi
+
+TICK = 2**15 / 24e6
+TICKS_OF_SILENCE = 19
+
+
+def test_the_watchdog_barks_once_after_about_25_ms():
+    bench = StageBench(watchdog := Watchdog())
+    barks = bench.pulses(watchdog.silent)
+
+    @bench.script
+    async def _(ctx):
+        for ticks, barks_so_far in ((TICKS_OF_SILENCE - 1, 0), (TICKS_OF_SILENCE, 1), (70, 2)):
+            await pulse(ctx, watchdog.heard)
+            for _ in range(ticks):
+                await pulse(ctx, watchdog.tick)
+            await ctx.tick().repeat(2)
+            assert len(barks) == barks_so_far
+
+    bench.run()
+    assert float(LONGEST_TIMEOUT) == pytest.approx(TICKS_OF_SILENCE * TICK)
+    assert (TICKS_OF_SILENCE - 1) * TICK < 0.025 < LONGEST_TIMEOUT
+
+
+def test_spi_shuts_out_the_serial_port_until_it_falls_silent():
+    bench = StageBench(intake := Intake(divisor=8, spi=True, description=b""), stall=0.3)
+    out, damage = bench.sink(intake.o), bench.pulses(intake.damaged)
+
+    @bench.script
+    async def _(ctx):
+        await send_serial(ctx, intake.rx, b"a", divisor=8)
+        await send_serial(ctx, intake.rx, b"?", divisor=8, stop=0)
+        await send_spi(ctx, intake.spi_sck, intake.spi_data, intake.spi_cs_n, b"bc")
+        await send_serial(ctx, intake.rx, b"?", divisor=8, stop=0)
+        for _ in range(TICKS_OF_SILENCE):
+            await send_serial(ctx, intake.rx, b"?", divisor=8)
+            await pulse(ctx, intake.tick)
+        await send_serial(ctx, intake.rx, b"d", divisor=8)
+
+    bench.run()
+    events = [chr(item.data) if item.event == Event.BYTE else item.event for item in out]
+    assert events == ["a", Event.LOSS, "b", "c", Event.SILENCE, "d"]
+    assert len(damage) == 1

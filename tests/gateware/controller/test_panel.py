@@ -1,0 +1,36 @@
+from pixelwire.gateware.controller.panel import Button, Lamp
+from support.stages import StageBench, pulse
+
+
+def test_a_press_counts_once_however_it_bounces_and_however_long_it_lasts():
+    bench = StageBench(button := Button())
+    presses = bench.pulses(button.pressed)
+
+    @bench.script
+    async def _(ctx):
+        for level, presses_so_far in ((0, 0), (1, 1), (1, 1), (0, 1), (1, 2)):
+            for bounce in (1, 0, 1, 0, level):
+                ctx.set(button.pin, bounce)
+                await ctx.tick().repeat(3)
+            await pulse(ctx, button.beat)
+            await ctx.tick()
+            assert len(presses) == presses_so_far
+
+    bench.run()
+
+
+def test_any_event_lights_the_lamp_until_the_second_beat():
+    bench = StageBench(lamp := Lamp(events=2))
+
+    @bench.script
+    async def _(ctx):
+        for event in lamp.events:
+            assert not ctx.get(lamp.lit)
+            await pulse(ctx, event)
+            for _ in range(2):
+                await ctx.tick().repeat(5)
+                assert ctx.get(lamp.lit)
+                await pulse(ctx, lamp.beat)
+        assert not ctx.get(lamp.lit)
+
+    bench.run()

@@ -1,0 +1,84 @@
+import pytest
+
+from pixelwire.gateware.controller.chains import Chain
+from pixelwire.gateware.controller.patterns import Patterns
+from pixelwire.gateware.controller.writes import Op
+from support.stages import StageBench, frames_in, pulse
+
+RED, GREEN, BLUE, WHITE, DOT = 0x100000, 0x001000, 0x000010, 0x101010, 0x040404
+
+
+def patterns(*lengths, colours=3, gamma=1):
+    chains = [Chain(leds=leds, order="GRB") for leds in lengths]
+    return Patterns(chains=chains, colours=colours, gamma=gamma, spare_ram=False)
+
+
+def drawn(stage, count, script=None, stall=0.6):
+    """The first `count` frames that end, and any that were abandoned among them."""
+    bench = StageBench(stage, stall=stall)
+    items = bench.sink(stage.o)
+
+    @bench.script
+    async def _(ctx):
+        if script:
+            await script(ctx, items)
+        while sum(item.op == Op.COMMIT for item in items) < count:
+            await ctx.tick()
+
+    bench.run(quiet=0)
+    frames = frames_in(items)
+    return [pixels for pixels, _ in frames[: None if frames[-1][1] else -1]], items
+
+
+def test_the_first_pattern_and_its_moving_dot():
+    (first, second), _ = drawn(patterns(18, 1, 4, 9), 2)
+    assert first[:18] == [2 * RED, GREEN, BLUE, *[0] * 13, DOT, 0]
+    assert first[18:23] == [2 * RED, 2 * RED, GREEN, BLUE, 0]
+    assert first[23:] == [2 * RED, GREEN, BLUE, WHITE, WHITE, 0, 0, 0, 0]
+    assert second[:18] == [RED, 2 * GREEN, BLUE, *[0] * 14, DOT]
+
+
+def test_levels_undo_the_gamma_and_leave_white_dark():
+    (frame,), _ = drawn(patterns(2, colours=4, gamma=2), 1)
+    assert frame == [round((32 * 255) ** 0.5) << 24, round((16 * 255) ** 0.5) << 16]
+
+
+def test_the_next_pattern_waits_for_the_next_frame():
+    async def press_in_each_frame(ctx, items):
+        for frame in range(4):
+            while len(items) < 5 * frame + 2:
+                await ctx.tick()
+            await pulse(ctx, stage.next)
+
+    frames, _ = drawn(stage := patterns(3), 5, press_in_each_frame)
+    assert frames == [
+        [2 * RED, GREEN, BLUE],
+        [RED, 2 * RED, RED],
+        [GREEN, GREEN, 2 * GREEN],
+        [BLUE] * 3,
+        [RED, GREEN, BLUE],
+    ]
+
+
+@pytest.mark.parametrize("cycles", range(1, 20, 3))
+def test_a_cancelled_frame_is_offered_anew(cycles):
+    async def cancel(ctx, items):
+        await ctx.tick().repeat(cycles)
+        await pulse(ctx, stage.cancel)
+
+    (cut, whole), _ = drawn(stage := patterns(3, 2), 1, cancel, stall=0)
+    assert whole == [2 * RED, GREEN, BLUE, 2 * RED, GREEN]
+    assert cut == whole[: len(cut)]
+
+
+def test_a_blank_frame_has_no_pixels():
+    async def blank(ctx, items):
+        ctx.set(stage.blank, 1)
+
+    frames, _ = drawn(stage := patterns(3), 2, blank, stall=0)
+    assert list(map(len, frames)) == [3, 0]
+
+
+def test_a_pixel_every_six_cycles():
+    _, items = drawn(patterns(12), 1, stall=0)
+    assert items.cycles[12] - items.cycles[2] == 6 * 10

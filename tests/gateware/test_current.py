@@ -1,0 +1,99 @@
+"""The current limit's two stages alone."""
+
+import json
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+from amaranth.back import rtlil
+from amaranth.sim import Simulator
+
+from pixelwire.gateware import CurrentLimit, CurrentMeter
+from pixelwire.gateware.current import limit_cycles
+from pixelwire.host.toolchain.place import synthesize
+from pixelwire.sim.tools import run_tool, yosys_data
+from support.colour import colours, items, through
+from support.serializer import push
+from support.stages import StageBench
+from support.top_bin import icarus
+
+
+def limited(stage, *frames, count=3, depth=8):
+    def set_total(ctx, frame):
+        ctx.set(stage.total, int(colours(frame, count, depth).sum()))
+
+    return through(stage, *frames, before=set_total)
+
+
+@pytest.mark.parametrize("multipliers", [False, True])
+def test_scales_only_what_is_over_the_budget(multipliers):
+    frames = [[0xFFFFFF] * 40, [0x010101] * 30, [0, 0xFF0000] * 20, [0x323200], [0x323201]]
+    out = limited(CurrentLimit(budget=100, leds=40, multipliers=multipliers), *frames)
+    assert 97 <= colours(out[0]).sum() <= 100
+    assert out[1] == frames[1]
+    assert out[2][::2] == [0] * 20
+    assert 99 <= colours(out[2])[:, 0].sum() == colours(out[2]).sum() <= 100
+    assert out[3:] == [[0x323200], [0x313100]]
+
+
+@pytest.mark.parametrize(("count", "depth"), [(3, 8), (4, 16)])
+def test_both_forms_give_the_same_pixels(count, depth):
+    rng = random.Random(0)
+    frames = [[rng.getrandbits(count * depth) for _ in range(n)] for n in (1, 9, 30, 2)]
+    slow, fast = (
+        limited(
+            CurrentLimit(budget=700, leds=30, colours=count, depth=depth, multipliers=multipliers),
+            *frames,
+            count=count,
+            depth=depth,
+        )
+        for multipliers in (False, True)
+    )
+    assert slow == fast != frames
+
+
+@pytest.mark.parametrize(("multipliers", "cycles"), [(False, 19), (True, 4)])
+def test_cycles_a_pixel(multipliers, cycles):
+    stage = CurrentLimit(budget=1, leds=3, multipliers=multipliers)
+    bench = StageBench(stage, stall=0)
+    bench.source(stage.i, items([1, 2, 3]))
+    out = bench.sink(stage.o)
+    bench.run()
+    assert (
+        np.diff(out.cycles).tolist() == [cycles] * 2 == [limit_cycles(multipliers=multipliers)] * 2
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("count", "depth"), [(3, 8), (4, 16)])
+def test_the_inferred_multipliers_act_like_the_source(count, depth, tmp_path):
+    for name in ("source", "mapped"):
+        stage = CurrentLimit(budget=700, leds=30, colours=count, depth=depth, multipliers=True)
+        (tmp_path / f"{name}.il").write_text(rtlil.convert(stage, name=name))
+    synthesize(tmp_path, "mapped.il", "mapped", "-dsp")
+    cells = json.loads((tmp_path / "top.json").read_text())["modules"]["mapped"]["cells"]
+    assert sum(cell["type"] == "SB_MAC16" for cell in cells.values()) == count
+
+    script = "read_json top.json; write_verilog -noattr mapped.v; design -reset; "
+    script += "read_rtlil source.il; proc; write_verilog -noattr source.v"
+    run_tool("yosys", "-q", "-p", script, cwd=tmp_path)
+    sizes = [f"-DBITS={count * depth}", f"-DTOTAL_BITS={len(stage.total)}"]
+    models = ["-DNO_ICE40_DEFAULT_ASSIGNMENTS", yosys_data() / "ice40/cells_sim.v"]
+    bench = Path(__file__).with_name("limit_bench.v")
+    same, different = icarus(tmp_path, *sizes, bench, "source.v", "mapped.v", *models).split()
+    assert (int(same) > 500, different) == (True, "0")
+
+
+def test_the_meter():
+    meter = CurrentMeter(leds=3)
+    sim = Simulator(meter)
+    sim.add_clock(1e-6)
+
+    async def bench(ctx):
+        for frame, total in (([0xFFFFFF] * 3, 2295), ([0x010203], 6)):
+            await push(ctx, meter.i, frame)
+            assert await ctx.tick().sample(meter.total).until(meter.done) == (total,)
+
+    sim.add_testbench(bench)
+    sim.run()
