@@ -20,7 +20,7 @@ _RGB = {"chain": [{"leds": 16}] * 4}
 _MIXED = {"chain": [{"leds": 16}, {"leds": 12, "order": "GRBW"}] * 2}
 _COLOUR = {"gamma": 2.2, "dither": True, "max_current": "200mA"}
 _HX8K = {"board": "ice40-hx8k", "spi": {"clock": "j2.4", "data": "j2.5", "select": "j2.6"}}
-DESIGNS = {
+DESIGNS: dict[str, dict[str, Any]] = {
     "UP5K, no colour stages": _SPI | _RGB,
     "UP5K, gamma, limit, dithering": _SPI | _RGB | _COLOUR,
     "UP5K, those and white": _SPI | _MIXED | _COLOUR | {"extract_white": True},
@@ -42,7 +42,7 @@ def cycles_a_pixel(settings: dict[str, Any]) -> float:
     """Over the slowest scan, from its first pixel to its last."""
     design = from_settings(settings).design
     top = Top(design, description=b"")
-    top.serializer = sink = _NeverFull(top.serializer.signature)  # type: ignore[assignment]
+    top.serializer = sink = _NeverFull(top.serializer.signature)
     scans: list[list[int]] = [[]]
     stored = 0
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 from amaranth.hdl import Cat, Module
 from amaranth.lib import wiring
@@ -47,7 +48,7 @@ class Top(wiring.Component):
     ) -> None:
         d = design
         sizes = {"leds": d.leds, "colours": d.colours}
-        tables = {"chains": d.chains, "spare_ram": d.is_up5k}
+        tables: dict[str, Any] = {"chains": d.chains, "spare_ram": d.is_up5k}
         shade = partial(
             Shade,
             colours=d.colours,

@@ -117,7 +117,7 @@ class StripWalk(wiring.Component):
     """
 
     def __init__(self, *, chains: Sequence[Chain], spare_ram: bool) -> None:
-        columns = {
+        columns: dict[str, Sequence[int]] = {
             "last_led": [chain.leds - 1 for chain in chains],
             "rgbw": [chain.has_white for chain in chains],
         }

@@ -31,6 +31,6 @@ def write_stream(colours: int, total_bits: int = 0) -> stream.Signature:
     return stream.Signature(data.StructLayout(fields))
 
 
-def passes(writes: stream.Interface, op: Op) -> Value:
+def passes(writes: stream.Interface, op: enum.Enum) -> Value:
     """True in the cycle when `op` is handed over."""
     return moves(writes) & (writes.p.op == op)

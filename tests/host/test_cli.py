@@ -1,8 +1,11 @@
+import signal
 import subprocess
+import sys
 
 import pytest
 from PIL import Image
 
+from pixelwire.host.cli import main
 from pixelwire.sim import check, read_capture
 from support.rig import need_compiler
 from support.senders import adalight
@@ -23,6 +26,16 @@ def test_timing(cli):
     assert ["T0H", "4", "333", "ns", "220-380", "47", "ns"] in lines
     assert "32.2" in lines[-1]
     assert "Warning" in cli("timing", "--max-low", "9us").out
+    assert "Warning" not in cli("timing", "--max-low", "950ns").out
+
+
+def test_a_hang_up_stays_ignored_under_nohup(monkeypatch):
+    handlers = {signal.SIGTERM: signal.SIG_DFL, signal.SIGHUP: signal.SIG_IGN}
+    monkeypatch.setattr(signal, "getsignal", handlers.get)
+    monkeypatch.setattr(signal, "signal", handlers.__setitem__)
+    monkeypatch.setattr(sys, "argv", ["pixelwire", "chips"])
+    assert main() == 0
+    assert handlers == {signal.SIGTERM: signal.default_int_handler, signal.SIGHUP: signal.SIG_IGN}
 
 
 @pytest.mark.parametrize(
@@ -102,3 +115,7 @@ def test_sigrok_decodes_the_simulated_output(cli, tmp_path):
         ["sigrok-cli", "-I", "vcd", "-i", "out/sim.vcd", *decoder], text=True
     )
     assert "".join(line.partition("#")[2] for line in said.splitlines()[-5:]) == pixels.hex()
+
+
+def test_a_bad_order_is_refused_before_a_capture_is_read(cli):
+    assert "order is 'RGG'" in cli("check", "missing.sr", "--order", "RGG").err

@@ -107,3 +107,12 @@ def test_spidev(monkeypatch, cli):
     device.open.assert_called_with(0, 1)
     device.writebytes2.assert_called_once_with(awa(b"\xff\0\0" * 2))
     assert (device.mode, device.max_speed_hz) == (0, 20_000_000)
+
+
+@pytest.mark.parametrize(
+    ("clock", "code"), [("99999Hz", 2), ("100kHz", 0), ("30MHz", 0), ("30000001Hz", 2)]
+)
+def test_the_spi_clock_s_limits(clock, code, monkeypatch, cli):
+    monkeypatch.setitem(sys.modules, "spidev", SimpleNamespace(SpiDev=Mock))
+    flags = ["--port", "/dev/spidev0.0", "--leds", 1, "--spi-clock", clock]
+    assert cli("send", "red", *flags).code == code

@@ -195,3 +195,17 @@ def test_edges_in_other_units_and_with_unknown_levels():
 def test_bad_edges(edges, message):
     with pytest.raises(InputError, match=message):
         Waveform.from_edges(edges)
+
+
+@pytest.mark.parametrize(("high", "verdict"), [(50_000, "pass"), (50_001, "fail")])
+def test_a_recording_may_end_in_a_high_of_up_to_the_shortest_reset(high, verdict):
+    edges = train(PIXELS)[:-1]
+    rise = edges[-1][0] + 620
+    assert check(Waveform.from_edges([*edges, (rise, 1)], end=rise + high)).verdict == verdict
+
+
+@pytest.mark.parametrize(("bad", "rest"), [(5, []), (6, ["... and 1 more"])])
+def test_a_failed_assertion_lists_five_violations(bad, rest):
+    with pytest.raises(AssertionError) as failure:
+        check(wave(("0" * bad).ljust(24, "1"), t0h=410), SK).assert_ok()
+    assert [line for line in str(failure.value).splitlines() if line.startswith("...")] == rest

@@ -123,3 +123,10 @@ def test_a_glitch_shifts_every_later_bit():
 def test_bad_parameters(options, message):
     with pytest.raises(InputError, match=message):
         Strip(DIN, **{"leds": 3, **options})
+
+
+def test_a_frame_may_lack_its_reset_only_while_it_fits_the_strip():
+    unlatched = Waveform.from_edges(train(on_wire(COLOURS))[:-1])
+    Strip(unlatched, leds=3).assert_timing()
+    with pytest.raises(AssertionError, match="3 pixels reach 2 LEDs with no reset"):
+        Strip(unlatched, leds=2).assert_timing()

@@ -63,7 +63,7 @@ class Scanner(wiring.Component):
     def _table(self) -> ChainTable:
         chains = self._chains
         ends = accumulate(chain.leds for chain in chains)
-        columns = {
+        columns: dict[str, Sequence[int]] = {
             # Where the chain's LED 0 is on the strip.
             "first": [
                 end - 1 if chain.reverse else end - chain.leds

@@ -34,7 +34,7 @@ class WireOrder(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         orders = sorted({chain.order for chain in self._chains})
-        columns = {
+        columns: dict[str, Sequence[int]] = {
             "order": [orders.index(chain.order) for chain in self._chains],
             "rgbw": [chain.has_white for chain in self._chains],
         }

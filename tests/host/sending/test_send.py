@@ -10,7 +10,7 @@ from PIL import Image
 
 from pixelwire.gateware import InputError
 from pixelwire.host import Controller
-from pixelwire.host.sending import protocols
+from pixelwire.host.sending import protocols, scenes
 from pixelwire.host.sending.scenes import open_scene
 from support import senders
 from support.rig import need_compiler
@@ -128,3 +128,14 @@ def test_bad_images_and_ports(cli, tmp_path):
     assert "over the limit" in cli("send", "huge.png").err
     missing = cli("send", "red", "--port", tmp_path / "no-port")
     assert (missing.code, "cannot open" in missing.err) == (1, True)
+
+
+@pytest.mark.parametrize(("limit", "exactly"), [("_MOST_FRAMES", 2), ("_MOST_PIXELS", 8)])
+def test_an_animation_of_exactly_the_limit_is_taken(limit, exactly, tmp_path, monkeypatch):
+    red, blue = (Image.new("RGB", (2, 2), colour) for colour in ("red", "blue"))
+    red.save(path := tmp_path / "two.gif", save_all=True, append_images=[blue])
+    monkeypatch.setattr(scenes, limit, exactly)
+    assert len(open_scene(str(path))([4], None, False)) == 2
+    monkeypatch.setattr(scenes, limit, exactly - 1)
+    with pytest.raises(InputError, match="over the limit"):
+        open_scene(str(path))

@@ -59,6 +59,12 @@ def test_the_serializer_s_ports_and_header(cli, tmp_path):
     assert not re.search(rf"SB_|\.py|{re.escape(sys.prefix)}|/tmp", verilog)
 
 
+def test_the_receiver_s_ports(cli, tmp_path):
+    assert cli("verilog", "--receiver").code == 0
+    found = ports((tmp_path / "out/ws_rx.v").read_text())
+    assert (found["din"], found["colour"]) == (("input", 1), ("output", 24))
+
+
 def test_a_chip_s_name_stays_text(cli, tmp_path):
     name = "*/ `define x \\\\ \N{MICRO SIGN}"
     (tmp_path / "chip.toml").write_text(

@@ -243,3 +243,11 @@ def test_what_sigrok_cli_itself_writes(layout, file, tmp_path):
     ]
     subprocess.run(command, check=True)
     assert outcome(tmp_path / "out") == WHOLE
+
+
+def test_a_file_of_exactly_the_largest_size_is_read(file, monkeypatch):
+    data = saved("simulator.vcd")
+    monkeypatch.setattr(captures, "LARGEST_FILE", len(data))
+    assert check(read_capture(file(data))).frames
+    with pytest.raises(InputError, match="over the limit"):
+        read_capture(file(data + b"\n"))

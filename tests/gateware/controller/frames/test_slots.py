@@ -37,3 +37,22 @@ def test_the_table_of_choices(waiting, small, reading, gets_the_small_slot, drop
 
     bench.run()
     assert len(drops) == dropped
+
+
+def test_a_full_sized_slot_serves_any_frame():
+    bench = StageBench(slots := Slots())
+
+    @bench.script
+    async def _(ctx):
+        await pulse(ctx, slots.start)
+        await pulse(ctx, slots.commit)
+        ctx.set(slots.small, 1)
+        await pulse(ctx, slots.start)
+        await pulse(ctx, slots.commit)
+        assert ctx.get(slots.newest) == SMALL
+        ctx.set(slots.small, 0)
+        ctx.set(slots.reading, 1)
+        await pulse(ctx, slots.start)
+        assert (ctx.get(slots.newest), ctx.get(slots.waiting)) == (SMALL, 1)
+
+    bench.run()

@@ -89,7 +89,14 @@ def test_awa_s_sums_wrap_at_255_and_its_index_at_256():
 
 def test_what_is_no_frame_is_skipped():
     bad_header = b"Ada\0\3\0"
-    extras = [b"AAdAwAAda", bad_header, QUERY, tpm2(awa(b"hid"), kind=0xC0), b"\xc9\xdb"]
+    extras = [
+        b"AAdAwAAda",
+        bad_header,
+        QUERY,
+        tpm2(awa(b"hid"), kind=0xC0),
+        b"\xc9\xdb",
+        b"\xc8\xda\0\3",
+    ]
     assert verdicts(*extras, b"A", awa(b"rgb")) == [b"rgb"]
 
 
