@@ -5,23 +5,32 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pixelwire.host.boards import BOARDS
-from pixelwire.host.config.settings import load
+from pixelwire.host.config.settings import Config, load
 from pixelwire.host.toolchain.bitstream import prepare
-from pixelwire.host.toolchain.place import route
+from pixelwire.host.toolchain.place import Routed, route
 
 from .size import SEEDS
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def routed(config: Config) -> list[Routed]:
+    with tempfile.TemporaryDirectory() as scratch:
+        device = prepare(config, Path(scratch))
+        return [route(Path(scratch), *device, seed=seed) for seed in SEEDS]
+
+
+def fmax(runs: list[Routed]) -> str:
+    return ", ".join(f"{min(run.clocks.values())[0]:.1f}" for run in runs)
 
 
 def rows() -> Iterator[tuple[object, ...]]:
     yield "design", "chains", "LEDs", "cells", "block RAMs", "Fmax at 24 MHz", "frames a second"
     configs = {name: load(board=name) for name in BOARDS}
     configs["icebreaker, 24 chains"] = load(chains=24)
-    configs["everything.toml"] = load(Path(__file__).parent.parent / "examples/everything.toml")
+    configs["everything.toml"] = load(EXAMPLES / "everything.toml")
     for name, config in configs.items():
-        with tempfile.TemporaryDirectory() as scratch:
-            device = prepare(config, Path(scratch))
-            runs = [route(Path(scratch), *device, seed=seed) for seed in SEEDS]
-        fmax = ", ".join(f"{min(run.clocks.values())[0]:.1f}" for run in runs)
+        runs = routed(config)
         d = config.design
         yield (
             name,
@@ -29,6 +38,6 @@ def rows() -> Iterator[tuple[object, ...]]:
             d.leds,
             runs[0].cells,
             runs[0].block_rams,
-            fmax,
+            fmax(runs),
             f"{d.frame_rate:.1f}",
         )

@@ -3,6 +3,7 @@
 from .chips import Chip, Limit
 from .colour import Dither, ExtractWhite, Gamma
 from .current import CurrentLimit, CurrentMeter
+from .fanout import WsFanOut
 from .pixels import pixel_stream
 from .profiles import CHIPS, find_chip
 from .timing import Timing, solve
@@ -22,6 +23,7 @@ __all__ = [
     "InputError",
     "Limit",
     "Timing",
+    "WsFanOut",
     "WsRxChain",
     "WsRxModel",
     "WsTx",

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from .chips import LABELS, Chip, Limit, behaviour, nominal_period
 from .profiles import ChipSpec, find_chip
-from .units import InputError, Quantity, hertz, nanoseconds, percent, show_hertz, show_time
+from .units import InputError, Quantity, hertz, nanoseconds, percent, show_hertz, show_time, whole
 
 SLOWEST, FASTEST = 10**6, 500 * 10**6
 # Real parts latch long before their sheet's reset time: an original WS2812B after 9 us.
@@ -14,6 +14,14 @@ SAFE_LOW = 5000
 _RATE_SPREAD = Fraction(4, 100)
 _RESET_SPARE = Fraction(15, 14)
 _UNBOUNDED = 10**9
+
+
+class ClockError(InputError):
+    """The clock cannot do what is asked. `reason` is the message without its advice."""
+
+    def __init__(self, reason: str, advice: str = "") -> None:
+        super().__init__(reason + advice)
+        self.reason = reason
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +102,19 @@ def _spans(chip: Chip, ruler: Ruler) -> dict[str, range]:
     return spans
 
 
+def _with_phases(spans: dict[str, range], least: int) -> dict[str, range]:
+    """What is left if a 0's high, the rest of a 1's, and a 1's low each last `least` cycles."""
+
+    def parted(shorter: str, longer: str) -> dict[str, range]:
+        short = _overlap(spans[shorter], range(least, spans[longer].stop - least))
+        return {
+            shorter: short,
+            longer: _overlap(spans[longer], range(short.start + least, _UNBOUNDED + 1)),
+        }
+
+    return spans | parted("t0h", "t1h") | parted("t1l", "t0l")
+
+
 def _periods(spans: dict[str, range]) -> dict[str, range]:
     """The periods that each limit allows. Any period that all of them allow has a solution."""
     periods = {"the period limit": spans["period"]}
@@ -104,7 +125,7 @@ def _periods(spans: dict[str, range]) -> dict[str, range]:
     return periods
 
 
-def _obstacle(chip: Chip, ruler: Ruler) -> str | None:
+def _obstacle(chip: Chip, ruler: Ruler, min_phase: int) -> str | None:
     spans = _spans(chip, ruler)
     for name, span in spans.items():
         if not span:
@@ -120,12 +141,18 @@ def _obstacle(chip: Chip, ruler: Ruler) -> str | None:
             f"{longer} needs a bit of at least {periods[longer].start} cycles, "
             f"but {shorter} allows at most {periods[shorter].stop - 1}"
         )
+    spans = _with_phases(spans, min_phase)
+    if not all(spans.values()) or not _overlap(*_periods(spans).values()):
+        return (
+            f"a bit's three phases cannot each last {min_phase} cycles "
+            f"({show_time(min_phase * ruler.cycle)}) within T0H {chip.t0h} and its other limits"
+        )
     return None
 
 
-def _advice(chip: Chip, clock: Fraction, tolerance: Fraction) -> str:
+def _advice(chip: Chip, clock: Fraction, tolerance: Fraction, min_phase: int) -> str:
     def works(hz: int) -> bool:
-        return _obstacle(chip, Ruler(Fraction(hz), tolerance)) is None
+        return _obstacle(chip, Ruler(Fraction(hz), tolerance), min_phase) is None
 
     found = set()
     for step, reach in ((10**5, 50), (10**6, 500)):
@@ -146,25 +173,43 @@ def _aim(limit: Limit) -> Limit:
     return Limit(max(floor, Fraction(1)), None, limit.max)
 
 
-def _best_high(
-    ruler: Ruler, period: int, high: Limit, low: Limit, highs: range, lows: range
-) -> tuple[Fraction, int]:
-    """The margin and the length of the high that keeps the most room, within this period."""
-    legal = _overlap(highs, range(period - lows.stop + 1, period - lows.start + 1))
-    high, low, total = _aim(high), _aim(low), period * ruler.cycle
-    least = max(high.min or Fraction(0), total - (low.max or total))
-    most = min(high.max or total, total - (low.min or 0))
-    middle = nearest(legal, (least + most) / 2 / ruler.cycle)
+class _High:
+    """The choices for a 0's high, or a 1's, within one period."""
 
-    def room(cycles: int) -> Fraction:
-        margins = (ruler.margin(cycles, high), ruler.margin(period - cycles, low))
+    def __init__(
+        self, chip: Chip, ruler: Ruler, spans: dict[str, range], period: int, bit: int
+    ) -> None:
+        high, low = f"t{bit}h", f"t{bit}l"
+        self._ruler, self._period = ruler, period
+        self._high, self._low = _aim(getattr(chip, high)), _aim(getattr(chip, low))
+        lows = spans[low]
+        self.legal = _overlap(spans[high], range(period - lows.stop + 1, period - lows.start + 1))
+
+    def room(self, cycles: int) -> Fraction:
+        """Nanoseconds to the nearest limit of the high, or of the low after it."""
+        ruler = self._ruler
+        margins = (ruler.margin(cycles, self._high), ruler.margin(self._period - cycles, self._low))
         return min(margin for margin in margins if margin is not None)
 
-    # The tolerance can move the best a few cycles off the middle.
-    reach = 1 + math.ceil(period * (ruler.long / ruler.short - 1))
-    near = _overlap(legal, range(middle - reach, middle + reach + 1))
-    best = max(near, key=room)
-    return room(best), best
+    def best(self) -> int:
+        ruler, high, low = self._ruler, self._high, self._low
+        total = self._period * ruler.cycle
+        least = max(high.min or Fraction(0), total - (low.max or total))
+        most = min(high.max or total, total - (low.min or 0))
+        middle = nearest(self.legal, (least + most) / 2 / ruler.cycle)
+        # The tolerance can move the best a few cycles off the middle.
+        reach = 1 + math.ceil(self._period * (ruler.long / ruler.short - 1))
+        return max(_overlap(self.legal, range(middle - reach, middle + reach + 1)), key=self.room)
+
+
+def _best_highs(zero: _High, one: _High, apart: int) -> tuple[int, int]:
+    """The T0H and T1H with the most room, of those at least `apart` cycles apart."""
+    t0h, t1h = zero.best(), one.best()
+    if t1h - t0h >= apart:
+        return t0h, t1h
+    pairs = [(n, n + apart) for n in range(t1h - apart, t0h + 1)]
+    legal = [(a, b) for a, b in pairs if a in zero.legal and b in one.legal]
+    return max(legal, key=lambda pair: min(zero.room(pair[0]), one.room(pair[1])))
 
 
 def _pause(
@@ -199,33 +244,36 @@ def solve(
     fastest: bool = False,
     tolerance: Quantity = 0,
     max_low: Quantity | None = None,
+    min_phase: int = 1,
 ) -> Timing:
     """Cycle counts for `chip` at `clock`, or an `InputError` that names nearby clocks that work.
 
     The default keeps the most room from the limits, within 4% of the part's own rate where it
     can. `fastest` takes the shortest legal bit and reset. `max_low` replaces the longest low
-    that a pause may cause.
+    that a pause may cause. `min_phase` is the fewest cycles between a bit's rise, a 0's fall, a
+    1's fall and the next rise.
     """
     part, hz, spread = find_chip(chip), clock_in_range(clock), percent(tolerance, "tolerance")
     if not 0 <= spread <= 50:
         raise InputError(f"tolerance is {tolerance!r}; use 0 to 50 percent")
     ruler = Ruler(hz, spread)
-    if obstacle := _obstacle(part, ruler):
+    if obstacle := _obstacle(part, ruler, whole(min_phase, "min_phase", 1, 1000)):
         within = f" +/-{float(spread):g}%" if spread else ""
-        raise InputError(
-            f"{part.name} cannot be driven at {show_hertz(hz)}{within}: {obstacle}. "
-            f"{_advice(part, hz, spread)}"
+        raise ClockError(
+            f"{part.name} cannot be driven at {show_hertz(hz)}{within}: {obstacle}",
+            f". {_advice(part, hz, spread, min_phase)}",
         )
 
-    spans = _spans(part, ruler)
+    spans = _with_phases(_spans(part, ruler), min_phase)
     legal = _overlap(*_periods(spans).values())
     usual = nominal_period(part) / ruler.cycle
     near = range(math.ceil(usual * (1 - _RATE_SPREAD)), math.floor(usual * (1 + _RATE_SPREAD)) + 1)
     periods = legal[:1] if fastest else _overlap(legal, near) or [nearest(legal, usual)]
 
     def rate(period: int) -> tuple[Fraction, Fraction, int, int, int]:
-        room0, t0h = _best_high(ruler, period, part.t0h, part.t0l, spans["t0h"], spans["t0l"])
-        room1, t1h = _best_high(ruler, period, part.t1h, part.t1l, spans["t1h"], spans["t1l"])
+        zero, one = (_High(part, ruler, spans, period, bit) for bit in (0, 1))
+        t0h, t1h = _best_highs(zero, one, min_phase)
+        room0, room1 = zero.room(t0h), one.room(t1h)
         own = ruler.margin(period, part.period)
         return (
             min(room0, room1, room0 if own is None else own),

@@ -27,6 +27,7 @@ from .controller.patterns import Patterns
 from .controller.scheduler import Scheduler
 from .controller.ticks import CLOCK, Ticks
 from .current import CurrentLimit
+from .fanout import WsFanOut
 from .ws_tx import WsTx
 
 
@@ -38,7 +39,9 @@ class Top(wiring.Component):
 
     Ports:
         rx: the serial pin's two samples in a cycle.
-        tx, spi_sck, spi_data, spi_cs_n, button, dout: pins.
+        tx, spi_sck, spi_data, spi_cs_n, button: pins.
+        dout: to the chains, or with fan-out to each register.
+        shift_clock_ddr, latch: with fan-out only; as on `WsFanOut`.
         activity, error: for the board's LEDs.
         queued, busy: tell a bench that a frame is not yet on show, or not yet latched.
     """
@@ -81,10 +84,12 @@ class Top(wiring.Component):
         self.dither = Dither(chains=len(d.chains), colours=d.colours) if d.dither else None
         self.wire_order = WireOrder(**tables)
         # The store is never late, so the serializer's own two rows are all the FIFO it needs.
-        self.serializer = WsTx(
+        serializer: Any = partial(WsFanOut, ddr=True) if d.fanout else WsTx
+        self.serializer = serializer(
             clock=CLOCK,
             chip=d.timing.chip,
             chains=len(d.chains),
+            fastest=d.fastest,
             fifo_depth=0,
             order="RGBW"[: d.wire_bits // 8],
         )
@@ -92,7 +97,8 @@ class Top(wiring.Component):
             {
                 **PINS,
                 "button": In(1),
-                "dout": Out(len(d.chains)),
+                "dout": Out(d.pins),
+                **({"shift_clock_ddr": Out(2), "latch": Out(1)} if d.fanout else {}),
                 "activity": Out(1),
                 "error": Out(1),
                 "queued": Out(1),
@@ -174,12 +180,19 @@ class Top(wiring.Component):
             error.events.eq(errors),
             error.beat.eq(self.ticks.bar),
             self.tx.eq(self.intake.tx),
-            self.dout.eq(self.serializer.dout),
             self.activity.eq(activity.lit),
             self.error.eq(error.lit),
             self.queued.eq(self.store.writing | self.store.waiting),
             self.busy.eq(self.scheduler.in_flight | self.serializer.busy),
         ]
+        if isinstance(self.serializer, WsFanOut):
+            m.d.comb += [
+                self.dout.eq(self.serializer.data),
+                self.shift_clock_ddr.eq(self.serializer.shift_clock_ddr),
+                self.latch.eq(self.serializer.latch),
+            ]
+        else:
+            m.d.comb += self.dout.eq(self.serializer.dout)
 
 
 def _in_series(m: Module, *stages: wiring.Component | None) -> None:

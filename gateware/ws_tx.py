@@ -24,9 +24,9 @@ class WsTx(wiring.Component):
     A late pixel stretches a low by up to `timing.pause` cycles. Past that, the frame ends after
     a whole row, and its remaining pixels are taken and discarded.
 
-    `clock`, `chip`, `fastest`, `tolerance` and `max_low` go to `solve`. `order` is the colour
-    order on the wire, by default the chip's. `stream_domain` names the clock domain of `i`,
-    if it is not `sync`.
+    `clock`, `chip`, `fastest`, `tolerance`, `max_low` and `min_phase` go to `solve`. `order` is
+    the colour order on the wire, by default the chip's. `stream_domain` names the clock domain of
+    `i`, if it is not `sync`.
 
     Ports:
         i: pixels; `data` is 0xRRGGBB, or 0xRRGGBBWW if the order has a W.
@@ -48,11 +48,17 @@ class WsTx(wiring.Component):
         tolerance: Quantity = 0,
         max_low: Quantity | None = None,
         stream_domain: str | None = None,
+        min_phase: int = 1,
     ) -> None:
         self.chains = whole(chains, "chains", 1, 256)
         self.fifo_depth = whole(fifo_depth, "fifo_depth", 0, 65536)
         self.timing = solve(
-            clock=clock, chip=chip, fastest=fastest, tolerance=tolerance, max_low=max_low
+            clock=clock,
+            chip=chip,
+            fastest=fastest,
+            tolerance=tolerance,
+            max_low=max_low,
+            min_phase=min_phase,
         )
         self.order = colour_order(self.timing.chip.order if order is None else order)
         self.invert = bool(invert)

@@ -8,6 +8,8 @@ from amaranth_boards.icebreaker import ICEBreakerPlatform
 from amaranth_boards.icestick import ICEStickPlatform
 from amaranth_boards.icesugar import ICESugarPlatform
 
+from pixelwire.gateware.controller.design import MOST_FANOUT_CHAINS
+
 Connector = tuple[str, int]
 Resource = tuple[str, int]
 
@@ -22,7 +24,8 @@ class Board:
     """`headers` names connectors as the silkscreen does, in the order that chains take their pins.
 
     `chains` and `leds` are the default size; more chains share up to `most_leds`. Any
-    `ftdi_spi` pins are clock, data and select.
+    `ftdi_spi` pins are clock, data and select. `fanout_chains` is the most that the FPGA has
+    cells for.
     """
 
     platform: type[Platform]
@@ -30,6 +33,7 @@ class Board:
     chains: int
     leds: int
     most_leds: int
+    fanout_chains: int = MOST_FANOUT_CHAINS
     activity_led: Resource = ("led", 0)
     error_led: Resource = ("led", 1)
     button: Resource | None = None
@@ -80,6 +84,7 @@ BOARDS = {
         chains=4,
         leds=128,
         most_leds=960,
+        fanout_chains=32,
         activity_led=("led", 4),
         error_led=("led", 0),
     ),

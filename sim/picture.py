@@ -50,17 +50,21 @@ class _Sheet:
 
 
 def draw_strips(
-    frames: Sequence[tuple[str, Sequence[NDArray[np.uint8]]]], labels: Sequence[str]
+    frames: Sequence[tuple[str, Sequence[NDArray[np.uint8]]]],
+    labels: Sequence[str],
+    *,
+    group: int | None = None,
 ) -> Image.Image:
-    """Each frame under its title, with a row for each chain."""
-    block = (len(labels) + 2) * _DOT
+    """Each frame under its title, with a row for each chain, and a gap after each `group`."""
+    rows = [_DOT * (n + 1) + _DOT // 2 * (n // group if group else 0) for n in range(len(labels))]
+    block = rows[-1] + 2 * _DOT
     sheet = _Sheet(len(frames) * block + _MARGIN)
     for n, (title, chains) in enumerate(frames):
         top = _MARGIN + n * block
         gain = 255 // max(1, *(int(colours.max()) for colours in chains))
         sheet.text(_MARGIN, top - 4, title + f", drawn {gain} times as bright" * (1 < gain < 255))
-        for row, (label, colours) in enumerate(zip(labels, chains, strict=True)):
-            sheet.strip(top + (row + 1) * _DOT, label, colours * np.uint8(gain))
+        for row, label, colours in zip(rows, labels, chains, strict=True):
+            sheet.strip(top + row, label, colours * np.uint8(gain))
     return sheet.image
 
 

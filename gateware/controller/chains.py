@@ -18,9 +18,16 @@ _LUTS_WORTH_A_BLOCK = 16
 
 @dataclass(frozen=True, kw_only=True)
 class Chain:
+    """`leds` are the ones that a sender sees. Before them come `skip` more, which stay dark."""
+
     leds: int
     order: str
     reverse: bool = False
+    skip: int = 0
+
+    @property
+    def length(self) -> int:
+        return self.skip + self.leds
 
     @property
     def has_white(self) -> bool:
@@ -38,7 +45,7 @@ def row_bits(chains: Sequence[Chain]) -> int:
 
 
 def row_count(chains: Sequence[Chain]) -> int:
-    bits = max(8 * len(chain.order) * chain.leds for chain in chains)
+    bits = max(8 * len(chain.order) * chain.length for chain in chains)
     rows = -(-bits // row_bits(chains))
     return -(-rows // 4) * 4 if is_mixed(chains) else rows
 

@@ -4,14 +4,17 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from ..chips import Chip
 from ..colour import DITHER_BLOCK_RAMS, GAMMA_BLOCK_RAMS
 from ..common.block_ram import BLOCK_BYTES
+from ..common.sn74ahct595 import registers_for
 from ..current import SCALE_BITS, limit_cycles
 from ..profiles import CHIPS
-from ..serializer.planes import ROW_BLOCK_RAMS
-from ..timing import Timing, solve
+from ..serializer.planes import most_chains, row_block_rams
+from ..serializer.shifter import fill_cycles
+from ..timing import ClockError, Timing, solve
 from ..units import InputError, whole
 from .chains import Chain, is_mixed, row_bits, row_count
 from .frames.pixel_memory import MEMORY_CYCLES
@@ -19,12 +22,15 @@ from .frames.shade import Curve
 from .frames.spram import SPRAM_BYTES
 from .frames.store import most_leds
 from .frames.wire_order import MIXING_BLOCK_RAMS
-from .input.status import STATUS_BLOCK_RAMS
+from .input.status import status_block_rams
 from .input.uart import DIVISORS, SAMPLE_RATE
 from .ticks import CLOCK
 
-MOST_CHAINS = 24
+MOST_PINS = 24
+MOST_FANOUT_CHAINS = 160
 MOST_LEDS = most_leds(SPRAM_BYTES, colours=3)
+# Even where the rows need less, so that a board holds as many LEDs on few chains as on 24.
+_ROW_RAMS_KEPT = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +46,8 @@ class Design:
     block_rams: int | None = None
     baud: int | None = None
     spi: bool = False
+    fanout: bool = False
+    fastest: bool = False
     idle: str = "hold"
     idle_after: Fraction = Fraction(5, 2)
     gamma: float = 1
@@ -50,16 +58,22 @@ class Design:
     max_current: Fraction | None = None
 
     def __post_init__(self) -> None:
-        whole(len(self.chains), "the number of chains", 1, MOST_CHAINS)
-        most = most_leds(self.memory, self.colours)
-        if self.leds > most:
+        most = MOST_FANOUT_CHAINS if self.fanout else MOST_PINS
+        whole(len(self.chains), "the number of chains", 1, most)
+        most = most_chains(self.timing, self.wire_bits, self.pixel_cycles)
+        if len(self.chains) > most:
+            slower = ", or remove fastest" * self.fastest
+            if self.pixel_cycles > MEMORY_CYCLES:
+                slower += ", or remove max_current, which is slow on this board"
+            raise InputError(
+                f"{self.chip.name} is too fast for this many chains; use at most {most}{slower}"
+            )
+        if self.leds > (most := self.capacity):
             kind = "RGBW" if self.colours == 4 else "RGB"
             raise InputError(
                 f"leds add up to {self.leds}, and the board's memory holds {most} {kind} LEDs; "
                 f"use fewer chains, or at most {most // len(self.chains)} leds on each"
             )
-        if len(self.chains) * self.pixel_cycles > (self.wire_bits - 1) * self.timing.period:
-            raise InputError(f"{self.chip.name} is too fast for this many chains; use fewer")
         if self.extract_white and self.colours == 3:
             raise InputError('extract_white needs an RGBW chain; set order = "GRBW", or remove it')
         _ = self.divisor, self.budget
@@ -68,11 +82,33 @@ class Design:
     def timing(self) -> Timing:
         # Most strips are sold as WS2812B, so the default also keeps to those older sheets.
         older = ["ws2812", "ws2812b"] if self.chip.sheet == CHIPS["universal"].sheet else []
-        return solve(chip=[self.chip, *older], clock=CLOCK)
+        settings: dict[str, Any] = {
+            "chip": [self.chip, *older],
+            "clock": CLOCK,
+            "fastest": self.fastest,
+        }
+        direct = solve(**settings)
+        try:
+            return solve(min_phase=fill_cycles(None), **settings) if self.fanout else direct
+        except ClockError as error:
+            raise InputError(
+                f"{error.reason}, and filling a register takes that long. The board's clock is "
+                "fixed, so remove fanout"
+            ) from None
 
     @property
     def leds(self) -> int:
         return sum(chain.leds for chain in self.chains)
+
+    @property
+    def powered_leds(self) -> int:
+        """With those that are skipped."""
+        return sum(chain.length for chain in self.chains)
+
+    @property
+    def pins(self) -> int:
+        """Those that carry pixels."""
+        return registers_for(len(self.chains)) if self.fanout else len(self.chains)
 
     @property
     def is_up5k(self) -> bool:
@@ -108,8 +144,8 @@ class Design:
             return None
         shades = 0 if self.curve is None else 1 if self.max_current is None else 2
         others = (
-            ROW_BLOCK_RAMS
-            + STATUS_BLOCK_RAMS
+            max(row_block_rams(self.timing, len(self.chains), self.wire_bits), _ROW_RAMS_KEPT)
+            + status_block_rams(len(self.chains))
             + GAMMA_BLOCK_RAMS * self.colours * shades
             + DITHER_BLOCK_RAMS * self.dither
             + MIXING_BLOCK_RAMS * self.mixed
@@ -120,6 +156,11 @@ class Design:
     def memory(self) -> int:
         """Bytes for the frame store."""
         return SPRAM_BYTES if self.frame_rams is None else BLOCK_BYTES * self.frame_rams
+
+    @property
+    def capacity(self) -> int:
+        """The most LEDs that the memory holds."""
+        return most_leds(self.memory, self.colours)
 
     @property
     def third_slot(self) -> int:
@@ -164,7 +205,7 @@ class Design:
         if self.chip.idle_current is None or self.chip.colour_current is None:
             return None
         lit = Fraction(self.chip.colour_current) * levels / 255
-        return Fraction(self.chip.idle_current) * self.leds + lit
+        return Fraction(self.chip.idle_current) * self.powered_leds + lit
 
     @property
     def budget(self) -> int | None:
@@ -186,7 +227,7 @@ class Design:
         least = max(dark + loss + step, 10 * loss)
         if self.max_current < least:
             raise InputError(
-                f"max_current is {float(self.max_current):g} mA, but {self.leds} LEDs draw "
+                f"max_current is {float(self.max_current):g} mA, but {self.powered_leds} LEDs draw "
                 f"{float(dark):g} mA when dark; allow at least {math.ceil(least)} mA"
             )
         return math.floor((self.max_current - dark) / step - Fraction(wobble))

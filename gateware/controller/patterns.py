@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.utils import ceil_log2
 
 from ..common.counters import wrapping
 from ..pixels import join
@@ -20,7 +21,7 @@ class Patterns(wiring.Component):
     """Offers frame after frame, at a pixel every six cycles.
 
     The first pattern shows red, green and blue on LEDs 0 to 2, and the chain's number in white on
-    LEDs 3 to 7, in binary, lowest bit first. The others are all red, all green and all blue. On
+    LEDs 3 to 10, in binary, lowest bit first. The others are all red, all green and all blue. On
     each, every 16th LED is brighter or lit, and these dots move one LED on with each frame.
 
     Ports:
@@ -73,13 +74,15 @@ class Patterns(wiring.Component):
 
     def _colour(self, m: Module, pattern: Value, dots: Value) -> Value:
         chain, led = self._walk.chain, self._walk.led
+        digits = chain << 3
+        place_bits = ceil_log2(max(len(digits), 8))
         digit = Signal()
         marked = Signal(3)  # red, green and blue
         on_dot = Signal()
         bright = Signal(8)
         dark = Signal(8)
         m.d.comb += [
-            digit.eq((led < 8) & (chain << 3).bit_select(led[:3], 1)),
+            digit.eq((led < 1 << place_bits) & digits.bit_select(led[:place_bits], 1)),
             marked.eq(
                 Cat(Mux(pattern == 0, (led == n) | digit, pattern == n + 1) for n in range(3))
             ),

@@ -11,8 +11,10 @@ from ..common.counters import wrapping
 class FrameFifo(wiring.Component):
     """Holds `depth` pixels, and offers a frame's first only when full or holding its last.
 
-    It takes a pixel every cycle and gives one every third, which is all the wire can use.
-    Amaranth's FIFOs give one every cycle, at twice the size.
+    Ports:
+        i: pixels, up to one a cycle.
+        o: one every third cycle, which is all the wire can use. Amaranth's FIFOs give one every
+            cycle, at twice the size.
     """
 
     def __init__(self, signature: stream.Signature, *, depth: int) -> None:

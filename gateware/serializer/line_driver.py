@@ -11,8 +11,12 @@ from .planes import plane_stream
 class LineDriver(wiring.Component):
     """Sends a plane each period, and a reset after power-up and after every frame.
 
-    A plane that is more than `timing.pause` cycles late ends the frame: `underrun` pulses, and
-    planes are discarded up to `last`.
+    Ports:
+        i: planes. One that is more than `timing.pause` cycles late ends the frame, and planes
+            are then discarded up to `last`.
+        dout, busy, underrun: as on `WsTx`.
+        new_phase: high in the first cycle of each of a bit's three phases, and after a reset.
+            `dout` changes in no other cycle.
     """
 
     def __init__(self, *, timing: Timing, chains: int, invert: bool) -> None:
@@ -24,6 +28,7 @@ class LineDriver(wiring.Component):
                 "dout": Out(chains, init=self.idle),
                 "busy": Out(1, init=1),
                 "underrun": Out(1),
+                "new_phase": Out(1, init=1),
             }
         )
 
@@ -77,4 +82,11 @@ class LineDriver(wiring.Component):
             ]
         with m.Elif(last_chance):
             m.d.sync += [self.underrun.eq(1), may_rise.eq(0), in_frame.eq(0), discarding.eq(1)]
+
+        in_pulse = Signal()
+        pulse_ends = in_pulse & reached(t.t1h - 1)
+        m.d.sync += [
+            in_pulse.eq(rise | in_pulse & ~pulse_ends),
+            self.new_phase.eq(rise | self.i.ready & in_frame | pulse_ends),
+        ]
         return m

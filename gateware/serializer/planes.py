@@ -8,10 +8,8 @@ from amaranth.utils import ceil_log2, exact_log2
 from ..common.block_ram import block_ram, read_port
 from ..common.counters import wrapping
 from ..pixels import pixel_stream
-from ..timing import Timing
-from ..units import InputError, show_hertz
-
-ROW_BLOCK_RAMS = 2  # the most that the two rows take, for up to 32 chains
+from ..timing import ClockError, Timing
+from ..units import show_hertz
 
 
 def plane_stream(width: int) -> stream.Signature:
@@ -23,6 +21,11 @@ class Slicer(wiring.Component):
     """Gives each pixel out `step` bits at a time, top bits first. Loading takes one cycle.
 
     With a step of 1, its slices are the planes of a single chain.
+
+    Ports:
+        i: pixels.
+        o: slices.
+        index, final: which slice of its pixel is on offer, and whether it is the last.
     """
 
     def __init__(self, *, colours: int, step: int) -> None:
@@ -64,19 +67,43 @@ class Slicer(wiring.Component):
         return m
 
 
+def most_chains(timing: Timing, bits: int, pixel_cycles: int = 0) -> int:
+    """How many get their pixel in the time of a row, from a source that takes `pixel_cycles`."""
+    own_cycles = bits // 8 + 1
+    return max((bits - 1) * timing.period // max(pixel_cycles, own_cycles), 1)
+
+
+def row_block_rams(timing: Timing, chains: int, bits: int) -> int:
+    """The most that the two rows take. A block is 16 bits wide, and takes any mask of them."""
+    if chains == 1:
+        return 0
+    lanes, step = _tile(timing, chains, bits)
+    return -(-lanes * step // 16) * -(-_depth(chains, bits, lanes, step) // 256)
+
+
+def _depth(chains: int, bits: int, lanes: int, step: int) -> int:
+    return 2 << ceil_log2(-(-chains // lanes)) + ceil_log2(bits // step)
+
+
+def _reads(timing: Timing) -> int:
+    """A plane is fetched between the end of a 0's high and the next rise, less the RAM's delay."""
+    return timing.period - timing.t0h - 2
+
+
+def check_chains(timing: Timing, chains: int, bits: int) -> None:
+    most = most_chains(timing, bits) if _reads(timing) >= 1 else 1
+    if chains > most:
+        raise ClockError(
+            f"a {show_hertz(timing.clock)} clock can feed at most {most} of the {chains} chains",
+            "; use a faster clock or fewer chains",
+        )
+
+
 def _tile(timing: Timing, chains: int, bits: int) -> tuple[int, int]:
     """The chains, and the bits of each, that one word of the row memory must hold."""
-    # A plane is fetched between the end of a 0's high and the next rise, less the RAM's latency.
-    reads = timing.period - timing.t0h - 2
-    row = (bits - 1) * timing.period
-    if reads < 1 or chains * (bits // 8 + 1) > row:
-        most = max(row // (bits // 8 + 1), 1) if reads >= 1 else 1
-        raise InputError(
-            f"a {show_hertz(timing.clock)} clock can feed at most {most} of the {chains} chains; "
-            "use a faster clock or fewer chains"
-        )
-    lanes = 1 << ceil_log2(-(-chains // reads))
-    return lanes, 4 if chains * (bits // 4 + 1) <= row else 8
+    check_chains(timing, chains, bits)
+    lanes = 1 << ceil_log2(-(-chains // _reads(timing)))
+    return lanes, 4 if chains <= most_chains(timing, bits, bits // 4 + 1) else 8
 
 
 class Transposer(wiring.Component):
@@ -85,8 +112,9 @@ class Transposer(wiring.Component):
     A word is a tile of a few bits from each of a few chains. A pixel is then written, and a
     plane read, in a few cycles each, and a chain costs one flip-flop here instead of 24.
 
-    A row's first plane is offered only once the whole row is in, and the others are never late.
-    After a `last` in mid-row, the remaining chains get a black pixel.
+    Ports:
+        i: pixels. After a `last` in mid-row, the remaining chains get a black one.
+        o: planes. A row's first is offered once the whole row is in; the others are never late.
     """
 
     def __init__(self, *, timing: Timing, chains: int, colours: int) -> None:
@@ -94,7 +122,7 @@ class Transposer(wiring.Component):
         self.lanes, self.step = _tile(timing, chains, self.bits)
         self.groups = -(-chains // self.lanes)
         self.slicer = Slicer(colours=colours, step=self.step)
-        depth = 2 << ceil_log2(self.groups) + ceil_log2(self.slicer.slices)
+        depth = _depth(chains, self.bits, self.lanes, self.step)
         tile = data.ArrayLayout(self.step, self.lanes)
         self.memory = block_ram(tile, depth)
         super().__init__({"i": In(pixel_stream(colours)), "o": Out(plane_stream(chains))})

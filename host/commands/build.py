@@ -34,8 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def warnings(config: Config) -> list[str]:
     d = config.design
-    pins = [*config.pins, *(config.spi.values() if isinstance(config.spi, dict) else ())]
-    headers = {pin.partition(".")[0] for pin in pins}
+    headers = {pin.partition(".")[0] for pin in config.used_pins}
     found = [text for header, text in config.board.warnings.items() if header in headers]
     if d.dither and d.frame_rate < _STEADY_DITHER:
         most = (CLOCK // _STEADY_DITHER - d.timing.reset) // (8 * d.colours * d.timing.period)
@@ -64,7 +63,7 @@ def _current(d: Design) -> tuple[float, str]:
     if worst is None:
         colour, dark = _ASSUMED_MA
         note += f", assuming {colour} mA a colour; set colour_current and idle_current"
-        return (colour * full + dark * d.leds) / 1000, note
+        return (colour * full + dark * d.powered_leds) / 1000, note
     if d.max_current is not None and d.max_current < worst:
         return float(d.max_current) / 1000, f"by max_current ({float(worst) / 1000:.1f} A without)"
     return float(worst) / 1000, note
@@ -134,7 +133,7 @@ def run(args: argparse.Namespace) -> Result:
     programs = "In your LED software, choose the board's second serial port, and:\n"
     parts = [
         table(figures),
-        chains_table(data["config"]["chains"]),
+        chains_table(data["config"]),
         programs + table(data["programs"].items()),
     ]
     text = "\n\n".join([*parts, *(f"Warning: {warning}" for warning in cautions)])

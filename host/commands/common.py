@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any
 
@@ -50,14 +51,24 @@ def solver_settings(args: argparse.Namespace, clock: str = "12MHz") -> dict[str,
 def add_design(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", nargs="?", type=Path, metavar="CONFIG", help="a TOML file")
     parser.add_argument("--board", help=f"{', '.join(BOARDS)} (default: icebreaker)")
-    parser.add_argument("--chains", type=int, metavar="N", help="1 to 24 (iCEBreaker: 16)")
+    parser.add_argument(
+        "--chains", type=int, metavar="N", help="to 24, or 160 with --fanout (iCEBreaker: 16)"
+    )
     parser.add_argument("--leds", type=int, metavar="N", help="on each chain (iCEBreaker: 1024)")
+    parser.add_argument("--fanout", action="store_true", help="eight chains a pin, through 74595s")
     add_chip(parser)
 
 
 def load_design(args: argparse.Namespace) -> Config:
     chip = chip_from_arguments(args.chip) if args.chip else None
-    return load(args.config, board=args.board, chip=chip, chains=args.chains, leds=args.leds)
+    return load(
+        args.config,
+        board=args.board,
+        chip=chip,
+        chains=args.chains,
+        leds=args.leds,
+        fanout=args.fanout,
+    )
 
 
 def add_engine(parser: argparse.ArgumentParser) -> None:
@@ -129,13 +140,28 @@ def timings_table(timings: dict[str, Measured]) -> str:
     return table([("", "shortest", "longest", "limit (ns)", ""), *rows])
 
 
-def chains_table(chains: Sequence[dict[str, Any]]) -> str:
-    rows, start = [], 0
-    for n, chain in enumerate(chains):
-        pixels = f"{start}-{start + chain['leds'] - 1}{' reversed' * chain['reverse']}"
-        rows.append((n, chain["pin"], chain["leds"], chain["order"], pixels))
-        start += chain["leds"]
-    return table([("chain", "pin", "LEDs", "order", "sender's pixels"), *rows])
+def chains_table(config: dict[str, Any]) -> str:
+    """Of a configuration's summary. Neighbours on one register share a row if they are alike."""
+    chains, fanout = config["chains"], config.get("fanout")
+    starts = [0, *accumulate(chain["leds"] for chain in chains)]
+
+    def span(first: object, last: object) -> str:
+        return f"{first}-{last}" if first != last else str(first)
+
+    rows: list[Sequence[object]] = [("chain", "pin", "output", "LEDs", "order", "sender's pixels")]
+    for chain, run in groupby(range(len(chains)), lambda n: chains[n] | {"output": None}):
+        first, *others = run
+        last = first + len(others)
+        outputs = span(chains[first].get("output"), chains[last].get("output"))
+        skipped = f", after {chain['skip']} dark" if "skip" in chain else ""
+        leds = f"{chain['leds']}{' each' * bool(others)}{skipped}"
+        pixels = f"{starts[first]}-{starts[last + 1] - 1}"
+        pixels += (" each" * bool(others) + " reversed") * chain["reverse"]
+        rows.append((span(first, last), chain["pin"], outputs, leds, chain["order"], pixels))
+    if not fanout:
+        return table([*row[:2], *row[3:]] for row in rows)
+    shared = f"Every register's SRCLK is on {fanout['clock']}, and its RCLK on {fanout['latch']}."
+    return f"{shared} Its SER is on:\n{table(rows)}"
 
 
 def say(text: str) -> None:

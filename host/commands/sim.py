@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
 from pixelwire.gateware.units import InputError, whole
-from pixelwire.sim.board.bench import Bench
+from pixelwire.sim.board.bench import Bench, Latch
 from pixelwire.sim.board.dump import write_vcd
-from pixelwire.sim.board.engines import ACTIVITY, ERROR
+from pixelwire.sim.board.engines import ACTIVITY, ERROR, LATCH
 from pixelwire.sim.checker import Pulses, judge
 from pixelwire.sim.picture import draw_strips
 from pixelwire.sim.report import Measured, Report
+from pixelwire.sim.waveform import Waveform
 
 from ..files import make_folder, read_bytes, replacing
 from .common import (
@@ -26,7 +28,10 @@ from .common import (
     timings_table,
 )
 
-_LONGEST_SECONDS = 30
+# Fan-out's pins change in nearly every cycle, and all of it is kept.
+_LONGEST_SECONDS, _LONGEST_WITH_FANOUT = 30, 3
+_MOST_FRAMES, _MOST_WITH_FANOUT = 300, 60
+_FEW_CHAINS = 24  # past this, the text and the picture show less of each
 _DEFAULT_BAUD = 2_000_000
 _PATTERN_FRAMES = 3
 
@@ -54,19 +59,40 @@ def _merged(reports: Sequence[Report]) -> dict[str, Measured]:
     return merged
 
 
+def _wires(bench: Bench) -> dict[str, Waveform]:
+    """By their names in the VCD: each chain's input, and then any fan-out's pins."""
+    wires = {f"dout{n}": wire for n, wire in enumerate(bench.wires())}
+    if bench.design.fanout:
+        wires |= {"shift_clock": bench.shift_clock(), "latch": bench.waveform(LATCH)}
+        wires |= {f"data{n}": bench.waveform(n) for n in range(bench.design.pins)}
+    return wires
+
+
+def _last_colours(latch: Latch) -> list[str]:
+    lines = []
+    for n, colours in enumerate(latch.chains):
+        shown = colours[:8].tobytes().hex(" ", colours.shape[1])
+        lines.append(f"chain {n:<2} ends showing {shown}{' ...' * (len(colours) > 8)}")
+    if len(lines) > _FEW_CHAINS:
+        lines[8:-8] = [f"... {len(lines) - 16} more chains are in the picture, and in --json"]
+    return lines
+
+
 def run(args: argparse.Namespace) -> Result:
     config = load_design(args)
     d, data = config.design, None
     baud = args.baud or d.baud or _DEFAULT_BAUD
+    seconds = _LONGEST_WITH_FANOUT if d.fanout else _LONGEST_SECONDS
+    most_frames = _MOST_WITH_FANOUT if d.fanout else _MOST_FRAMES
     if args.serial:
-        data = read_bytes(
-            args.serial, _LONGEST_SECONDS * baud // 10, f"{_LONGEST_SECONDS} s at this baud"
-        )
+        data = read_bytes(args.serial, seconds * baud // 10, f"{seconds} s at this baud")
         if not data:
             raise InputError(f"{args.serial} is empty; record the sender's bytes into it")
     elif args.baud:
         raise InputError("--baud is the rate of a --serial file; give one, or drop the flag")
-    frames = whole(_PATTERN_FRAMES if args.frames is None else args.frames, "--frames", 1, 300)
+    frames = whole(
+        _PATTERN_FRAMES if args.frames is None else args.frames, "--frames", 1, most_frames
+    )
     out = make_folder(args.out)
 
     bench, progress = Bench(d, description=config.description(), engine=args.engine), Progress()
@@ -77,17 +103,23 @@ def run(args: argparse.Namespace) -> Result:
         bench.settle()
 
     latches = bench.latches()
-    reports = [judge(Pulses(bench.waveform(n), d.chip), c.order) for n, c in enumerate(d.chains)]
-    violations, timings = sum(len(report.violations) for report in reports), _merged(reports)
-    last = list(enumerate(latches))[-3:]
+    wires = _wires(bench)
+    reports = [judge(Pulses(wires[f"dout{n}"], d.chip), c.order) for n, c in enumerate(d.chains)]
+    register_faults = [
+        f"register {n}: {fault}"
+        for n, register in enumerate(bench.registers())
+        for fault in register.violations()
+    ]
+    violations = sum(len(report.violations) for report in reports) + len(register_faults)
+    timings = _merged(reports)
+    last = list(enumerate(latches))[-1 if len(d.chains) > _FEW_CHAINS else -3 :]
     titled = [(f"frame {n}, at {latch.time * 1000:.2f} ms", latch.chains) for n, latch in last]
     picture, vcd = out / "sim.png", out / "sim.vcd"
     with replacing(picture) as target:
-        draw_strips(titled, [f"{n:>2}  {pin}" for n, pin in enumerate(config.pins)]).save(
-            target, "PNG"
-        )
-    with replacing(vcd) as target, target.open("w") as file:
-        write_vcd(file, bench.changes(), len(d.chains), bench.cycle)
+        labels = [f"{n:>2}  {label}" for n, label in enumerate(config.labels)]
+        draw_strips(titled, labels, group=len(OUTPUTS) if d.fanout else None).save(target, "PNG")
+    with replacing(vcd) as target, target.open("wb") as file:
+        write_vcd(file, wires)
 
     lines = [
         f"{counted(len(d.chains), 'chain')} of {d.chip.name} latched "
@@ -95,14 +127,15 @@ def run(args: argparse.Namespace) -> Result:
         f"with {counted(violations, 'violation')}.",
         timings_table(timings),
         *(f"chain {n}: {v}" for n, report in enumerate(reports) for v in report.violations[:3]),
+        *register_faults,
     ]
+    if d.fanout and not register_faults:
+        lines.append(f"The pins of {counted(d.pins, 'shift register')} meet SN74AHCT595's sheet.")
     if data and bench.lit(ERROR):
         lines.append("The board's error LED lit: bytes were damaged, or a frame was rejected.")
     if data and not bench.lit(ACTIVITY):
         lines.append("No good frame arrived, so this is the test pattern. Check the file and baud.")
-    for n, colours in enumerate(latches[-1].chains):
-        shown = colours[:8].tobytes().hex(" ", colours.shape[1])
-        lines.append(f"chain {n:<2} ends showing {shown}{' ...' * (len(colours) > 8)}")
+    lines += _last_colours(latches[-1])
     lines.append(f"Wrote {picture} and {vcd}")
     result = {
         "violations": violations,

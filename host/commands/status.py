@@ -18,6 +18,6 @@ def run(args: argparse.Namespace) -> Result:
     rows += [
         (key, "off" if value in (None, False) else value)
         for key, value in config.items()
-        if key != "chains"
+        if key not in ("chains", "fanout")
     ]
-    return Result(status, f"{table(rows)}\n\n{chains_table(config['chains'])}")
+    return Result(status, f"{table(rows)}\n\n{chains_table(config)}")

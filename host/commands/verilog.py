@@ -1,4 +1,4 @@
-"""Export the serializer, the receiver or the Wishbone peripheral as Verilog."""
+"""Export the serializer, its fan-out, the receiver or the Wishbone peripheral as Verilog."""
 
 import argparse
 from contextlib import ExitStack
@@ -8,33 +8,42 @@ from typing import Any
 from pixelwire.gateware.units import InputError
 
 from ..files import replacing
-from ..toolchain.verilog import export_rx, export_tx, export_wishbone
+from ..toolchain.verilog import export_fanout, export_rx, export_tx, export_wishbone
 from .common import Result, add_solver, solver_settings
 
-_NAMES = {"serializer": "ws_tx", "receiver": "ws_rx", "wishbone": "ws_wishbone"}
-_SENDERS = ("serializer", "wishbone")
+_NAMES = {
+    "serializer": "ws_tx",
+    "receiver": "ws_rx",
+    "wishbone": "ws_wishbone",
+    "fanout": "ws_fanout",
+}
+_SENDERS = ("serializer", "wishbone", "fanout")
 # The flags that only some cores have.
 _APPLIES_TO = {
     **dict.fromkeys(("chains", "invert", "fastest", "max_low"), _SENDERS),
-    **dict.fromkeys(("fifo_depth", "async_stream"), ("serializer",)),
+    **dict.fromkeys(("fifo_depth", "async_stream"), ("serializer", "fanout")),
     **dict.fromkeys(("leds", "header"), ("wishbone",)),
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     cores = parser.add_mutually_exclusive_group()
-    for core, what in (("receiver", "the LED model"), ("wishbone", "the CPU peripheral")):
+    for core, what in (
+        ("receiver", "the LED model"),
+        ("wishbone", "the CPU peripheral"),
+        ("fanout", "the serializer behind 74595 shift registers"),
+    ):
         cores.add_argument(f"--{core}", dest="core", action="store_const", const=core, help=what)
     parser.set_defaults(core="serializer")
-    add_solver(parser, "12MHz; 48MHz for the receiver")
-    parser.add_argument("--chains", type=int, metavar="N", help="1 to 256 (default: 1)")
+    add_solver(parser, "12MHz; 48MHz for the receiver and the fan-out")
+    parser.add_argument("--chains", type=int, metavar="N", help="1 to 256 (default: 1; fan-out: 8)")
     parser.add_argument("--fifo-depth", type=int, metavar="D", help="in pixels (default: 256)")
     parser.add_argument("--order", help="colours on the wire, like GRBW (default: the chip's)")
     parser.add_argument("--invert", action="store_true", help="for an inverting level shifter")
     parser.add_argument("--async-stream", action="store_true", help="the stream has its own clock")
     parser.add_argument("--leds", type=int, metavar="N", help="Wishbone: a chain (default: 256)")
     parser.add_argument("--header", type=Path, metavar="FILE", help="Wishbone: the C header")
-    parser.add_argument("--name", help="the module's (default: ws_tx, ws_rx or ws_wishbone)")
+    parser.add_argument("--name", help="the module's (default: ws_tx, ws_rx, and so on)")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: out/NAME.v")
 
 
@@ -54,7 +63,7 @@ def run(args: argparse.Namespace) -> Result:
     output = args.output or Path("out") / f"{name}.v"
     if str(output) == "-":
         raise InputError("-o takes a file; use /dev/stdout to print the module")
-    solver = solver_settings(args, "48MHz" if args.core == "receiver" else "12MHz")
+    solver = solver_settings(args, "48MHz" if args.core in ("receiver", "fanout") else "12MHz")
     settings: dict[str, Any] = solver | given | {"name": name, "order": args.order}
     if args.core == "receiver":
         if args.tolerance != "0":
@@ -66,6 +75,8 @@ def run(args: argparse.Namespace) -> Result:
             raise InputError(f"the Verilog and the header are both {output}; name one otherwise")
         settings.setdefault("leds", 256)
         files = dict(zip((output, header), export_wishbone(**settings), strict=True))
+    elif args.core == "fanout":
+        files = {output: export_fanout(**settings)}
     else:
         files = {output: export_tx(**settings)}
     with ExitStack() as stack:

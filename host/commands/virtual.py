@@ -9,6 +9,9 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pixelwire.gateware.units import InputError
 from pixelwire.sim.board.bench import Bench, Latch
 from pixelwire.sim.picture import on_screen
@@ -42,15 +45,28 @@ def _linked(link: Path | None, port: str) -> Iterator[str]:
         link.unlink(missing_ok=True)
 
 
-def _drawn(title: str, pins: tuple[str, ...], latch: Latch) -> str:
+def _dots(colours: NDArray[np.uint8]) -> str:
+    shown = on_screen(colours).tolist()
+    dots = "".join(f"\x1b[38;2;{r};{g};{b}m\N{BLACK CIRCLE}" for r, g, b in shown)
+    return f"\x1b[40m{dots}\x1b[0m"
+
+
+def _drawn(title: str, labels: list[str], latch: Latch) -> str:
     columns, height = shutil.get_terminal_size()
-    width, rows = max(columns - 14, 1), max((height - 2) // len(pins), 1)
-    lines = [title[:columns]]
-    for n, (pin, colours) in enumerate(zip(pins, latch.chains, strict=True)):
-        for row, at in enumerate(range(0, min(len(colours), rows * width), width)):
-            shown = on_screen(colours[at : at + width]).tolist()
-            dots = "".join(f"\x1b[38;2;{r};{g};{b}m\N{BLACK CIRCLE}" for r, g, b in shown)
-            lines.append(f"{'' if row else f'{n:>2} {pin}':<13}\x1b[40m{dots}\x1b[0m")
+    room, chains, lines = max(height - 2, 1), latch.chains, [title[:columns]]
+    if len(chains) <= room:
+        margin = max(map(len, labels)) + 4
+        width, rows = max(columns - margin - 1, 1), room // len(chains)
+        for n, (label, colours) in enumerate(zip(labels, chains, strict=True)):
+            for at in range(0, min(len(colours), rows * width), width):
+                name = "" if at else f"{n:>2} {label}"
+                lines.append(f"{name:<{margin}}{_dots(colours[at : at + width])}")
+    else:  # several to a line, each with as many of its first LEDs as fit
+        abreast = 1 << (-(-len(chains) // room) - 1).bit_length()
+        width = max((columns - 5) // abreast - 1, 1)
+        for first in range(0, len(chains), abreast):
+            cells = (_dots(c[:width]) + " " * (width - len(c)) for c in chains[first:][:abreast])
+            lines.append(f"{first:>3} {' '.join(cells)}")
     return "\x1b[H" + "\x1b[K\n".join(lines[: height - 1]) + "\x1b[J\n"
 
 
@@ -73,13 +89,13 @@ def run(args: argparse.Namespace) -> None:
             json.dumps({"port": port, "leds": config.design.leds}) if args.json else title,
             flush=True,
         )
-        count = 0
+        count, labels = 0, config.labels
         for latches in board.run(args.seconds):
             count += len(latches)
             if args.json:
                 continue
             if sys.stdout.isatty():
-                text = _drawn(f"{title} Frame {count - 1}", config.pins, latches[-1])
+                text = _drawn(f"{title} Frame {count - 1}", labels, latches[-1])
                 sys.stdout.buffer.write(text.encode())
             else:
                 for n, latch in enumerate(latches, count - len(latches)):

@@ -3,12 +3,15 @@
 import json
 import zlib
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 from pixelwire.gateware.chips import Chip
+from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
 from pixelwire.gateware.controller.chains import Chain
-from pixelwire.gateware.controller.design import MOST_CHAINS, Design
+from pixelwire.gateware.controller.design import MOST_FANOUT_CHAINS, Design
 from pixelwire.gateware.pixels import colour_order
 from pixelwire.gateware.units import (
     InputError,
@@ -25,32 +28,56 @@ from ..boards import BOARDS, Board
 from ..files import read_toml
 from ..sending.protocols import status_text
 from .chip_file import CURRENTS, chip_from_toml
+from .pins import Wishes, fanout_pins, spi_pins
 from .tables import about, check_format, table
 
 _KEYS = (
-    *("format", "board", "chip", "chain", "baud", "spi", "idle", "idle_after"),
+    *("format", "board", "chip", "chain", "baud", "spi", "fanout", "fastest", "idle", "idle_after"),
     *("gamma", "brightness", "white_balance", "dither", "extract_white", "max_current", *CURRENTS),
 )
-_CHAIN_KEYS = ("leds", "pin", "order", "reverse")
-SPI_PINS = ("clock", "data", "select")
+_CHAIN_KEYS = ("leds", "pin", "order", "reverse", "repeat", "skip")
+_MOST_SKIPPED = 255
 _MOST_LEDS = 65535
 
 
 @dataclass(frozen=True)
 class Config:
-    """A design on a board. `pins` are header pins, and so are the values of an `spi` table."""
+    """A design on a board.
+
+    `pins` has each chain's header pin, which with `fanout` is its register's. The values of
+    `fanout`, and of an `spi` table, are header pins too.
+    """
 
     board_name: str
     design: Design
     pins: tuple[str, ...]
     spi: str | dict[str, str] | None
+    fanout: dict[str, str] | None
+
+    @property
+    def data_pins(self) -> list[str]:
+        """One for each chain, or for each register."""
+        return list(dict.fromkeys(self.pins))
+
+    @property
+    def used_pins(self) -> list[str]:
+        spi = self.spi if isinstance(self.spi, dict) else {}
+        return [*self.data_pins, *spi.values(), *(self.fanout or {}).values()]
+
+    @property
+    def labels(self) -> list[str]:
+        """Where each chain is plugged in."""
+        return [f"{c['pin']} {c.get('output', '')}".strip() for c in self.summary()["chains"]]
 
     @property
     def board(self) -> Board:
         return BOARDS[self.board_name]
 
     def summary(self) -> dict[str, Any]:
-        """The settings, as the build reports them and the board tells them."""
+        """The settings, as the build reports them and the board tells them.
+
+        `fanout`, `fastest`, `output` and `skip` are there only when they are in use.
+        """
         d = self.design
         return {
             "board": self.board_name,
@@ -64,10 +91,14 @@ class Config:
             "dither": d.dither,
             "extract_white": d.extract_white,
             "max_current_ma": d.max_current and float(d.max_current),
+            **({"fanout": self.fanout} if self.fanout else {}),
+            **({"fastest": True} if d.fastest else {}),
             "leds": d.leds,
             "chains": [
                 {"leds": chain.leds, "pin": pin, "order": chain.order, "reverse": chain.reverse}
-                for chain, pin in zip(d.chains, self.pins, strict=True)
+                | ({"output": output} if self.fanout else {})
+                | ({"skip": chain.skip} if chain.skip else {})
+                for chain, pin, output in zip(d.chains, self.pins, cycle(OUTPUTS))
             ],
         }
 
@@ -77,20 +108,13 @@ class Config:
         )
 
 
-def load(
-    path: Path | None = None,
-    *,
-    board: str | None = None,
-    chip: Chip | None = None,
-    chains: int | None = None,
-    leds: int | None = None,
-) -> Config:
-    """Reads `path`, if given. The other arguments come from flags, and override it."""
+def load(path: Path | None = None, **flags: Any) -> Config:
+    """Reads `path`, if given. `flags` are the keywords of `from_settings`."""
     if path is None:
-        return from_settings({}, board=board, chip=chip, chains=chains, leds=leds)
+        return from_settings({}, **flags)
     document = read_toml(path)
     with about(str(path)):
-        return from_settings(document, board=board, chip=chip, chains=chains, leds=leds)
+        return from_settings(document, **flags)
 
 
 def from_settings(
@@ -100,52 +124,72 @@ def from_settings(
     chip: Chip | None = None,
     chains: int | None = None,
     leds: int | None = None,
+    fanout: bool = False,
 ) -> Config:
+    """The keywords come from flags, and override `document`."""
     check_format(document)
     given = table(document, _KEYS)
     name = choice(board or given.get("board", "icebreaker"), "board", BOARDS)
     part = chip or chip_from_toml(given.get("chip", "universal"))
     currents: dict[str, Any] = {k: milliamps(given[k], k) for k in CURRENTS if k in given}
     part = replace(part, **currents)
-    entries = _chain_tables(given.get("chain"), BOARDS[name], chains, leds)
-    spi = _spi(given.get("spi"), name)
+    spi, fanned = spi_pins(given.get("spi"), name), fanout_pins(given.get("fanout", False), name)
+    wishes = Wishes(name, spi, {} if fanout and fanned is None else fanned)
+    entries = _chain_tables(given.get("chain"), wishes, chains, leds)
     strips = []
     for n, entry in enumerate(entries):
         with about(f"chain {n}"):
             strips.append(_chain(entry, part))
-    design = Design(
+    make_design = partial(
+        Design,
         chip=part,
-        chains=tuple(strips),
         block_rams=BOARDS[name].block_rams,
         spi=spi is not None,
+        fanout=wishes.fanout is not None,
         **_options(given),
     )
-    return Config(name, design, _assign_pins(entries, spi, name), spi)
+    if "chain" not in given and leds is None:
+        # Many chains, or colour stages, may leave less memory than the board's default size needs.
+        shortest = make_design(chains=(replace(strips[0], leds=1),) * len(strips))
+        fitting = min(strips[0].leds, shortest.capacity // len(strips))
+        strips = [replace(strips[0], leds=fitting)] * len(strips)
+    design = make_design(chains=tuple(strips))
+    pins, fanned = wishes.assign([entry.get("pin") for entry in entries])
+    return Config(name, design, pins, spi, fanned)
 
 
 def _chain_tables(
-    value: object, board: Board, chains: int | None, leds: int | None
+    value: object, wishes: Wishes, chains: int | None, leds: int | None
 ) -> list[dict[str, Any]]:
+    """One for each chain, with any `repeat` written out."""
+    board = BOARDS[wishes.board]
     if chains is not None:
-        whole(chains, "--chains", 1, MOST_CHAINS)
+        wishes.check_count(chains, "--chains")
+        whole(chains, "--chains", 1, MOST_FANOUT_CHAINS)
     if leds is not None:
         whole(leds, "--leds", 1, _MOST_LEDS)
     if value is None:
         count = chains or board.chains
+        wishes.check_count(count, "the default number of chains")
         return [{"leds": leds or min(board.leds, board.most_leds // count)}] * count
     if not isinstance(value, list) or not all(isinstance(entry, dict) for entry in value):
         raise InputError("chain must be a list of tables; start each with [[chain]], two brackets")
-    if chains not in (None, len(value)):
-        raise InputError(f"--chains is {chains}, but the file lists {len(value)}; drop the flag")
-    entries = []
-    for n, entry in enumerate(value):
-        with about(f"chain {n}"):
+    entries: list[dict[str, Any]] = []
+    repeats: list[int] = []
+    for entry in value:
+        with about(f"chain {sum(repeats)}"):
             if misplaced := [key for key in entry if key.lower() in _KEYS]:
                 raise InputError(
                     f"{misplaced[0]} is for the board; move it above the first [[chain]]"
                 )
             entries.append(table(entry, _CHAIN_KEYS) | ({"leds": leds} if leds else {}))
-    return entries
+            repeats.append(whole(entries[-1].get("repeat", 1), "repeat", 1, _MOST_LEDS))
+            if repeats[-1] > 1 and "pin" in entries[-1] and wishes.fanout is None:
+                raise InputError("repeated chains cannot share a pin; remove pin, or repeat")
+    wishes.check_count(sum(repeats), "the number of chains")
+    if chains not in (None, sum(repeats)):
+        raise InputError(f"--chains is {chains}, but the file lists {sum(repeats)}; drop the flag")
+    return [entry for entry, repeat in zip(entries, repeats, strict=True) for _ in range(repeat)]
 
 
 def _chain(entry: dict[str, Any], chip: Chip) -> Chain:
@@ -155,49 +199,8 @@ def _chain(entry: dict[str, Any], chip: Chip) -> Chain:
         leds=whole(entry["leds"], "leds", 1, _MOST_LEDS),
         order=colour_order(entry.get("order", chip.order)),
         reverse=flag(entry.get("reverse", False), "reverse"),
+        skip=whole(entry.get("skip", 0), "skip", 0, _MOST_SKIPPED),
     )
-
-
-def _spi(value: object, board: str) -> str | dict[str, str] | None:
-    if value is None or value is False:
-        return None
-    if isinstance(value, dict):
-        with about("spi"):
-            pins = table(value, SPI_PINS)
-            if missing := [key for key in SPI_PINS if key not in pins]:
-                raise InputError(f"{missing[0]} is missing; name a pin for clock, data and select")
-            return {key: choice(pins[key], "pin", BOARDS[board].pins) for key in SPI_PINS}
-    if str(value).strip().lower() != "ftdi" or not BOARDS[board].ftdi_spi:
-        first = list(BOARDS[board].pins)[-3:]
-        example = ", ".join(f'{key} = "{pin}"' for key, pin in zip(SPI_PINS, first, strict=True))
-        own = '"ftdi", or ' if BOARDS[board].ftdi_spi else ""
-        raise InputError(f"spi is {value!r}; on {board}, use {own}pins like {{ {example} }}")
-    return "ftdi"
-
-
-def _assign_pins(
-    entries: list[dict[str, Any]], spi: str | dict[str, str] | None, board: str
-) -> tuple[str, ...]:
-    known = BOARDS[board].pins
-    users = [(f"spi {key}", pin) for key, pin in spi.items()] if isinstance(spi, dict) else []
-    named = {}
-    for n, entry in enumerate(entries):
-        if "pin" in entry:
-            with about(f"chain {n}"):
-                named[n] = choice(entry["pin"], "pin", known)
-            users.append((f"chain {n}", named[n]))
-    free = [pin for pin in known if pin not in dict(users).values()]
-    first_user: dict[str, str] = {}
-    for user, pin in users:
-        if first_user.setdefault(pin, user) != user:
-            fix = f"give one another pin, such as {free[0]}" if free else "remove one"
-            raise InputError(f"pin {pin} is used twice, by {first_user[pin]} and {user}; {fix}")
-    if len(entries) - len(named) > len(free):
-        raise InputError(
-            f"{len(entries)} chains need more pins than {board} has free; "
-            f"use at most {len(free) + len(named)} chains"
-        )
-    return tuple(named.get(n) or free.pop(0) for n in range(len(entries)))
 
 
 def _options(given: dict[str, Any]) -> dict[str, Any]:
@@ -205,6 +208,7 @@ def _options(given: dict[str, Any]) -> dict[str, Any]:
         "idle": choice(given.get("idle", "hold"), "idle", ("hold", "black", "pattern")),
         "gamma": number(given.get("gamma", 1), "gamma", 0.1, 5),
         "brightness": number(given.get("brightness", 1), "brightness", 0, 1),
+        "fastest": flag(given.get("fastest", False), "fastest"),
         "dither": flag(given.get("dither", False), "dither"),
         "extract_white": flag(given.get("extract_white", False), "extract_white"),
     }

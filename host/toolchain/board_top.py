@@ -9,7 +9,8 @@ from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.controller.pll import Pll
 from pixelwire.gateware.top import Top
 
-from ..config.settings import SPI_PINS, Config
+from ..config.pins import FANOUT_PINS, SPI_PINS
+from ..config.settings import Config
 
 _LVCMOS = {"IO_STANDARD": "SB_LVCMOS"}
 
@@ -19,8 +20,8 @@ def _input(m: Module, port: io.PortLike) -> Value:
     return buffer.i
 
 
-def _output(m: Module, port: io.PortLike, value: Value | int) -> None:
-    m.submodules += (buffer := io.Buffer("o", port))
+def _output(m: Module, port: io.PortLike, value: Value | int, kind: type = io.Buffer) -> None:
+    m.submodules += (buffer := kind("o", port))
     m.d.comb += buffer.o.eq(value)
 
 
@@ -57,7 +58,18 @@ class BoardTop(Elaboratable):
         m.submodules.rx = rx = io.DDRBuffer("i", uart.rx)
         m.d.comb += top.rx.eq(rx.i)
         _output(m, uart.tx, top.tx)
-        _output(m, add("chains", [board.pins[pin] for pin in config.pins], "o"), top.dout)
+        chains = add("chains", [board.pins[pin] for pin in config.data_pins], "o")
+        if config.fanout:
+            clock, latch = (
+                add(f"fanout_{name}", [board.pins[config.fanout[name]]], "o")
+                for name in FANOUT_PINS
+            )
+            # All three leave from the pads' own registers, so that routing cannot skew them.
+            _output(m, chains, top.dout, io.FFBuffer)
+            _output(m, latch, top.latch, io.FFBuffer)
+            _output(m, clock, top.shift_clock_ddr, io.DDRBuffer)
+        else:
+            _output(m, chains, top.dout)
         if board.button:
             m.d.comb += top.button.eq(_input(m, request(*board.button)))
 

@@ -1,4 +1,4 @@
-"""The serializer, the receiver and the Wishbone peripheral as single Verilog modules."""
+"""The public cores, each as a single Verilog module."""
 
 import re
 import tempfile
@@ -12,7 +12,7 @@ from typing import Any
 from amaranth.back import rtlil
 from amaranth.hdl import ClockDomain, Elaboratable, Module, Signal, Value
 
-from pixelwire.gateware import InputError, WsRxModel, WsTx, WsWishbone
+from pixelwire.gateware import InputError, WsFanOut, WsRxModel, WsTx, WsWishbone
 from pixelwire.gateware.chips import LABELS
 from pixelwire.gateware.timing import cycles_by_kind
 from pixelwire.gateware.units import show_hertz, show_time
@@ -115,20 +115,43 @@ def _tx_notes(tx: WsTx) -> list[str]:
     ]
 
 
+def _stream_ports(core: WsTx | WsFanOut, pins: list[Port]) -> list[Port]:
+    pixel = "0xRRGGBBWW" if "W" in core.order else "0xRRGGBB"
+    return [
+        Port("s_axis_tdata", "in", core.i.p.data, f"a pixel, {pixel}; LED 0 of each chain first"),
+        Port("s_axis_tvalid", "in", core.i.valid, "AXI4-Stream handshake"),
+        Port("s_axis_tready", "out", core.i.ready, "AXI4-Stream handshake"),
+        Port("s_axis_tlast", "in", core.i.p.last, "on the frame's last pixel"),
+        *pins,
+        Port("busy", "out", core.busy, "a frame or its reset is on the wire"),
+        Port("underrun", "out", core.underrun, "high for one cycle when a frame is abandoned"),
+    ]
+
+
 def export_tx(*, name: str, async_stream: bool = False, **settings: Any) -> str:
     domain = "stream" if async_stream else None
     tx = WsTx(stream_domain=domain, **settings)
-    pixel = "0xRRGGBBWW" if "W" in tx.order else "0xRRGGBB"
-    ports = [
-        Port("s_axis_tdata", "in", tx.i.p.data, f"a pixel, {pixel}; LED 0 of each chain first"),
-        Port("s_axis_tvalid", "in", tx.i.valid, "AXI4-Stream handshake"),
-        Port("s_axis_tready", "out", tx.i.ready, "AXI4-Stream handshake"),
-        Port("s_axis_tlast", "in", tx.i.p.last, "on the frame's last pixel"),
-        Port("dout", "out", tx.dout, "to the chains"),
-        Port("busy", "out", tx.busy, "a frame or its reset is on the wire"),
-        Port("underrun", "out", tx.underrun, "high for one cycle when a frame is abandoned"),
-    ]
+    ports = _stream_ports(tx, [Port("dout", "out", tx.dout, "to the chains")])
     return _export(tx, name, _tx_notes(tx), ports, domain)
+
+
+def export_fanout(*, name: str, async_stream: bool = False, **settings: Any) -> str:
+    domain = "stream" if async_stream else None
+    core = WsFanOut(stream_domain=domain, **settings)
+    notes = [*_tx_notes(core._tx), "", "Fan-out, through 74AHCT595s:"]
+    notes += ["  Chain n is on register n / 8, from QA for 0 to QH for 7."]
+    if core.ddr:
+        clock = Port("shift_clock_ddr", "out", core.shift_clock_ddr, "by DDR, to every SRCLK")
+        notes += [
+            "  At this clock, the shift clock must leave through a DDR output: bit 0 while clk is",
+            "  high, and then bit 1. That delays it a cycle, so register data and latch too.",
+        ]
+    else:
+        clock = Port("shift_clock", "out", core.shift_clock, "to every SRCLK")
+        notes += ["  All three kinds of pin come straight from flip-flops, and need no DDR output."]
+    data = Port("data", "out", core.data, "to each register's SER")
+    ports = _stream_ports(core, [data, clock, Port("latch", "out", core.latch, "to every RCLK")])
+    return _export(core, name, notes, ports, domain)
 
 
 def export_rx(*, name: str, **settings: Any) -> str:

@@ -1,13 +1,15 @@
 """The controller on a bench: bytes go to its pins, and colours come from its pins."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire.gateware.chips import behaviour
+from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
 from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.controller.input.intake import TIMEOUT
 from pixelwire.gateware.controller.input.spi import SPI_HZ
@@ -15,20 +17,24 @@ from pixelwire.gateware.controller.input.uart import SAMPLE_RATE
 from pixelwire.gateware.controller.ticks import BEAT_CYCLES, CLOCK
 
 from ..chain_model import ChainModel
+from ..shift_register import ShiftRegister
 from ..waveform import SECOND, Times, Waveform
 from .engines import (
     BUSY,
     BUTTON,
     CS_N,
     IDLE_INPUTS,
+    LATCH,
     QUEUED,
     SCK,
+    SHIFT_CLOCK,
     SPI_DATA,
     TX,
     Changes,
     make_engine,
 )
 
+_WARM_UP = 24  # cycles; any shift registers are cleared in this time
 _CHUNK = 1 << 18  # cycles between looks at the clock on the wall, and at Ctrl-C
 
 
@@ -58,8 +64,8 @@ class Bench:
         self._start = 0
         self._log: list[Changes] = [np.array([[0, 1 << TX]])]
         acts = behaviour(design.chip)
-        self._chains = [ChainModel(acts, chain.order, chain.leds) for chain in design.chains]
-        self._run(24, np.array([[0, IDLE_INPUTS]]))  # the board sees its inputs idle first
+        self._chains = [ChainModel(acts, chain.order, chain.length) for chain in design.chains]
+        self._run(_WARM_UP, np.array([[0, IDLE_INPUTS]]))  # the board sees its inputs idle first
 
     @property
     def seconds(self) -> float:
@@ -152,15 +158,39 @@ class Bench:
         self._log = [kept]
 
     def waveform(self, pin: int) -> Waveform:
-        """A chain's pin, or another output, with time counted from the start or from `forget`."""
+        """One of the outputs, with time counted from the start or from `forget`."""
         cycles, pins = self.changes().T
         levels = (pins >> pin & 1).astype(bool)
         moved = np.append(True, levels[1:] != levels[:-1])
         times = femtoseconds(np.append(cycles[moved], self.cycle) - self._start)
         return Waveform.from_levels(times[:-1], levels[moved], end=int(times[-1]))
 
+    def shift_clock(self) -> Waveform:
+        halves = (self.waveform(SHIFT_CLOCK + n) for n in (0, 1))
+        return Waveform.from_ddr(*halves, clock=CLOCK)
+
+    def registers(self) -> Iterator[ShiftRegister]:
+        """Those on the pins, if the design has fan-out."""
+        if self.design.fanout:
+            clock, latch = self.shift_clock(), self.waveform(LATCH)
+            # `forget` cuts between frames, when all outputs are low.
+            state = {"power_up": 0} if self._start else {}
+            for pin in range(self.design.pins):
+                yield ShiftRegister(data=self.waveform(pin), clock=clock, latch=latch, **state)
+
+    def wires(self) -> Iterator[Waveform]:
+        """What reaches each chain's first LED: from its pin, or from its register."""
+        count = len(self.design.chains)
+        if not self.design.fanout:
+            return map(self.waveform, range(count))
+        outputs = (register.output(name) for register in self.registers() for name in OUTPUTS)
+        return islice(outputs, count)
+
     def latches(self) -> list[Latch]:
-        chains = [list(chain.latches(self.waveform(n))) for n, chain in enumerate(self._chains)]
+        chains = [
+            list(chain.latches(wire))
+            for chain, wire in zip(self._chains, self.wires(), strict=True)
+        ]
         return [
             Latch(self._start / CLOCK + latch[0][0] / SECOND, [colours for _, colours in latch])
             for latch in zip(*chains, strict=False)
@@ -169,7 +199,10 @@ class Bench:
     def take_latches(self) -> list[Latch]:
         """The latches since the last call, for runs too long to record whole."""
         cycles, pins = self.changes().T
-        edges = cycles[1:][np.diff(pins & (1 << TX) - 1) != 0]
+        if self.design.fanout:
+            edges = cycles[1:][(np.diff(pins & 1 << LATCH) > 0) & (cycles[1:] > _WARM_UP)]
+        else:
+            edges = cycles[1:][np.diff(pins & (1 << TX) - 1) != 0]
         quiet = np.diff(edges, append=self.cycle) > self._chains[0].acts.latch * CLOCK // 10**9
         # The wait leaves `answer` the whole of a slow byte.
         ends = edges[quiet & (edges < self.cycle - CLOCK // 10_000)]

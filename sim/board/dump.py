@@ -1,30 +1,43 @@
-"""Writes the chains' pins as a VCD."""
+"""Writes waveforms as a VCD."""
 
-from typing import TextIO
+from collections.abc import Mapping
+from itertools import pairwise, product
+from string import ascii_letters
+from typing import BinaryIO
 
-from pixelwire.gateware.controller.ticks import CLOCK
+import numpy as np
 
-from .engines import Changes
+from ..waveform import NS, Waveform
+
+_LINE = 4  # bytes in a change: a level, two letters and a newline
+_CHANGES_AT_ONCE = 1 << 21
 
 
-def write_vcd(file: TextIO, changes: Changes, chains: int, end: int) -> None:
-    """One-bit wires dout0, dout1, ... in whole nanoseconds, which sigrok reads too."""
-    codes = [chr(ord("A") + n) for n in range(chains)]
-    file.write("$version Pixelwire $end\n$timescale 1 ns $end\n$scope module top $end\n")
-    file.writelines(f"$var wire 1 {code} dout{n} $end\n" for n, code in enumerate(codes))
-    file.write("$upscope $end\n$enddefinitions $end\n")
+def write_vcd(file: BinaryIO, wires: Mapping[str, Waveform]) -> None:
+    """One-bit wires in whole nanoseconds, which sigrok reads too."""
+    codes = [
+        "".join(pair) for _, pair in zip(wires, product(ascii_letters, repeat=2), strict=False)
+    ]
+    head = ["$version Pixelwire $end", "$timescale 1 ns $end", "$scope module top $end"]
+    head += [f"$var wire 1 {code} {name} $end" for code, name in zip(codes, wires, strict=True)]
+    head += ["$upscope $end", "$enddefinitions $end", "#0"]
+    head += [f"{wire.initial}{code}" for code, wire in zip(codes, wires.values(), strict=True)]
+    file.write("\n".join([*head, ""]).encode())
 
-    # A long run has millions of changes, so the text for each eight pins comes from a table.
-    def text(level: int, first: int, which: int) -> str:
-        return "".join(f"{level}{c}\n" for n, c in enumerate(codes[first:][:8]) if which >> n & 1)
-
-    tables = [[[text(v, at, n) for n in range(256)] for at in (0, 8, 16)] for v in (0, 1)]
-    before = mask = (1 << chains) - 1
-    for at in range(0, len(changes), 1 << 16):
-        for cycle, pins in changes[at : at + (1 << 16)].tolist():
-            if (pins := pins & mask) != before:
-                moved = ((tables[0], before & ~pins), (tables[1], pins & ~before))
-                lines = [t[0][x & 255] + t[1][x >> 8 & 255] + t[2][x >> 16] for t, x in moved]
-                file.write(f"#{(cycle * 10**9 + CLOCK // 2) // CLOCK}\n{lines[0]}{lines[1]}")
-                before = pins
-    file.write(f"#{end * 10**9 // CLOCK + 1}\n")
+    # A long run has millions of changes, so they are sorted and spelt a stretch at a time.
+    end = max(wire.end for wire in wires.values()) // NS + 1
+    stretches = sum(len(wire.edges) for wire in wires.values()) // _CHANGES_AT_ONCE + 1
+    lines = [np.array([f"0{code}\n", f"1{code}\n"], f"S{_LINE}") for code in codes]
+    for start, stop in pairwise(end * n // stretches * NS for n in range(stretches + 1)):
+        times, changes = [], []
+        for wire, own_lines in zip(wires.values(), lines, strict=True):
+            first, last = np.searchsorted(wire.edges, (start, stop))
+            times.append((wire.edges[first:last] + NS // 2) // NS)
+            changes.append(own_lines[(np.arange(first, last) + wire.initial + 1) % 2])
+        order = np.argsort(when := np.concatenate(times), kind="stable")
+        when, text = when[order], np.concatenate(changes)[order].tobytes()
+        firsts = np.flatnonzero(np.diff(when, prepend=-1))
+        spans = pairwise((_LINE * np.append(firsts, len(when))).tolist())
+        for time, (a, b) in zip(when[firsts].tolist(), spans, strict=True):
+            file.write(b"#%d\n%b" % (time, text[a:b]))
+    file.write(b"#%d\n" % (end + 1))

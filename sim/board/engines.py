@@ -23,7 +23,7 @@ from amaranth.sim import Simulator
 from numpy.typing import NDArray
 
 from pixelwire import gateware
-from pixelwire.gateware.controller.design import MOST_CHAINS, Design
+from pixelwire.gateware.controller.design import MOST_PINS, Design
 from pixelwire.gateware.controller.frames.spram import junk
 from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.top import Top
@@ -32,9 +32,10 @@ from ..tools import ToolError, cache_folder, run_tool, yosys_data
 
 Changes = NDArray[np.int64]  # rows of (cycle, pins)
 
-# Where each pin sits in a word of inputs, and in a word of outputs after the chains.
+# Where each pin sits in a word of inputs, and in a word of outputs after `dout`.
 RX, BUTTON, SPI_DATA, SCK, CS_N = 0, 2, 3, 4, 5
-TX, ACTIVITY, ERROR, QUEUED, BUSY = range(MOST_CHAINS, MOST_CHAINS + 5)
+TX, ACTIVITY, ERROR, QUEUED, BUSY = range(MOST_PINS, MOST_PINS + 5)
+LATCH, SHIFT_CLOCK = BUSY + 1, BUSY + 2  # with fan-out; the clock has a bit for each half cycle
 IDLE_INPUTS = 0b11 << RX | 1 << CS_N
 _SCRIPT = (
     # The driver fills the frame store itself: as an initializer, it would triple the compile time.
@@ -62,7 +63,11 @@ class _Harness(Elaboratable):
         self.sck = Signal()
         self.cs_n = Signal(init=1)
         self.dout = Signal.like(self.top.dout)
-        self.flags = Signal(BUSY - TX + 1)
+        top = self.top
+        self._flags = Cat(top.tx, top.activity, top.error, top.queued, top.busy)
+        if design.fanout:
+            self._flags = Cat(self._flags, top.latch, top.shift_clock_ddr)
+        self.flags = Signal(len(self._flags))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -72,7 +77,7 @@ class _Harness(Elaboratable):
         m.d.comb += [top.spi_sck.eq(self.sck), top.spi_cs_n.eq(self.cs_n)]
         # Registered, so that both engines read them at the same moment.
         m.d.sync += self.dout.eq(top.dout)
-        m.d.sync += self.flags.eq(Cat(top.tx, top.activity, top.error, top.queued, top.busy))
+        m.d.sync += self.flags.eq(self._flags)
         return m
 
 

@@ -167,3 +167,30 @@ def test_bad_chips(changes, message):
 def test_a_misspelt_chip():
     with pytest.raises(InputError, match="Did you mean 'ws2812b'"):
         find_chip("ws2812bb")
+
+
+@pytest.mark.parametrize("chip", SHEETS)
+def test_long_phases_are_found_exactly_when_they_exist(chip):
+    rng, sheet = random.Random(chip), SHEETS[chip]
+    for _ in range(10):
+        clock = rng.randrange(6 * 10**6, 13 * 10**6)
+        phase = rng.choice([2, 3, 3, 4, 4, 5])
+        longest_high, longest_bit = 1600 * clock // 10**9, 3500 * clock // 10**9
+        periods = (
+            period
+            for period in range(3 * phase, longest_bit + 1)
+            for t0h in range(phase, longest_high // 2)
+            for t1h in range(t0h + phase, min(period - phase, longest_high) + 1)
+            if legal(sheet, clock, t0h, t1h, period)
+        )
+        if (shortest := next(periods, None)) is None:
+            with pytest.raises(InputError, match="cannot be driven"):
+                solve(chip=chip, clock=clock, min_phase=phase)
+            continue
+        usual, fast = (
+            solve(chip=chip, clock=clock, min_phase=phase, fastest=f) for f in (False, True)
+        )
+        assert fast.period == shortest
+        for t in (usual, fast):
+            assert legal(sheet, clock, t.t0h, t.t1h, t.period)
+            assert min(t.t0h, t.t1h - t.t0h, t.period - t.t1h) >= phase

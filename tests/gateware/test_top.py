@@ -8,6 +8,7 @@ import pytest
 from pixelwire.sim.board.engines import ACTIVITY, ERROR
 from support.rig import SMALL, Rig
 from support.senders import awa, awa_rgbw, ledfx
+from support.sheets import pulses
 
 CYCLE = 1 / 24e6
 BEAT = 2**20 * CYCLE  # between the pattern's frames
@@ -195,3 +196,13 @@ def test_short_frames_on_long_chains_survive_a_bad_one_behind_them():
     shown = rig.play(*map(awa, frames), awa(noise(144))[:-1] + b"?")
     assert shown[-1] == frames[-1].ljust(3 * 16384, b"\0")
     assert len(rig.on_the_wire(15)[-1]) == 3 * 1024
+
+
+@pytest.mark.slow
+def test_fastest_and_skip_without_fan_out():
+    rig = Rig({"chip": "xl-3527", "fastest": True, "chain": [{"leds": 2, "skip": 1, "repeat": 24}]})
+    frame = noise(48)
+    assert rig.play(awa(frame)) == [b"".join(bytes(3) + chain for chain in pixels(frame, 6))]
+    assert len(rig.on_the_wire(23)[-1]) == 9
+    periods = {round(high + low) for _, high, low in pulses(rig.waveform(23)) if low < 50_000}
+    assert periods == {917}  # 22 cycles, the fewest that last 909 ns

@@ -5,8 +5,9 @@ import sys
 import pytest
 from PIL import Image
 
+from pixelwire.gateware.common import sn74ahct595
 from pixelwire.host.cli import main
-from pixelwire.sim import check, read_capture
+from pixelwire.sim import ShiftRegister, Strip, check, read_capture
 from support.rig import need_compiler
 from support.senders import adalight
 from support.sheets import SHEETS
@@ -47,6 +48,9 @@ def test_a_hang_up_stays_ignored_under_nohup(monkeypatch):
         "timing --tolerance lots",
         "timing --chip missing.toml",
         "build --chains 25",
+        "build --chains 161 --fanout",
+        "verilog --fanout --clock 12MHz",
+        "verilog --fanout --wishbone",
         "build --leds 0",
         "build --board arty",
         "build missing.toml",
@@ -119,3 +123,22 @@ def test_sigrok_decodes_the_simulated_output(cli, tmp_path):
 
 def test_a_bad_order_is_refused_before_a_capture_is_read(cli):
     assert "order is 'RGG'" in cli("check", "missing.sr", "--order", "RGG").err
+
+
+@pytest.mark.slow
+def test_sim_judges_a_fan_out_from_its_pins(cli, tmp_path, monkeypatch):
+    flags = ("sim", "--fanout", "--chains", 33, "--leds", 9, "--frames", 1)
+    result = cli(*flags)
+    assert result.code == 0
+    assert "5 shift registers meet" in result.out
+    assert "17 more chains" in result.out
+    pins = {"data": "data4", "clock": "shift_clock", "latch": "latch"}
+    register = ShiftRegister(**{k: read_capture("out/sim.vcd", name) for k, name in pins.items()})
+    for wire in (register.output("QA"), read_capture("out/sim.vcd", "dout32")):
+        assert Strip(wire, leds=9).colours[3:] == [0, 0, 0, 0, 0, 0x101010]
+
+    monkeypatch.setattr(sn74ahct595, "SETUP", 25)  # more than half of a 24 MHz cycle
+    result = cli(*flags)
+    assert result.code == 1
+    assert "register 4: at" in result.out
+    assert "--frames is 61" in cli(*flags, "--frames", 61).err

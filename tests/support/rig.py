@@ -3,6 +3,7 @@
 import functools
 import io
 import json
+from itertools import islice
 
 import pytest
 
@@ -11,7 +12,7 @@ from pixelwire.host.sending.protocols import read_status
 from pixelwire.sim.board.bench import Bench
 from pixelwire.sim.board.engines import find_compiler
 
-from .sheets import legal_frames
+from .sheets import legal_frames, once_cleared
 
 QUERY = bytes.fromhex("41736b000055")
 # Each design takes seconds to compile, so the tests share a few.
@@ -64,7 +65,8 @@ class Rig(Bench):
     def status(self, baud=2e6):
         since = self.cycle
         self.serial(QUERY, baud)
-        self.wait(5000 / baud + 4e-4)
+        bits = 10 * (500 + 6 * len(self.design.chains))
+        self.wait(bits / baud + 4e-4)
         return read_status(io.BytesIO(self.answer(baud, since)[0]).read)
 
     def counts(self, baud=2e6):
@@ -72,4 +74,5 @@ class Rig(Bench):
         return status["shown"], status["dropped"], status["rejected"]
 
     def on_the_wire(self, chain):
-        return legal_frames(self.waveform(chain), self.design.chip.name)
+        wire = next(islice(self.wires(), chain, None))
+        return legal_frames(once_cleared(wire), self.design.chip.name)

@@ -26,15 +26,17 @@ from .formal import run_sby, signals
 
 
 class Proof:
-    def __init__(self, tx, sheet, *, invariants=True):
+    def __init__(self, tx, sheet, *, invariants=True, within=None):
+        """`within` is a core that holds `tx` as its submodule `ws_tx`, and passes `i` on to it."""
         self.m, self.tx, self.sheet, self.helping = Module(), tx, sheet, invariants
         self.m.domains.sync = self.sync = ClockDomain(reset_less=True)
         self.width = 8 * len(tx.order)
         self.fifo, self.planes, self.line = tx._fifo, tx._planes, tx._line
         self.fifo_peeks = self._peeks(self.fifo)
         self.row_peeks = self._peeks(self.planes if tx.chains > 1 else None)
-        self.m.submodules.tx = fragment = Fragment.get(tx, None)
-        self.inside = signals(fragment)
+        self.top = within or tx
+        self.m.submodules.top = fragment = Fragment.get(self.top, None)
+        self.inside = {name.removeprefix("ws_tx."): s for name, s in signals(fragment).items()}
         self.chain, self.place = self._any(tx.chains), self._any(self.width)
         self.pick = Signal()
 
@@ -325,6 +327,6 @@ class Proof:
         holds(self.in_frame & (bit != 0) & ~valid, asked == self.timer - t0h)
 
     def check(self, folder, mode, depth):
-        source = self.tx.i
+        source = self.top.i
         ports = [self.sync.clk, source.valid, source.p.as_value(), self.pick]
         return run_sby(self.m, ports, folder, mode, depth, only_at_end=mode != "prove")

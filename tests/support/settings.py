@@ -5,15 +5,18 @@ _AS_WRITTEN = ("board", "gamma", "brightness", "white_balance", "dither", "extra
 
 def assert_settings_are_kept(written, config):
     summary = config.summary()
-    for key in (*_AS_WRITTEN, "baud", "idle"):
+    for key in (*_AS_WRITTEN, "baud", "idle", "fastest"):
         if key in written:
             assert summary[key] == written[key], key
     if "max_current" in written:
         assert written["max_current"] == f"{summary['max_current_ma'] / 1000:g}A"
+    if isinstance(written.get("fanout"), dict):
+        assert summary["fanout"] == written["fanout"]
+    assert ("fanout" in summary) == ("fanout" in written)
     if "chip" in written:
         chip = written["chip"]
         assert summary["chip"] == (chip if isinstance(chip, str) else chip["name"])
-    for given, chain in zip(
-        written.get("chain", [{"leds": 1024}] * 16), summary["chains"], strict=True
-    ):
-        assert given.items() <= chain.items()
+    tables = written.get("chain", [{"leds": 1024, "repeat": 16}])
+    listed = [table for table in tables for _ in range(table.get("repeat", 1))]
+    for given, chain in zip(listed, summary["chains"], strict=True):
+        assert all(chain[key] == value for key, value in given.items() if key != "repeat")

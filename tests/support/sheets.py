@@ -3,6 +3,7 @@
 Nothing here comes from the package, so a slip in its table, solver or checker shows.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from typing import NamedTuple
@@ -94,6 +95,16 @@ def legal_frames(waveform, sheet, *, from_power_up=True):
             assert sheet.allows(high, low), f"{float(high)} then {float(low)} ns at {float(rise)}"
     assert not bits, "the last frame has no reset"
     return frames
+
+
+def once_cleared(waveform):
+    """A shift register's output from when it is first low, with that moment as time 0."""
+    if not waveform.initial:
+        return waveform
+    cleared = int(waveform.edges[0])
+    return replace(
+        waveform, edges=waveform.edges[1:] - cleared, initial=0, end=waveform.end - cleared
+    )
 
 
 def on_wire(pixels, order="GRB"):

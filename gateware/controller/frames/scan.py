@@ -15,8 +15,8 @@ from .store import read_stream
 class Scanner(wiring.Component):
     """Asks for a frame row by row: LED 0 of every chain, then LED 1. It can ask in every cycle.
 
-    Rows past a chain's end are dark. Where RGBW chains are mixed with RGB ones, they also get a
-    dark filler in every fourth row, for `WireOrder` to drop.
+    Skipped LEDs, and rows past a chain's end, are dark. Where RGBW chains are mixed with RGB ones,
+    they also get a dark filler in every fourth row, for `WireOrder` to drop.
 
     Ports:
         start: a pulse begins a scan, unless one is under way.
@@ -46,7 +46,9 @@ class Scanner(wiring.Component):
             m.d.sync += [
                 self.o.valid.eq(scanning),
                 self.o.p.index.eq(chain.first + Mux(chain.reverse, -led, led)),
-                self.o.p.dark.eq((led >= chain.leds) | has_fillers & filler_row),
+                self.o.p.dark.eq(
+                    (led < chain.skip) | (led >= chain.length) | has_fillers & filler_row
+                ),
                 self.o.p.rgbw.eq(chain.rgbw),
                 self.o.p.last.eq(last),
             ]
@@ -63,13 +65,15 @@ class Scanner(wiring.Component):
     def _table(self) -> ChainTable:
         chains = self._chains
         ends = accumulate(chain.leds for chain in chains)
+        # Where each chain's LED 0 would be on the strip. Indices wrap, so it may lie outside.
+        firsts = [
+            end - 1 + chain.skip if chain.reverse else end - chain.length
+            for chain, end in zip(chains, ends, strict=True)
+        ]
         columns: dict[str, Sequence[int]] = {
-            # Where the chain's LED 0 is on the strip.
-            "first": [
-                end - 1 if chain.reverse else end - chain.leds
-                for chain, end in zip(chains, ends, strict=True)
-            ],
-            "leds": [chain.leds for chain in chains],
+            "first": [first % (1 << len(self.o.p.index)) for first in firsts],
+            "skip": [chain.skip for chain in chains],
+            "length": [chain.length for chain in chains],
             "reverse": [chain.reverse for chain in chains],
             "rgbw": [chain.has_white for chain in chains],
         }

@@ -12,8 +12,12 @@ QUERY = b"Ask\0\0\x55"
 COUNTERS = ("shown", "dropped", "rejected")
 EVENTS = data.StructLayout(dict.fromkeys(COUNTERS, 1))
 COUNTER_BYTES = 4 * len(COUNTERS)
-STATUS_BLOCK_RAMS = 2  # the most, for a text of up to 500 bytes
 _SWEEP_CYCLES = 16
+
+
+def status_block_rams(chains: int) -> int:
+    """Enough for the counters and a configuration: 256 bytes each."""
+    return 2 + chains // 25
 
 
 class Status(wiring.Component):

@@ -10,6 +10,7 @@ from support.settings import assert_settings_are_kept
 
 STORED = Path(__file__).parent / "stored/format1.toml"
 CHAIN = "[[chain]]\nleds = 8\n"
+SPI = "spi = { clock = 'pmod2.8', data = 'pmod2.9', select = 'pmod2.10' }\n"
 
 
 def test_format_1_opens_whole():
@@ -80,12 +81,50 @@ def test_as_people_save_it(resave, tmp_path):
 def test_defaults_and_flags():
     assert [chain.leds for chain in load().design.chains] == [1024] * 16
     assert [chain.leds for chain in load(chains=24).design.chains] == [900] * 24
+    assert load(board="ice40-hx8k", fanout=True, chains=160).design.leds == 160 * 10
     assert load(STORED, leds=3).design.leds == 6
 
 
 def test_a_chain_without_a_pin_takes_the_next_free_one():
     chains = [{"leds": 1}, {"leds": 1, "pin": "pmod1a.1"}, {"leds": 1}]
     assert from_settings({"chain": chains}).pins == ("pmod1a.2", "pmod1a.1", "pmod1a.3")
+
+
+def test_repeat_stands_for_that_many_alike():
+    chain, other = {"leds": 5, "order": "RGB", "reverse": True, "skip": 2}, {"leds": 1}
+    assert from_settings({"chain": [chain | {"repeat": 3}, other]}, chains=4) == from_settings(
+        {"chain": [chain, chain, chain, other]}
+    )
+
+
+def test_skipped_leds_draw_current_and_take_time_but_are_off_the_sender_s_strip():
+    skipping, plain = (
+        from_settings({"chain": [c]}) for c in ({"leds": 9, "skip": 1}, {"leds": 10})
+    )
+    assert (skipping.summary()["leds"], skipping.summary()["chains"][0]["skip"]) == (9, 1)
+    assert skipping.design.current(0) == plain.design.current(0) == pytest.approx(6.5)
+    assert skipping.design.frame_rate == plain.design.frame_rate
+
+
+@pytest.mark.parametrize(
+    ("chains", "last"), [(112, "pmod1b.10"), (113, "pmod2.1"), (160, "pmod2.8")]
+)
+def test_fan_out_fills_the_headers_in_order(chains, last):
+    summary = load(fanout=True, chains=chains).summary()
+    assert summary["fanout"] == {"clock": "pmod1a.1", "latch": "pmod1a.2"}
+    places = [(chain["pin"], chain["output"]) for chain in summary["chains"]]
+    assert places[:9] == [
+        *(("pmod1a.3", f"Q{letter}") for letter in "ABCDEFGH"),
+        ("pmod1a.4", "QA"),
+    ]
+    assert (places[-1][0], len(set(places))) == (last, chains)
+
+
+def test_fan_out_with_named_pins():
+    chains = [{"leds": 1, "repeat": 9}, {"leds": 1, "pin": "pmod1a.2"}]
+    config = from_settings({"Fanout": {"Latch": "PMOD1A.1"}, "chain": chains}, fanout=True)
+    assert config.fanout == {"clock": "pmod1a.3", "latch": "pmod1a.1"}
+    assert config.pins == ("pmod1a.4",) * 8 + ("pmod1a.2",) * 2
 
 
 @pytest.mark.parametrize(
@@ -123,6 +162,32 @@ def test_a_chain_without_a_pin_takes_the_next_free_one():
         ("idle_after = 5", ["idle_after", "'2s'"]),
         ("", ["empty"]),
         ("[chip]\nname = 'Zo\udceb'", ["line 2", "UTF-8"]),
+        (CHAIN + "repeat = 25", ["chains is 25", "at most 24", "up to 160", "fanout = true"]),
+        ("fanout = true\n" + CHAIN + "repeat = 161", ["chains is 161", "at most 160"]),
+        ("fanout = true\nboard = 'icesugar'\n" + CHAIN + "repeat = 113", ["at most 112"]),
+        ("fanout = true\nboard = 'icestick'\n" + CHAIN + "repeat = 33", ["at most 32"]),
+        (f"fanout = true\n{SPI}{CHAIN}repeat = 153", ["at most 152"]),
+        (
+            f"fanout = true\nchip = 'xl-3527'\nfastest = true\n{CHAIN}repeat = 139",
+            ["too fast", "at most 138", "remove fastest"],
+        ),
+        (
+            "fanout = true\n[chip]\nt0h.max = 300\nt1h.min = 600\nreset = '80us'",
+            ["cannot each last 8 cycles", "remove fanout"],
+        ),
+        ("fanout = 'yes'", ["fanout is 'yes'", "true or false", "latch ="]),
+        ("fanout = { clk = 'pmod2.1' }", ["fanout", "Did you mean 'clock'"]),
+        ("fanout = { clock = 'pmod2.1', latch = 'pmod2.1' }", ["used twice", "fanout latch"]),
+        (
+            f"fanout = true\n{CHAIN}pin = 'pmod2.1'\n{CHAIN}pin = 'pmod2.2'",
+            ["chain 1", "share a pin"],
+        ),
+        (f"fanout = true\n{CHAIN}pin = 'pmod2.1'\nrepeat = 9", ["used twice", "register 1"]),
+        (CHAIN + "pin = 'pmod2.1'\nrepeat = 2", ["cannot share a pin"]),
+        (CHAIN + "repeat = 0", ["repeat is 0"]),
+        (CHAIN + "repeat = 3\n" + CHAIN + "skip = -1", ["chain 3", "skip is -1"]),
+        (CHAIN + "fastest = true", ["above the first [[chain]]"]),
+        ("fastest = 1", ["fastest", "true or false"]),
         ("format = 2", ["upgrade"]),
     ],
 )

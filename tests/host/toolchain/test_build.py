@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,7 @@ from pixelwire.host.toolchain import bitstream, place
 from pixelwire.host.toolchain.flash import flash
 from pixelwire.host.toolchain.place import route
 from pixelwire.sim.tools import ToolError, run_tool
+from support.designs import MIXED_160
 from support.schematics import PMODS
 
 ICESTICK_SIZES = [
@@ -214,3 +216,32 @@ def test_installed_elsewhere_in_a_folder_with_spaces(source, root, tmp_path):
     run(home / "env/bin/pixelwire", "build", "--chains", "2", "--leds", "8", cwd=home)
     run(home / "env/bin/pixelwire", "sim", "--chains", "2", "--leds", "8", cwd=home)
     assert is_bitstream(home / "out/top.bin")
+
+
+def test_the_fan_out_s_pins_are_the_schematic_s(tmp_path, monkeypatch):
+    monkeypatch.setattr(bitstream, "synthesize", lambda *args: None)
+    bitstream.prepare(load(fanout=True, chains=160), tmp_path)
+    pins = dict(re.findall(r"set_io (\S+) (\S+)", (tmp_path / "top.pcf").read_text()))
+    names = ["fanout_clock_0__io", "fanout_latch_0__io", *(f"chains_0__io[{n}]" for n in range(20))]
+    assert [pins[name] for name in names] == PMODS[:22]
+    assert warnings(load(fanout=True, chains=112)) == []
+    assert "Snap off" in warnings(load(fanout=True, chains=113))[0]
+    assert "Snap off" in warnings(from_settings({"fanout": {"latch": "pmod2.1"}}))[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chains", [None, MIXED_160], ids=["equal", "mixed"])
+def test_160_dithered_chains_meet_timing_on_three_seeds(chains, root, tmp_path):
+    settings = tomllib.loads((root / "examples/fanout.toml").read_text())
+    settings |= {"chain": chains, "extract_white": True} if chains else {}
+    device = bitstream.prepare(from_settings(settings), tmp_path)
+    for seed in (1, 2, 3):
+        clocks = route(tmp_path, *device, seed=seed).clocks.values()
+        assert min(mhz / needed for mhz, needed in clocks) >= 1.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("board", "chains"), [("icestick", 32), ("ice40-hx8k", 160)])
+def test_other_boards_take_their_most_chains_with_fan_out(board, chains, cli):
+    result = cli("build", "--board", board, "--fanout", "--chains", chains, "--json").json
+    assert is_bitstream(result["bitstream"])

@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from pixelwire.sim import Strip
+from pixelwire.sim import ShiftRegister, Strip
 from support.schematics import ICEBREAKER, ICESTICK
 from support.senders import awa
-from support.sheets import legal_frames, on_wire
+from support.sheets import legal_frames, on_wire, once_cleared
 from support.top_bin import icarus, play, unpack, verilator
 
 pytestmark = pytest.mark.slow
@@ -51,3 +51,26 @@ def test_from_serial_bytes_to_led_colours(
         assert Strip(din, leds=leds).frames[-2:] == wanted
         if chain in (0, chains - 1):
             assert legal_frames(din, "universal")[-1] == on_wire(wanted[1])
+
+
+def test_160_chains_behind_their_registers(cli, tmp_path):
+    built = cli("build", "--fanout", "--chains", 160, "--leds", 12, "--json").json
+    unpack(built["bitstream"], ICEBREAKER["package"], tmp_path)
+    rng = random.Random(0)
+    frame = [rng.getrandbits(24) for _ in range(160 * 12)]
+    clock, latch, *data = play(
+        verilator,
+        tmp_path,
+        awa(on_wire(frame, "RGB")),
+        rx=ICEBREAKER["rx"],
+        high=ICEBREAKER["high"],
+        watch=ICEBREAKER["headers"][:22],
+        milliseconds=2,
+    )
+    for n, pin in enumerate(data):
+        register = ShiftRegister(data=pin, clock=clock, latch=latch, power_up=0xFF)
+        register.assert_timing()
+        for output in range(8):
+            chain = 8 * n + output
+            _pattern, sent = legal_frames(once_cleared(register.output(output)), "universal")
+            assert sent == on_wire(frame[12 * chain :][:12]), chain

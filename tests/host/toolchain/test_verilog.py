@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pixelwire.sim import Strip, read_capture
+from pixelwire.sim import ShiftRegister, Strip, read_capture
 
 BENCHES = Path(__file__).parent / "benches"
 
@@ -65,6 +65,20 @@ def test_the_receiver_s_ports(cli, tmp_path):
     assert (found["din"], found["colour"]) == (("input", 1), ("output", 24))
 
 
+@pytest.mark.parametrize(
+    ("clock", "port", "width"), [("48MHz", "shift_clock", 1), ("24MHz", "shift_clock_ddr", 2)]
+)
+def test_the_fan_out_s_ports_say_how_its_clock_leaves(clock, port, width, cli, tmp_path):
+    assert cli("verilog", "--fanout", "--chains", 17, "--clock", clock).code == 0
+    text = (tmp_path / "out/ws_fanout.v").read_text()
+    found = ports(text)
+    assert [found[name] for name in ("data", port, "latch")] == [
+        ("output", n) for n in (3, width, 1)
+    ]
+    assert ("must leave through a DDR output" in text) == (width == 2)
+    assert "SB_" not in text
+
+
 def test_a_chip_s_name_stays_text(cli, tmp_path):
     name = "*/ `define x \\\\ \N{MICRO SIGN}"
     (tmp_path / "chip.toml").write_text(
@@ -86,6 +100,8 @@ def test_a_chip_s_name_stays_text(cli, tmp_path):
         "--chains 32",
         "--chains 256 --clock 100MHz --fifo-depth 300",
         "--chains 3 --async-stream",
+        "--fanout",
+        "--fanout --clock 24MHz --chains 160 --invert --async-stream",
         "--receiver",
         "--receiver --clock 50MHz --chip xl-3527",
         "--wishbone --chains 4 --leds 100",
@@ -135,6 +151,36 @@ endmodule
     strip = Strip(read_capture("dump.vcd", "bench.line"), leds=1, order="BRG")
     strip.assert_timing()
     strip.assert_colours([0x123456])
+
+
+@pytest.mark.slow
+def test_the_exported_fan_out_drives_a_register(cli, tmp_path):
+    assert cli("verilog", "--fanout", "--clock", "50MHz").code == 0
+    (tmp_path / "bench.v").write_text("""`timescale 1ns / 1ps
+module bench;
+    reg clk = 0;
+    reg [3:0] chain = 0;
+    wire ready, ser, srclk, rclk;
+    always #10 clk = !clk;
+    always @(posedge clk) if (ready && chain < 8) chain <= chain + 1;
+    ws_fanout core (.clk(clk), .rst(1'b0), .s_axis_tdata({20'h12345, chain}),
+                    .s_axis_tvalid(chain < 8), .s_axis_tready(ready), .s_axis_tlast(chain == 7),
+                    .data(ser), .shift_clock(srclk), .latch(rclk));
+    initial begin
+        $dumpfile("dump.vcd");
+        $dumpvars(1);
+        #700_000 $finish;
+    end
+endmodule
+""")
+    subprocess.run("iverilog -o bench bench.v out/ws_fanout.v && vvp bench", shell=True, check=True)
+    data, clock, latch = (read_capture("dump.vcd", name) for name in ("ser", "srclk", "rclk"))
+    register = ShiftRegister(data=data, clock=clock, latch=latch)
+    register.assert_timing()
+    for n in range(8):
+        strip = Strip(register.output(n), leds=1)
+        strip.assert_timing()
+        strip.assert_colours([0x123450 + n])
 
 
 def run_cocotb(test, module, folder, monkeypatch, **environment):

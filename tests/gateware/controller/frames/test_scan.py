@@ -12,6 +12,10 @@ CASES = {
         [(1, "GRB"), (-3, "RGB"), (-2, "GRB")],
         [[0, 3, 5], [_, 2, 4], [_, 1, _]],
     ),
+    "skipped": (
+        [(2, "GRB", 1), (-2, "GRB", 2), (1, "GRB")],
+        [[_, _, 4], [0, _, _], [1, 3, _], [_, 2, _]],
+    ),
     "RGBW alone needs no fillers": ([(4, "GRBW")], [[0], [1], [2], [3]]),
     "mixed": (
         [(-4, "GRBW"), (5, "GRB")],
@@ -23,9 +27,12 @@ CASES = {
 @pytest.mark.parametrize("stall", [0, 0.6])
 @pytest.mark.parametrize("case", CASES)
 def test_rows_of_reads(case, stall):
-    """A negative length is a reversed chain."""
+    """A negative length is a reversed chain, and a third value its skip."""
     sizes, rows = CASES[case]
-    chains = [Chain(leds=abs(leds), order=order, reverse=leds < 0) for leds, order in sizes]
+    chains = [
+        Chain(leds=abs(leds), order=order, reverse=leds < 0, skip=sum(skip))
+        for leds, order, *skip in sizes
+    ]
     bench = StageBench(scanner := Scanner(chains=chains, spare_ram=False), stall=stall)
     out = bench.sink(scanner.o)
 

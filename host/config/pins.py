@@ -1,0 +1,106 @@
+"""Which header pin serves what."""
+
+from dataclasses import dataclass
+
+from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
+from pixelwire.gateware.controller.design import MOST_PINS
+from pixelwire.gateware.units import InputError, choice
+
+from ..boards import BOARDS
+from .tables import about, table
+
+SPI_PINS = ("clock", "data", "select")
+FANOUT_PINS = ("clock", "latch")
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """The pins that a file names, before the others are given out. None is off."""
+
+    board: str
+    spi: str | dict[str, str] | None
+    fanout: dict[str, str] | None
+
+    def check_count(self, chains: int, what: str) -> None:
+        """Refuses more chains than the board has pins or cells for."""
+        board = BOARDS[self.board]
+        free = len(board.pins) - (len(SPI_PINS) if isinstance(self.spi, dict) else 0)
+        direct = min(free, MOST_PINS)
+        fanned = min((free - len(FANOUT_PINS)) * len(OUTPUTS), board.fanout_chains)
+        problem = f"{what} is {chains}, and {self.board} takes at most"
+        if self.fanout is not None and chains > fanned:
+            raise InputError(f"{problem} {fanned} chains with fanout; use fewer")
+        if self.fanout is None and chains > direct:
+            raise InputError(
+                f"{problem} {direct} chains; use fewer, or shift registers for up to {fanned}, "
+                "with fanout = true or --fanout"
+            )
+
+    def assign(self, named: list[object]) -> tuple[tuple[str, ...], dict[str, str] | None]:
+        """Each chain's pin, and the fan-out's own two. `named` is each chain's `pin`, or None."""
+        known = BOARDS[self.board].pins
+        sharing = 1 if self.fanout is None else len(OUTPUTS)
+        lines = [
+            f"chain {n}" if sharing == 1 else f"register {n // sharing}" for n in range(len(named))
+        ]
+        taken = (
+            {f"spi {key}": pin for key, pin in self.spi.items()}
+            if isinstance(self.spi, dict)
+            else {}
+        )
+        taken |= {f"fanout {key}": pin for key, pin in (self.fanout or {}).items()}
+        for n, (line, value) in enumerate(zip(lines, named, strict=True)):
+            if value is not None:
+                with about(f"chain {n}"):
+                    pin = choice(value, "pin", known)
+                    if taken.setdefault(line, pin) != pin:
+                        raise InputError(
+                            f"pin is {pin}, but its {line} is on {taken[line]}; each eight "
+                            "chains share a pin, so name it once"
+                        )
+
+        free = [pin for pin in known if pin not in taken.values()]
+        first_user: dict[str, str] = {}
+        for user, pin in taken.items():
+            if first_user.setdefault(pin, user) != user:
+                fix = f"give one another pin, such as {free[0]}" if free else "remove one"
+                raise InputError(f"pin {pin} is used twice, by {first_user[pin]} and {user}; {fix}")
+
+        shared = [] if self.fanout is None else [f"fanout {key}" for key in FANOUT_PINS]
+        for user in (*shared, *lines):
+            if user not in taken:
+                taken[user] = free.pop(0)
+        fanout = {key: taken[f"fanout {key}"] for key in FANOUT_PINS} if shared else None
+        return tuple(taken[line] for line in lines), fanout
+
+
+def fanout_pins(value: object, board: str) -> dict[str, str] | None:
+    """Those that are named, which may be none."""
+    if isinstance(value, dict):
+        with about("fanout"):
+            named = table(value, FANOUT_PINS)
+            return {key: choice(pin, "pin", BOARDS[board].pins) for key, pin in named.items()}
+    if not isinstance(value, bool):
+        clock, latch, *_ = BOARDS[board].pins
+        raise InputError(
+            f"fanout is {value!r}; use true or false, without quotes, or pins like "
+            f'{{ clock = "{clock}", latch = "{latch}" }}'
+        )
+    return {} if value else None
+
+
+def spi_pins(value: object, board: str) -> str | dict[str, str] | None:
+    if value is None or value is False:
+        return None
+    if isinstance(value, dict):
+        with about("spi"):
+            pins = table(value, SPI_PINS)
+            if missing := [key for key in SPI_PINS if key not in pins]:
+                raise InputError(f"{missing[0]} is missing; name a pin for clock, data and select")
+            return {key: choice(pins[key], "pin", BOARDS[board].pins) for key in SPI_PINS}
+    if str(value).strip().lower() != "ftdi" or not BOARDS[board].ftdi_spi:
+        first = list(BOARDS[board].pins)[-3:]
+        example = ", ".join(f'{key} = "{pin}"' for key, pin in zip(SPI_PINS, first, strict=True))
+        own = '"ftdi", or ' if BOARDS[board].ftdi_spi else ""
+        raise InputError(f"spi is {value!r}; on {board}, use {own}pins like {{ {example} }}")
+    return "ftdi"

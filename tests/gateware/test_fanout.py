@@ -1,0 +1,165 @@
+"""The fan-out, judged at the outputs of its shift registers."""
+
+import random
+import re
+from dataclasses import replace
+
+import pytest
+from amaranth.hdl import ClockDomain, Module
+from amaranth.sim import Simulator
+
+from pixelwire.gateware import InputError, WsFanOut
+from pixelwire.sim import Recorder, ShiftRegister, Waveform
+from support.serializer import drain, push
+from support.sheets import SHEETS, legal_frames, on_wire, once_cleared, pulses
+
+SK = "sk6812mini-c"
+
+
+def noise(count, seed=0, bits=24):
+    rng = random.Random(seed)
+    return [rng.getrandbits(bits) for _ in range(count)]
+
+
+def run(core, source, *, power_up=0xA5):
+    """Every output of every register, and the underruns. The registers' limits are checked."""
+    m = Module()
+    m.domains.sync = sync = ClockDomain()
+    m.submodules.core = core
+    sim = Simulator(m)
+    sim.add_clock(1 / float(core.timing.clock))
+    clock_pin = core.shift_clock_ddr if core.ddr else core.shift_clock
+    data, clock, latch, underrun = (
+        Recorder(sim, pins) for pins in (core.data, clock_pin, core.latch, core.underrun)
+    )
+
+    async def bench(ctx):
+        await source(ctx, sync)
+        await drain(ctx, core)
+        await ctx.tick().repeat(core.latency)
+
+    sim.add_testbench(bench)
+    sim.run()
+    shift_clock = clock.waveform()
+    if core.ddr:
+        shift_clock = Waveform.from_ddr(shift_clock, clock.waveform(1), clock=core.timing.clock)
+    outputs = []
+    for n in range(len(core.data)):
+        register = ShiftRegister(
+            data=data.waveform(n), clock=shift_clock, latch=latch.waveform(), power_up=power_up
+        )
+        register.assert_timing()
+        outputs += [register.output(f"Q{letter}") for letter in "ABCDEFGH"]
+    return outputs, len(underrun.waveform().edges) // 2
+
+
+def send(core, *frames, **options):
+    async def source(ctx, sync):
+        for frame in frames:
+            await push(ctx, core.i, frame)
+
+    return run(core, source, **options)
+
+
+@pytest.mark.parametrize(
+    ("chip", "clock", "chains", "ddr", "options"),
+    [
+        ("universal", "24MHz", 24, True, {}),
+        (SK, "24MHz", 1, True, {"invert": True, "fifo_depth": 0}),
+        (SK, "48MHz", 11, False, {"invert": True}),
+        (SK, "48MHz", 8, True, {"ddr": True}),
+        (SK, "125MHz", 9, False, {"tolerance": 2}),
+        ("xl-3527", "24MHz", 16, True, {"fastest": True}),
+        ("sk6812-rgbw", "27MHz", 7, True, {}),
+    ],
+)
+def test_every_output_of_every_register(chip, clock, chains, ddr, options):
+    core = WsFanOut(chip=chip, clock=clock, chains=chains, **options)
+    assert (core.ddr, len(core.data)) == (ddr, -(-chains // 8))
+    frames = [noise(rows * chains, rows, 8 * len(core.order)) for rows in (2, 1)]
+    outputs, underruns = send(core, *frames)
+    for n, output in enumerate(outputs):
+        wire = once_cleared(output.inverted() if options.get("invert") else output)
+        wanted = [on_wire(frame[n::chains], core.order) for frame in frames if n < chains]
+        assert legal_frames(wire, chip) == wanted, n
+    assert underruns == 0
+
+
+@pytest.mark.parametrize("clock", ["24MHz", "48MHz"])
+def test_a_whole_reset_follows_the_clearing_even_when_it_is_the_shortest(clock):
+    outputs, _ = send(WsFanOut(chip=SK, clock=clock, fastest=True), noise(8), power_up=0xFF)
+    for output in outputs:
+        assert output.initial == 1
+        assert output.edges[0] < 500 * 10**6  # femtoseconds
+        assert pulses(once_cleared(output))[0][0] >= SHEETS[SK].reset
+
+
+@pytest.mark.parametrize("clock", ["24MHz", "48MHz"])
+def test_an_underrun_ends_the_frame_after_a_whole_row(clock):
+    core, late, good = (
+        WsFanOut(chip=SK, clock=clock, chains=9, fifo_depth=0),
+        noise(27),
+        noise(9, 1),
+    )
+
+    async def source(ctx, sync):
+        await push(ctx, core.i, late[:12], last=False)
+        await ctx.delay(200e-6)
+        await push(ctx, core.i, late[12:])
+        await push(ctx, core.i, good)
+        await ctx.tick().until(core.busy)  # it is low while the late rows are discarded
+
+    outputs, underruns = run(core, source)
+    assert underruns == 1
+    for n, output in enumerate(outputs[:9]):
+        assert legal_frames(once_cleared(output), SK) == [on_wire([late[n]]), on_wire([good[n]])]
+
+
+@pytest.mark.parametrize("cycles_into_the_bit", [3, 8, 12, 22])
+def test_a_reset_in_mid_shift_adds_no_pulse_and_clears_the_registers(cycles_into_the_bit):
+    core, good = WsFanOut(chip=SK, clock="24MHz", fifo_depth=0), noise(8)
+
+    async def source(ctx, sync):
+        await push(ctx, core.i, [0x00FF00, 0] * 4)
+        await ctx.tick().until(core._tx.dout[0])
+        await ctx.tick().repeat(core.timing.period + cycles_into_the_bit)
+        ctx.set(sync.rst, 1)
+        await ctx.tick()
+        ctx.set(sync.rst, 0)
+        await push(ctx, core.i, good)
+
+    for output, pixel in zip(run(core, source, power_up=0)[0], good, strict=True):
+        *cut_short, (_, _, low) = pulses(output)[:-24]
+        assert len(cut_short) <= 1
+        assert low >= SHEETS[SK].reset
+        after = replace(output, edges=output.edges[-48:])
+        assert legal_frames(after, SK) == [on_wire([pixel])]
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"clock": "12MHz"}, "cannot each last 8 cycles .*T0H 220-380.* filling a register"),
+        ({"clock": "12MHz", "chains": 256}, "cannot each last 8 cycles"),
+        ({"clock": "5MHz"}, "no whole number"),
+        ({"clock": "24MHz", "ddr": False}, "cannot each last 16 cycles"),
+        ({"clock": "24MHz", "chains": 200}, "at most 178 of the 200 chains"),
+        ({"clock": "86MHz", "ddr": True}, "74AHCT595 cannot shift at 86 MHz"),
+    ],
+)
+def test_a_refusal_gives_the_reason_and_clocks_that_work(options, reason):
+    with pytest.raises(InputError, match=reason) as refusal:
+        WsFanOut(**options)
+    advice = re.findall(r"(\d+ MHz) works (with|without) a DDR", str(refusal.value))
+    assert len(advice) == 2
+    for clock, word in advice:
+        t = WsFanOut(**options | {"clock": clock, "ddr": word == "with"}).timing
+        assert min(t.t0h, t.t1h - t.t0h, t.period - t.t1h) >= (8 if word == "with" else 16)
+
+
+@pytest.mark.parametrize(
+    "options", [{"chains": 0}, {"chains": 257}, {"ddr": "yes"}, {"order": "RGG"}, {"chip": "x"}]
+)
+def test_bad_parameters(options):
+    with pytest.raises(InputError, match=next(iter(options))):
+        WsFanOut(clock="48MHz", **options)

@@ -1,0 +1,82 @@
+"""The fan-out's properties, on top of the serializer's.
+
+A model of one register, which starts in any state, hangs on the pins. The solver chooses the
+chain, and so the register and its output.
+"""
+
+from amaranth.hdl import Cat, Cover, Mux, Signal
+from amaranth.hdl._ast import AnyConst
+
+from .serializer_proof import Proof
+
+
+class FanOutProof(Proof):
+    def __init__(self, core, sheet, *, invariants=True):
+        super().__init__(core._tx, sheet, invariants=invariants, within=core)
+        m, latency = self.m, core.latency
+        self.time = time = Signal(range(latency + 1))  # since power-up
+        m.d.sync += time.eq(Mux(time == latency, time, time + 1))
+        history = Signal(latency)
+        m.d.sync += history.eq(Cat(core._tx.dout.bit_select(self.chain, 1), history))
+
+        self.output = self._register(core, starting=time == 0).bit_select(self.chain % 8, 1)
+        self.require(time == latency, self.output == history[-1])
+        if invariants:
+            self._shifter_invariants(core)
+
+    def _register(self, core, starting):
+        """Its outputs. No pin may change together with an edge that samples it."""
+        m, data = self.m, core.data.bit_select(self.chain // 8, 1)
+        latches = core.latch & ~self._before(core.latch)
+        if core.ddr:  # the clock rises in mid-cycle, where nothing else changes
+            self.require(1, ~core.shift_clock_ddr[0])
+            shifts = core.shift_clock_ddr[1]
+        else:
+            shifts = core.shift_clock & ~self._before(core.shift_clock)
+            self.require(shifts, (data == self._before(data)) & ~latches)
+
+        kept, shown, stage, outputs = (Signal(8) for _ in range(4))
+        m.d.comb += [
+            stage.eq(Mux(starting, AnyConst(8), kept)),
+            outputs.eq(Mux(latches, stage, Mux(starting, AnyConst(8), shown))),
+        ]
+        m.d.sync += [kept.eq(Mux(shifts, Cat(data, stage), stage)), shown.eq(outputs)]
+        return outputs
+
+    def _before(self, value):
+        held = Signal()
+        self.m.d.sync += held.eq(value)
+        return held
+
+    def _shifter_invariants(self, core):
+        t, holds, inside, timer = core.timing, self.invariant, self.inside, self.timer
+        fill, new_phase = core.latency - 1, inside["line.new_phase"]
+        # Cycles since a phase began, as far as a fill.
+        counted, age = Signal(range(fill + 1)), Signal(range(fill + 1))
+        self.m.d.comb += age.eq(Mux(new_phase, 0, counted))
+        self.m.d.sync += counted.eq(Mux(age == fill, fill, age + 1))
+        has_pulsed = Signal()
+        self.m.d.sync += has_pulsed.eq(has_pulsed | self.level)
+
+        in_pulse = inside["line.in_pulse"]
+        began = Mux(in_pulse, Mux(timer < t.t0h, 0, t.t0h), Mux(has_pulsed, t.t1h, 0))
+        since = Mux(self.tx.busy, timer - began, fill)
+        holds(1, in_pulse == self.tx.busy & (timer < t.t1h) & (has_pulsed | self.level))
+        holds(~has_pulsed & ~self.level, ~self.in_frame & ~inside["line.discarding"])
+        holds(1, (age == Mux(since < fill, since, fill)) & (new_phase == (since == 0)))
+        holds(self.time < core.latency, (timer == self.time) & ~has_pulsed & self.tx.busy)
+        holds(
+            self.time == core.latency,
+            has_pulsed | ~self.tx.busy | self.level | (timer >= core.latency),
+        )
+        holds(1, self.time <= core.latency)
+
+        wait = inside.get("shifter.wait", 0)
+        step_cycles = 1 if core.ddr else fill // 16
+        holds(1, inside["shifter.step"] * step_cycles + wait == Mux(age == fill, 0, age))
+        holds(1, wait < step_cycles)
+
+    def add_covers(self):
+        """Both levels reach the watched output, after it has been cleared."""
+        cleared = self._ever((self.time == self.top.latency) & ~self.output)
+        self.m.d.comb += Cover(self._ever(self._ever(cleared & self.output) & ~self.output))
