@@ -1,6 +1,8 @@
 """The serializer behind shift registers: eight chains for each pin."""
 
 import math
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -8,15 +10,24 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from .chips import Chip
 from .common.sn74ahct595 import SHORTEST_PERIOD
 from .pixels import colour_order, pixel_stream
+from .profiles import ChipSpec, find_chip
 from .serializer.planes import check_chains
 from .serializer.shifter import Shifter, fill_cycles
-from .timing import FASTEST, ClockError, Ruler, clock_in_range, solve
+from .timing import (
+    FASTEST,
+    SLOWEST,
+    ClockError,
+    Ruler,
+    check_clock,
+    clock_in_range,
+    solve,
+    tolerance_in_range,
+)
 from .units import InputError, Quantity, flag, show_hertz, whole
 from .ws_tx import WsTx
-
-_SOLVER_KEYS = ("chip", "fastest", "tolerance", "max_low")
 
 
 class WsFanOut(wiring.Component):
@@ -24,7 +35,7 @@ class WsFanOut(wiring.Component):
 
     Chain n is on register n // 8, from QA for 0 to QH for 7. Each output repeats what `WsTx`
     would put on `dout`, `latency` cycles later. The registers are cleared after power-up and after
-    a reset, and a whole LED reset follows that. Other arguments go to `WsTx`.
+    a reset, and a whole LED reset follows that. The arguments are `WsTx`'s, and `ddr`.
 
     A register is filled three times a bit. With a fast `clock`, such as 48 MHz, the shift clock is
     a plain output. With a slow one, such as 24 MHz, it must run at the full rate, and so leave
@@ -41,12 +52,39 @@ class WsFanOut(wiring.Component):
     """
 
     def __init__(
-        self, *, clock: Quantity, chains: int = 8, ddr: bool | None = None, **serializer: Any
+        self,
+        *,
+        clock: Quantity,
+        chains: int = 8,
+        ddr: bool | None = None,
+        chip: ChipSpec = "universal",
+        order: str | None = None,
+        fastest: bool = False,
+        tolerance: Quantity = 0,
+        min_phase: int = 1,
+        **serializer: Any,
     ) -> None:
-        whole(chains, "chains", 1, 256)
+        part = find_chip(chip)
+        needs = _Needs(
+            chip=part,
+            tolerance=tolerance_in_range(tolerance),
+            fastest=fastest,
+            chains=whole(chains, "chains", 1, 256),
+            bits=8 * len(colour_order(part.order if order is None else order)),
+            min_phase=whole(min_phase, "min_phase", 1, 1000),
+        )
         forms = [False, True] if ddr is None else [flag(ddr, "ddr")]
-        self.ddr, min_phase = _choose(forms, clock_in_range(clock), chains, serializer)
-        self._tx = tx = WsTx(clock=clock, chains=chains, min_phase=min_phase, **serializer)
+        self.ddr, min_phase = needs.choose(clock_in_range(clock), forms)
+        self._tx = tx = WsTx(
+            clock=clock,
+            chains=chains,
+            chip=part,
+            order=order,
+            fastest=fastest,
+            tolerance=tolerance,
+            min_phase=min_phase,
+            **serializer,
+        )
         self.chains, self.timing, self.order = chains, tx.timing, tx.order
 
         t = self.timing
@@ -84,44 +122,58 @@ class WsFanOut(wiring.Component):
         return m
 
 
-def _min_phase(ddr: bool, clock: Fraction, chains: int, serializer: dict[str, Any]) -> int:
-    """The cycles that it takes to fill a register, or a `ClockError` if the bits have too few."""
-    settings = {key: serializer[key] for key in _SOLVER_KEYS if key in serializer}
-    shortest_cycle = Ruler(clock, solve(clock=clock, **settings).tolerance).short
-    if ddr and shortest_cycle < SHORTEST_PERIOD:
-        raise ClockError(f"a 74AHCT595 cannot shift at {show_hertz(clock)}")
-    cycles = fill_cycles(None if ddr else math.ceil(SHORTEST_PERIOD / 2 / shortest_cycle))
-    try:
-        timing = solve(clock=clock, min_phase=cycles, **settings)
-    except ClockError as error:
-        raise ClockError(f"{error.reason}, and filling a register takes that long") from None
-    order = serializer.get("order")
-    check_chains(
-        timing, chains, 8 * len(timing.chip.order if order is None else colour_order(order))
-    )
-    return cycles
+@dataclass(frozen=True, kw_only=True)
+class _Needs:
+    """What decides whether a clock will do."""
 
+    chip: Chip
+    tolerance: Fraction
+    fastest: bool
+    chains: int
+    bits: int
+    min_phase: int
 
-def _choose(
-    forms: list[bool], clock: Fraction, chains: int, serializer: dict[str, Any]
-) -> tuple[bool, int]:
-    """The first of `forms`, with DDR or without, that works, and its `min_phase`."""
-    for ddr in forms:
+    def phase_at(self, clock: Fraction, ddr: bool) -> int:
+        """The cycles that a phase needs to fill a register, or a `ClockError`."""
+        check_clock(self.chip, clock, self.tolerance)
+        cycle = Ruler(clock, self.tolerance).short
+        if ddr and cycle < SHORTEST_PERIOD:
+            raise ClockError(f"a 74AHCT595 cannot shift at {show_hertz(clock)}")
+        half_period = None if ddr else math.ceil(SHORTEST_PERIOD / 2 / cycle)
+        phase = max(fill_cycles(half_period), self.min_phase)
         try:
-            return ddr, _min_phase(ddr, clock, chains, serializer)
+            check_clock(self.chip, clock, self.tolerance, phase)
         except ClockError as error:
-            reason = error.reason
+            raise ClockError(f"{error.reason}, and filling a register takes that long") from None
+        timing = solve(
+            clock=clock,
+            chip=self.chip,
+            tolerance=self.tolerance,
+            fastest=self.fastest,
+            min_phase=phase,
+        )
+        check_chains(timing, self.chains, self.bits)
+        return phase
 
-    def works(ddr: bool, hertz: int) -> bool:
-        try:
-            return bool(_min_phase(ddr, Fraction(hertz), chains, serializer))
-        except ClockError:
-            return False
+    def choose(self, clock: Fraction, forms: list[bool]) -> tuple[bool, int]:
+        """The first of `forms`, with DDR or without, that works, and its phase."""
+        for ddr in forms:
+            try:
+                return ddr, self.phase_at(clock, ddr)
+            except ClockError as error:
+                reason = error.reason
+        advice = [
+            f"{show_hertz(other)} works {'with' if ddr else 'without'} a DDR output"
+            for ddr in (True, False)
+            if (other := self._nearest_that_works(clock, ddr))
+        ]
+        hopeless = "No clock in whole MHz works: lower the tolerance, or choose another part"
+        raise InputError(f"{reason}. {', and '.join(advice) or hopeless}")
 
-    nearest_first = sorted(range(10**6, FASTEST + 1, 10**6), key=lambda hz: abs(hz - clock))
-    advice = [
-        f"{show_hertz(hertz)} works {'with' if ddr else 'without'} a DDR output"
-        for ddr in (True, False)
-        if (hertz := next((hz for hz in nearest_first if works(ddr, hz)), None))
-    ]
-    raise InputError(f"{reason}. {', and '.join(advice) or 'No clock works: choose another part'}")
+    def _nearest_that_works(self, clock: Fraction, ddr: bool) -> Fraction | None:
+        clocks = map(Fraction, range(SLOWEST, FASTEST + 1, 10**6))
+        for other in sorted(clocks, key=lambda other: abs(other - clock)):
+            with suppress(ClockError):
+                self.phase_at(other, ddr)
+                return other
+        return None

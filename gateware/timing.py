@@ -237,6 +237,20 @@ def clock_in_range(clock: Quantity) -> Fraction:
     return hz
 
 
+def tolerance_in_range(tolerance: Quantity) -> Fraction:
+    spread = percent(tolerance, "tolerance")
+    if not 0 <= spread <= 50:
+        raise InputError(f"tolerance is {tolerance!r}; use 0 to 50 percent")
+    return spread
+
+
+def check_clock(chip: Chip, clock: Fraction, tolerance: Fraction, min_phase: int = 1) -> None:
+    """Raises a `ClockError` where `solve` would, but spends no time on advice."""
+    if obstacle := _obstacle(chip, Ruler(clock, tolerance), min_phase):
+        within = f" +/-{float(tolerance):g}%" if tolerance else ""
+        raise ClockError(f"{chip.name} cannot be driven at {show_hertz(clock)}{within}: {obstacle}")
+
+
 def solve(
     *,
     clock: Quantity,
@@ -253,17 +267,13 @@ def solve(
     that a pause may cause. `min_phase` is the fewest cycles between a bit's rise, a 0's fall, a
     1's fall and the next rise.
     """
-    part, hz, spread = find_chip(chip), clock_in_range(clock), percent(tolerance, "tolerance")
-    if not 0 <= spread <= 50:
-        raise InputError(f"tolerance is {tolerance!r}; use 0 to 50 percent")
-    ruler = Ruler(hz, spread)
-    if obstacle := _obstacle(part, ruler, whole(min_phase, "min_phase", 1, 1000)):
-        within = f" +/-{float(spread):g}%" if spread else ""
-        raise ClockError(
-            f"{part.name} cannot be driven at {show_hertz(hz)}{within}: {obstacle}",
-            f". {_advice(part, hz, spread, min_phase)}",
-        )
+    part, hz, spread = find_chip(chip), clock_in_range(clock), tolerance_in_range(tolerance)
+    try:
+        check_clock(part, hz, spread, whole(min_phase, "min_phase", 1, 1000))
+    except ClockError as error:
+        raise ClockError(error.reason, f". {_advice(part, hz, spread, min_phase)}") from None
 
+    ruler = Ruler(hz, spread)
     spans = _with_phases(_spans(part, ruler), min_phase)
     legal = _overlap(*_periods(spans).values())
     usual = nominal_period(part) / ruler.cycle

@@ -84,7 +84,7 @@ BOARDS = {
         chains=4,
         leds=128,
         most_leds=960,
-        fanout_chains=32,
+        fanout_chains=24,
         activity_led=("led", 4),
         error_led=("led", 0),
     ),

@@ -143,9 +143,10 @@ class Design:
         if self.block_rams is None:
             return None
         shades = 0 if self.curve is None else 1 if self.max_current is None else 2
+        wordy = self.fanout or self.powered_leds > self.leds
         others = (
             max(row_block_rams(self.timing, len(self.chains), self.wire_bits), _ROW_RAMS_KEPT)
-            + status_block_rams(len(self.chains))
+            + status_block_rams(len(self.chains), wordy=wordy)
             + GAMMA_BLOCK_RAMS * self.colours * shades
             + DITHER_BLOCK_RAMS * self.dither
             + MIXING_BLOCK_RAMS * self.mixed

@@ -14,7 +14,13 @@ from .writes import Op, passes, write_stream
 
 _DIM = 16
 _DOT_SPACING = 16
-_PIXEL_CYCLES = 6
+_PIXEL_CYCLES = 6  # which leaves most of the memory's time to a scan
+_FIRST_DIGIT = 3  # the LED after red, green and blue
+
+
+def pattern_leds(chain: int) -> int:
+    """How many LEDs the first pattern needs to show a chain's number."""
+    return _FIRST_DIGIT + chain.bit_length()
 
 
 class Patterns(wiring.Component):
@@ -74,7 +80,7 @@ class Patterns(wiring.Component):
 
     def _colour(self, m: Module, pattern: Value, dots: Value) -> Value:
         chain, led = self._walk.chain, self._walk.led
-        digits = chain << 3
+        digits = chain << _FIRST_DIGIT
         place_bits = ceil_log2(max(len(digits), 8))
         digit = Signal()
         marked = Signal(3)  # red, green and blue

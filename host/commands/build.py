@@ -7,6 +7,7 @@ from typing import Any
 
 from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.controller.input.spi import SPI_HZ
+from pixelwire.gateware.controller.patterns import pattern_leds
 from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.units import whole
 from pixelwire.sim.tools import ToolError
@@ -36,6 +37,13 @@ def warnings(config: Config) -> list[str]:
     d = config.design
     headers = {pin.partition(".")[0] for pin in config.used_pins}
     found = [text for header, text in config.board.warnings.items() if header in headers]
+    needs = {n: pattern_leds(n) for n, chain in enumerate(d.chains) if chain.leds < pattern_leds(n)}
+    if d.fanout and needs:
+        chain, leds = min(needs.items())
+        found.append(
+            f"The test pattern cannot tell every chain apart: chain {chain} needs {leds} LEDs to "
+            "show its number."
+        )
     if d.dither and d.frame_rate < _STEADY_DITHER:
         most = (CLOCK // _STEADY_DITHER - d.timing.reset) // (8 * d.colours * d.timing.period)
         found.append(

@@ -156,7 +156,7 @@ def chains_table(config: dict[str, Any]) -> str:
         skipped = f", after {chain['skip']} dark" if "skip" in chain else ""
         leds = f"{chain['leds']}{' each' * bool(others)}{skipped}"
         pixels = f"{starts[first]}-{starts[last + 1] - 1}"
-        pixels += (" each" * bool(others) + " reversed") * chain["reverse"]
+        pixels += (", each reversed" if others else " reversed") * chain["reverse"]
         rows.append((span(first, last), chain["pin"], outputs, leds, chain["order"], pixels))
     if not fanout:
         return table([*row[:2], *row[3:]] for row in rows)

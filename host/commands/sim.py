@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
+from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.units import InputError, whole
 from pixelwire.sim.board.bench import Bench, Latch
 from pixelwire.sim.board.dump import write_vcd
@@ -28,9 +29,6 @@ from .common import (
     timings_table,
 )
 
-# Fan-out's pins change in nearly every cycle, and all of it is kept.
-_LONGEST_SECONDS, _LONGEST_WITH_FANOUT = 30, 3
-_MOST_FRAMES, _MOST_WITH_FANOUT = 300, 60
 _FEW_CHAINS = 24  # past this, the text and the picture show less of each
 _DEFAULT_BAUD = 2_000_000
 _PATTERN_FRAMES = 3
@@ -59,6 +57,14 @@ def _merged(reports: Sequence[Report]) -> dict[str, Measured]:
     return merged
 
 
+def _limits(design: Design) -> tuple[float, int]:
+    """The seconds that a file may last, and the most frames of the pattern."""
+    # Fan-out's pins change in nearly every cycle of a frame, and every change is kept.
+    if design.fanout:
+        return (0.5, 10) if design.dither else (3, 60)
+    return 30, 300
+
+
 def _wires(bench: Bench) -> dict[str, Waveform]:
     """By their names in the VCD: each chain's input, and then any fan-out's pins."""
     wires = {f"dout{n}": wire for n, wire in enumerate(bench.wires())}
@@ -82,10 +88,9 @@ def run(args: argparse.Namespace) -> Result:
     config = load_design(args)
     d, data = config.design, None
     baud = args.baud or d.baud or _DEFAULT_BAUD
-    seconds = _LONGEST_WITH_FANOUT if d.fanout else _LONGEST_SECONDS
-    most_frames = _MOST_WITH_FANOUT if d.fanout else _MOST_FRAMES
+    seconds, most_frames = _limits(d)
     if args.serial:
-        data = read_bytes(args.serial, seconds * baud // 10, f"{seconds} s at this baud")
+        data = read_bytes(args.serial, int(seconds * baud / 10), f"{seconds} s at this baud")
         if not data:
             raise InputError(f"{args.serial} is empty; record the sender's bytes into it")
     elif args.baud:

@@ -36,6 +36,16 @@ class Wishes:
                 "with fanout = true or --fanout"
             )
 
+    def check_sharing(self, chains: range) -> None:
+        """Refuses one `pin` for `chains`, unless they are on one register."""
+        if self.fanout is None and len(chains) > 1:
+            raise InputError("repeated chains cannot share a pin; remove pin, or repeat")
+        if chains[0] // len(OUTPUTS) != chains[-1] // len(OUTPUTS):
+            raise InputError(
+                f"chains {chains[0]} to {chains[-1]} cannot share a pin, as they are on two "
+                "registers or more; remove pin, or split the table at each eighth chain"
+            )
+
     def assign(self, named: list[object]) -> tuple[tuple[str, ...], dict[str, str] | None]:
         """Each chain's pin, and the fan-out's own two. `named` is each chain's `pin`, or None."""
         known = BOARDS[self.board].pins

@@ -128,6 +128,8 @@ def from_settings(
 ) -> Config:
     """The keywords come from flags, and override `document`."""
     check_format(document)
+    if misplaced := [key for key in document if key.lower() in _CHAIN_KEYS]:
+        raise InputError(f"{misplaced[0]} is for a chain; move it below a [[chain]]")
     given = table(document, _KEYS)
     name = choice(board or given.get("board", "icebreaker"), "board", BOARDS)
     part = chip or chip_from_toml(given.get("chip", "universal"))
@@ -184,8 +186,8 @@ def _chain_tables(
                 )
             entries.append(table(entry, _CHAIN_KEYS) | ({"leds": leds} if leds else {}))
             repeats.append(whole(entries[-1].get("repeat", 1), "repeat", 1, _MOST_LEDS))
-            if repeats[-1] > 1 and "pin" in entries[-1] and wishes.fanout is None:
-                raise InputError("repeated chains cannot share a pin; remove pin, or repeat")
+            if "pin" in entries[-1]:
+                wishes.check_sharing(range(sum(repeats[:-1]), sum(repeats)))
     wishes.check_count(sum(repeats), "the number of chains")
     if chains not in (None, sum(repeats)):
         raise InputError(f"--chains is {chains}, but the file lists {sum(repeats)}; drop the flag")

@@ -8,7 +8,7 @@ import pytest
 from amaranth.hdl import ClockDomain, Module
 from amaranth.sim import Simulator
 
-from pixelwire.gateware import InputError, WsFanOut
+from pixelwire.gateware import InputError, WsFanOut, timing
 from pixelwire.sim import Recorder, ShiftRegister, Waveform
 from support.serializer import drain, push
 from support.sheets import SHEETS, legal_frames, on_wire, once_cleared, pulses
@@ -155,6 +155,17 @@ def test_a_refusal_gives_the_reason_and_clocks_that_work(options, reason):
     for clock, word in advice:
         t = WsFanOut(**options | {"clock": clock, "ddr": word == "with"}).timing
         assert min(t.t0h, t.t1h - t.t0h, t.period - t.t1h) >= (8 if word == "with" else 16)
+
+
+def test_where_no_clock_works_the_advice_is_searched_for_only_once(monkeypatch):
+    monkeypatch.setattr(timing, "_advice", None)  # the solver's own search, at each of 1000 clocks
+    with pytest.raises(InputError, match="lower the tolerance"):
+        WsFanOut(clock="24MHz", tolerance=10)
+
+
+def test_a_longer_phase_than_the_registers_need():
+    t = WsFanOut(clock="48MHz", chip=SK, min_phase=19).timing
+    assert min(t.t0h, t.t1h - t.t0h, t.period - t.t1h) >= 19
 
 
 @pytest.mark.parametrize(

@@ -67,5 +67,5 @@ def test_an_unchanged_copy_is_proved(planted, tmp_path):
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_properties_catch(fault, planted, tmp_path):
     proof = FanOutProof(brief(planted(FAULTS[fault])), BRIEF, invariants=False)
-    verdict, log = proof.check(tmp_path, "bmc", 90)
+    verdict, log = proof.check(tmp_path, "bmc", 104)
     assert verdict == "FAIL", log

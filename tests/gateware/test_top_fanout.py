@@ -32,7 +32,7 @@ def whole_frames(output):
     """Without the frame that a dithering board is in the middle of."""
     wire = once_cleared(output)
     resets = np.flatnonzero(np.diff(wire.edges, append=wire.end) > 50 * 10**9)
-    return replace(wire, edges=wire.edges[: resets[-1] + 1])
+    return replace(wire, edges=wire.edges[: max(resets, default=-1) + 1])
 
 
 def assert_all_is_legal(rig, chip="universal"):

@@ -121,6 +121,10 @@ def test_sigrok_decodes_the_simulated_output(cli, tmp_path):
     assert "".join(line.partition("#")[2] for line in said.splitlines()[-5:]) == pixels.hex()
 
 
+def test_sim_refuses_a_long_dithered_fan_out_at_once(cli, root):
+    assert "from 1 to 10" in cli("sim", root / "examples/fanout.toml", "--frames", 11).err
+
+
 def test_a_bad_order_is_refused_before_a_capture_is_read(cli):
     assert "order is 'RGG'" in cli("check", "missing.sr", "--order", "RGG").err
 

@@ -15,9 +15,12 @@ COUNTER_BYTES = 4 * len(COUNTERS)
 _SWEEP_CYCLES = 16
 
 
-def status_block_rams(chains: int) -> int:
-    """Enough for the counters and a configuration: 256 bytes each."""
-    return 2 + chains // 25
+def status_block_rams(chains: int, *, wordy: bool) -> int:
+    """Enough for the counters and a configuration, at 256 bytes each.
+
+    A `wordy` one also tells outputs or skips.
+    """
+    return 3 + chains // 25 if wordy else 2
 
 
 class Status(wiring.Component):

@@ -1,9 +1,12 @@
 import json
+import random
+from itertools import permutations
 
 import pytest
 
 from pixelwire.gateware import InputError
 from pixelwire.gateware.controller.design import MOST_LEDS
+from pixelwire.gateware.controller.input.status import status_block_rams
 from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.toolchain.bitstream import prepare
 
@@ -26,6 +29,22 @@ def test_what_each_board_s_memory_holds(board, rgb, rgbw):
 )
 def test_the_third_slot(chains, leds, third):
     assert load(chains=chains, leds=leds).design.third_slot == third
+
+
+@pytest.mark.parametrize(
+    ("count", "fanout", "skip"),
+    [(24, False, 0), (24, False, 255), (24, True, 255), (49, True, 255), (160, True, 255)],
+)
+def test_the_most_varied_configuration_fits_the_status_s_block_rams(count, fanout, skip):
+    rng, orders = random.Random(count), ["".join(order) for order in permutations("RGB")]
+    chains = [
+        {"leds": rng.randint(1, 2400 // count), "order": rng.choice(orders)}
+        | {"reverse": rng.random() < 0.5, "skip": rng.randint(0, skip)}
+        for _ in range(count)
+    ]
+    config = from_settings({"chain": chains, "fanout": fanout}, board="ice40-hx8k")
+    blocks = status_block_rams(count, wordy=bool(skip))
+    assert 12 + len(config.description()) <= 256 * blocks
 
 
 def quick_part(period_cycles):

@@ -80,6 +80,12 @@ def test_warnings():
     assert warnings(from_settings({"dither": True}, leds=73)) == []
 
 
+def test_a_warning_where_a_chain_is_too_short_for_its_number():
+    assert "chain 128 needs 11" in warnings(load(fanout=True, chains=129, leds=10))[-1]
+    assert len(warnings(load(fanout=True, chains=128, leds=10))) == 1  # of PMOD2
+    assert len(warnings(load(fanout=True, chains=160, leds=11))) == 1
+
+
 def test_a_warning_where_dithering_must_pause():
     assert (
         "third" in warnings(from_settings({"dither": True}, board="icestick", chains=8, leds=64))[0]
@@ -143,15 +149,17 @@ def test_timing_on_three_seeds(name, spare, cells, root, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "lengths",
+    ("lengths", "order"),
     [
-        *([leds] * chains for chains, leds in ICESTICK_SIZES),
-        [255, 1, 127, 199, 63, 171, 85, 123],
+        *(pytest.param([leds] * n, "GRB", id=f"{n}x{leds}") for n, leds in ICESTICK_SIZES),
+        pytest.param([109] * 7, "GRBW", id="7x109 RGBW"),
+        pytest.param([255, 1, 127, 199, 63, 171, 85, 123], "GRB", id="unequal"),
     ],
-    ids=lambda lengths: f"{len(lengths)}x{lengths[0]}",
 )
-def test_the_icestick_takes_any_size_that_its_memory_holds(lengths, tmp_path):
-    config = from_settings({"chain": [{"leds": leds} for leds in lengths]}, board="icestick")
+def test_the_icestick_takes_any_size_that_its_memory_holds(lengths, order, tmp_path):
+    config = from_settings(
+        {"chain": [{"leds": leds, "order": order} for leds in lengths]}, board="icestick"
+    )
     assert bitstream.build(config, tmp_path).timing_met
     assert is_bitstream(tmp_path / "top.bin")
 
@@ -241,7 +249,7 @@ def test_160_dithered_chains_meet_timing_on_three_seeds(chains, root, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("board", "chains"), [("icestick", 32), ("ice40-hx8k", 160)])
+@pytest.mark.parametrize(("board", "chains"), [("icestick", 24), ("ice40-hx8k", 160)])
 def test_other_boards_take_their_most_chains_with_fan_out(board, chains, cli):
     result = cli("build", "--board", board, "--fanout", "--chains", chains, "--json").json
     assert is_bitstream(result["bitstream"])

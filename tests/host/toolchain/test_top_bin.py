@@ -72,5 +72,5 @@ def test_160_chains_behind_their_registers(cli, tmp_path):
         register.assert_timing()
         for output in range(8):
             chain = 8 * n + output
-            _pattern, sent = legal_frames(once_cleared(register.output(output)), "universal")
-            assert sent == on_wire(frame[12 * chain :][:12]), chain
+            sent = legal_frames(once_cleared(register.output(output)), "universal")
+            assert sent[-1] == on_wire(frame[12 * chain :][:12]), chain
