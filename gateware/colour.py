@@ -4,8 +4,10 @@ At a depth of 16, a colour has 8 bits of fraction: 0xFF00 is full, and becomes 2
 """
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -53,10 +55,14 @@ class Gamma(wiring.Component):
         advance, full, results = _advance(m, self), 255 << self._depth - 8, []
         for name, value, gain in zip("rgbw", split(self.i.p.data), self._gains, strict=False):
             curve = [round(full * gain * (v / 255) ** self._gamma) for v in range(256)]
+            # Yosys 0.71 drops bits that are always 0, and then corrupts the narrower table in an
+            # iCE40's block RAM. So black's entry sets those bits, and they are masked off again.
+            used = reduce(or_, curve)
+            curve[0] = used ^ (1 << self._depth) - 1
             m.submodules[name] = table = Memory(shape=self._depth, depth=256, init=curve)
             port = table.read_port()
             m.d.comb += [port.addr.eq(value), port.en.eq(advance)]
-            results.append(port.data)
+            results.append(port.data & Const(used, self._depth))
         m.d.comb += self.o.p.data.eq(join(results))
         return m
 

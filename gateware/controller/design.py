@@ -29,8 +29,9 @@ from .ticks import CLOCK
 MOST_PINS = 24
 MOST_FANOUT_CHAINS = 160
 MOST_LEDS = most_leds(SPRAM_BYTES, colours=3)
-# Even where the rows need less, so that a board holds as many LEDs on few chains as on 24.
-_ROW_RAMS_KEPT = 2
+# For the serializer's rows and the status, even where they need fewer, so that a board holds as
+# many LEDs on few chains as on 24.
+_BASIC_RAMS = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,9 +145,10 @@ class Design:
             return None
         shades = 0 if self.curve is None else 1 if self.max_current is None else 2
         wordy = self.fanout or self.powered_leds > self.leds
+        basic = row_block_rams(self.timing, len(self.chains), self.wire_bits)
+        basic += status_block_rams(len(self.chains), wordy=wordy)
         others = (
-            max(row_block_rams(self.timing, len(self.chains), self.wire_bits), _ROW_RAMS_KEPT)
-            + status_block_rams(len(self.chains), wordy=wordy)
+            max(basic, _BASIC_RAMS)
             + GAMMA_BLOCK_RAMS * self.colours * shades
             + DITHER_BLOCK_RAMS * self.dither
             + MIXING_BLOCK_RAMS * self.mixed

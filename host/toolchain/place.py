@@ -9,6 +9,11 @@ from pixelwire.sim.tools import ToolError, run_tool
 
 _RESOURCES = {"ICESTORM_LC": "logic cells", "ICESTORM_RAM": "block RAMs"}
 _CROWDED = 0.85
+# Yosys 0.71 reorders a block RAM's contents with XORs, so the undefined bits of a word that is not
+# full spread to the defined ones, which are lost. This maps the RAMs early, and defines them all.
+_DEFINE_RAMS = (
+    "memory_libmap -lib +/ice40/brams.txt -no-auto-huge; setundef -zero -params t:$__ICE40_RAM4K_"
+)
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,9 @@ class Routed:
 def synthesize(folder: Path, source: str, top: str, *options: str) -> None:
     """Writes top.json from the Verilog or RTLIL file `source`. `options` go to synth_ice40."""
     read = "read_rtlil" if source.endswith(".il") else "read_verilog"
-    script = f"{read} {source}; synth_ice40 {' '.join(options)} -top {top} -json top.json"
+    synth = f"synth_ice40 {' '.join(options)} -top {top}"
+    steps = [f"{synth} -run :map_ram", _DEFINE_RAMS, f"{synth} -run map_ram: -json top.json"]
+    script = "; ".join([f"{read} {source}", *steps])
     run_tool("yosys", "-q", "-l", "yosys.log", "-p", script, cwd=folder)
 
 

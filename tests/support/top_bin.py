@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from pixelwire.sim import Waveform
 from pixelwire.sim.tools import yosys_data
 
@@ -92,3 +94,15 @@ def play(simulator, folder, data, *, rx, high=(), watch, milliseconds):
         Waveform.from_edges((float(time), levels[-1 - n]) for time, levels in log)
         for n in range(len(watch))
     ]
+
+
+def received(tx):
+    """The bytes on a serial pin, at 12 Mbaud."""
+    bit, data, free = 10**15 / 12e6, bytearray(), 0
+    for fall in tx.edges[1 - tx.initial :: 2]:
+        if fall >= free:
+            middles = fall + bit * np.arange(1.5, 9)
+            levels = (np.searchsorted(tx.edges, middles) + tx.initial) % 2
+            data += np.packbits(levels, bitorder="little").tobytes()
+            free = fall + 9.5 * bit
+    return bytes(data)

@@ -24,7 +24,8 @@ module bench;
     initial begin
         log = $fopen("pins.txt", "w");
         $readmemh("bytes.hex", bytes);
-        #50_007;
+        #100 $fdisplay(log, "%0.3f %b", $realtime, pins);
+        #49_907;
         for (n = 0; n < `BYTES; n = n + 1) begin
             symbol = {1'b1, bytes[n], 1'b0};
             for (place = 0; place < 10; place = place + 1) #83.333 rx = symbol[place];

@@ -1,14 +1,18 @@
 """What is flashed is what was tested: top.bin, from the serial pin to the LEDs' colours."""
 
+import io
 import random
+from itertools import islice
 
 import pytest
 
+from pixelwire.host.sending.protocols import read_status
 from pixelwire.sim import ShiftRegister, Strip
+from support.rig import QUERY
 from support.schematics import ICEBREAKER, ICESTICK
-from support.senders import awa
+from support.senders import awa, awa_rgbw
 from support.sheets import legal_frames, on_wire, once_cleared
-from support.top_bin import icarus, play, unpack, verilator
+from support.top_bin import icarus, play, received, unpack, verilator
 
 pytestmark = pytest.mark.slow
 
@@ -74,3 +78,33 @@ def test_160_chains_behind_their_registers(cli, tmp_path):
             chain = 8 * n + output
             sent = legal_frames(once_cleared(register.output(output)), "universal")
             assert sent[-1] == on_wire(frame[12 * chain :][:12]), chain
+
+
+def test_the_tables_in_block_ram(cli, tmp_path):
+    """A dim curve, the lengths of many unequal chains, and the status's text."""
+    lengths = [random.Random(n).randint(1, 40) for n in range(19)]
+    chains = [
+        f"{{ leds = {leds}, order = 'GRBW', reverse = {str(leds % 2 == 1).lower()} }}"
+        for leds in lengths
+    ]
+    (tmp_path / "dim.toml").write_text(
+        f"gamma = 1.5\nbrightness = 0.2\nchain = [{', '.join(chains)}]"
+    )
+    built = cli("build", "dim.toml", "--json").json
+    unpack(built["bitstream"], ICEBREAKER["package"], tmp_path)
+    body = random.Random(0).randbytes(4 * sum(lengths))
+    tx, *wires = play(
+        verilator,
+        tmp_path,
+        QUERY + awa_rgbw(body),
+        rx=ICEBREAKER["rx"],
+        high=ICEBREAKER["high"],
+        watch=[ICEBREAKER["tx"], *ICEBREAKER["headers"][:19]],
+        milliseconds=4,
+    )
+    light = bytes(round(0.2 * 255 * (value / 255) ** 1.5) for value in body)
+    pixels = (int.from_bytes(light[at : at + 4]) for at in range(0, len(light), 4))
+    for leds, din in zip(lengths, wires, strict=True):
+        wanted = list(islice(pixels, leds))[:: -1 if leds % 2 else 1]
+        assert Strip(din, leds=leds, order="GRBW").colours == wanted
+    assert read_status(io.BytesIO(received(tx)).read)["config"] == built["config"]

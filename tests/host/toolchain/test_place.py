@@ -1,0 +1,38 @@
+"""Tables keep their contents on the way into block RAM."""
+
+import json
+import random
+
+import pytest
+from amaranth.back import rtlil
+
+from pixelwire.gateware import Gamma
+from pixelwire.gateware.controller.chains import ChainTable
+from pixelwire.host.toolchain.place import synthesize
+from pixelwire.sim.tools import run_tool
+
+
+def initial_bits(folder):
+    """Of each block RAM, as a text of 0, 1 and x."""
+    cells = json.loads((folder / "top.json").read_text())["modules"]["top"]["cells"].values()
+    return [
+        "".join(bits for name, bits in cell["parameters"].items() if name.startswith("INIT"))
+        for cell in cells
+        if cell["type"] == "SB_RAM40_4K"
+    ]
+
+
+@pytest.mark.parametrize("width", [5, 9, 23])
+def test_a_table_that_does_not_fill_its_words_loses_no_bit(width, tmp_path):
+    values = [random.Random(n).getrandbits(width) for n in range(101)]
+    (tmp_path / "top.il").write_text(rtlil.convert(ChainTable({"v": values}, spare_ram=True)))
+    synthesize(tmp_path, "top.il", "top")
+    assert "".join(initial_bits(tmp_path)).count("1") == sum(value.bit_count() for value in values)
+
+
+@pytest.mark.parametrize("depth", [8, 16])
+def test_a_dim_curve_is_whole_in_an_embedder_s_plain_synthesis(depth, tmp_path):
+    gamma = Gamma(gamma=2.2, brightness=0.2, depth=depth)
+    (tmp_path / "top.il").write_text(rtlil.convert(gamma))
+    run_tool("yosys", "-q", "-p", "read_rtlil top.il; synth_ice40 -json top.json", cwd=tmp_path)
+    assert [len(bits.replace("x", "")) for bits in initial_bits(tmp_path)] == [256 * depth] * 3
