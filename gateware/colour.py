@@ -33,7 +33,11 @@ class Gamma(wiring.Component):
     """Gamma, brightness and white balance, from 8 bits to `depth`, in one block RAM a colour.
 
     A value v becomes 255 * (v/255)**gamma * brightness * balance, rounded once. `balance` has
-    three entries for RGB, or four for RGBW. A pixel takes one cycle.
+    three entries for RGB, or four for RGBW.
+
+    Ports:
+        i: pixels of 8 bits a colour, up to one a cycle.
+        o: the same at `depth`, a cycle later.
     """
 
     def __init__(
@@ -68,9 +72,12 @@ class Gamma(wiring.Component):
 
 
 class ExtractWhite(wiring.Component):
-    """Moves what R, G and B have in common to W, whose input it replaces. Takes one cycle.
+    """Moves what R, G and B have in common to W, whose input it replaces.
 
-    Both sides are RGBW. A pixel that comes while `bypass` is high passes unchanged.
+    Ports:
+        i: RGBW pixels, up to one a cycle.
+        bypass: the pixel that is taken in this cycle passes unchanged.
+        o: the pixels, a cycle later.
     """
 
     def __init__(self, *, depth: int = 8) -> None:
@@ -90,11 +97,15 @@ class ExtractWhite(wiring.Component):
 
 
 class Dither(wiring.Component):
-    """From 16 bits to 8, for rows of `chains` pixels. Takes a pixel every other cycle.
+    """From 16 bits to 8, for rows of `chains` pixels.
 
     Over any 16 sendings of one frame, each colour averages within 1/32 of a step of its input.
     What rounding leaves is handed down the chain, so neighbours take turns, black stays black,
     and a chain's sum stays within a step. What the first LED is handed changes with each frame.
+
+    Ports:
+        i: pixels of 16 bits a colour, up to one every other cycle.
+        o: the same at 8 bits, a cycle later.
     """
 
     def __init__(self, *, chains: int = 1, colours: int = 3) -> None:

@@ -19,9 +19,12 @@ BITS = {"CONTROL_START": 0, "STATUS_BUSY": 0, "STATUS_DONE": 1, "IRQ_ENABLE_DONE
 class WsWishbone(wiring.Component):
     """A Wishbone B4 classic target with memory for `leds` LEDs on each of `chains` chains.
 
-    Other arguments go to `WsTx`. `bus` is 32 bits wide, with word addresses and byte selects, and
-    answers in the cycle after a request. `irq` is high while DONE is set and enabled. A START that
-    comes during a frame sends one more frame after it.
+    Other arguments go to `WsTx`. A START that comes during a frame sends one more frame after it.
+
+    Ports:
+        bus: 32 bits wide, with word addresses and byte selects. It answers in the next cycle.
+        irq: high while DONE is set and enabled.
+        dout: as on `WsTx`.
     """
 
     def __init__(self, *, leds: int, chains: int = 1, **serializer: Any) -> None:

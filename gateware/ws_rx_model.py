@@ -30,7 +30,13 @@ def _delayed(m: Module, value: Value, cycles: int) -> Value:
 
 
 class _PulseTimer(wiring.Component):
-    """Edges of `level`, and `age`: the cycles since the last edge, up to `longest`."""
+    """Times a line's pulses.
+
+    Ports:
+        level: the line.
+        rise, fall: high in the first cycle after each edge.
+        age: the cycles since the last edge, up to `longest`.
+    """
 
     def __init__(self, longest: int) -> None:
         self.longest = longest
@@ -216,6 +222,10 @@ class WsRxChain(wiring.Component):
     """`leds` LEDs in a row, wired as on a strip. Those in `dead` stay dark and send nothing.
 
     `self.leds` lists the models.
+
+    Ports:
+        din: to the first LED.
+        dout: from the last.
     """
 
     def __init__(

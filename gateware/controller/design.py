@@ -88,9 +88,11 @@ class Design:
             "clock": CLOCK,
             "fastest": self.fastest,
         }
-        direct = solve(**settings)
+        direct = solve(**settings)  # first, so that a part that never works is not blamed on fanout
+        if not self.fanout:
+            return direct
         try:
-            return solve(min_phase=fill_cycles(None), **settings) if self.fanout else direct
+            return solve(min_phase=fill_cycles(None), **settings)
         except ClockError as error:
             raise InputError(
                 f"{error.reason}, and filling a register takes that long. The board's clock is "
