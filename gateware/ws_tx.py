@@ -74,7 +74,10 @@ class WsTx(wiring.Component):
             else Transposer(timing=self.timing, chains=chains, colours=colours)
         )
         self._fifo = FrameFifo(pixels, depth=fifo_depth) if fifo_depth else None
-        self._line = LineDriver(timing=self.timing, chains=chains, invert=self.invert)
+        # Only a fan-out has a use for the phases, and it always asks for long ones.
+        self._line = LineDriver(
+            timing=self.timing, chains=chains, invert=self.invert, mark_phases=min_phase > 1
+        )
         super().__init__(
             {
                 "i": In(pixels),

@@ -15,12 +15,12 @@ class LineDriver(wiring.Component):
         i: planes. One that is more than `timing.pause` cycles late ends the frame, and planes
             are then discarded up to `last`.
         dout, busy, underrun: as on `WsTx`.
-        new_phase: high in the first cycle of each of a bit's three phases, and after a reset.
-            `dout` changes in no other cycle.
+        new_phase: with `mark_phases`, high in the first cycle of each of a bit's three phases, and
+            after a reset. `dout` changes in no other cycle.
     """
 
-    def __init__(self, *, timing: Timing, chains: int, invert: bool) -> None:
-        self.timing = timing
+    def __init__(self, *, timing: Timing, chains: int, invert: bool, mark_phases: bool) -> None:
+        self.timing, self._mark_phases = timing, mark_phases
         self.idle = (1 << chains) - 1 if invert else 0
         super().__init__(
             {
@@ -83,10 +83,11 @@ class LineDriver(wiring.Component):
         with m.Elif(last_chance):
             m.d.sync += [self.underrun.eq(1), may_rise.eq(0), in_frame.eq(0), discarding.eq(1)]
 
-        in_pulse = Signal()
-        pulse_ends = in_pulse & reached(t.t1h - 1)
-        m.d.sync += [
-            in_pulse.eq(rise | in_pulse & ~pulse_ends),
-            self.new_phase.eq(rise | self.i.ready & in_frame | pulse_ends),
-        ]
+        if self._mark_phases:
+            in_pulse = Signal()
+            pulse_ends = in_pulse & reached(t.t1h - 1)
+            m.d.sync += [
+                in_pulse.eq(rise | in_pulse & ~pulse_ends),
+                self.new_phase.eq(rise | self.i.ready & in_frame | pulse_ends),
+            ]
         return m

@@ -19,11 +19,13 @@ def prepare(config: Config, folder: Path) -> tuple[str, ...]:
     plan = platform.prepare(BoardTop(config), name="top")
     for name in ("top.il", "top.pcf"):
         (folder / name).write_text(plan.files[name], encoding="utf-8")
-    options = ["-dsp"] if config.design.is_up5k else []
-    if platform.device.endswith("1K"):
-        # These have speed to spare, and no cells. Carry chains and rare enables both waste
-        # them, because the eight cells of a tile share one of each.
-        options = ["-nocarry", "-dffe_min_ce_use", "4"]
+    # The eight cells of a tile share one enable and one carry chain, so rare ones waste cells.
+    if config.design.is_up5k:
+        options = ["-dffe_min_ce_use", "2", "-dsp"]
+    else:
+        options = ["-dffe_min_ce_use", "4"]
+    if platform.device.endswith("1K"):  # these have speed to spare, and no cells
+        options.append("-nocarry")
     synthesize(folder, "top.il", "top", *options)
     device = platform.device.lower().removeprefix("ice40")
     return (f"--{device}", "--package", platform.package.lower(), "--pcf", "top.pcf")
