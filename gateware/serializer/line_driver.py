@@ -65,7 +65,8 @@ class LineDriver(wiring.Component):
                 m.d.sync += self.dout.eq(self.i.p.data ^ self.idle)
             with m.If(self.i.p.last):
                 m.d.sync += [in_frame.eq(0), discarding.eq(0)]
-        with m.If(reached(t.t1h - 1)):
+        high_is_over = reached(t.t1h - 1)
+        with m.If(high_is_over):
             m.d.sync += self.dout.eq(self.idle)
         with m.If(reached(t.period + t.reset - 3)):
             m.d.sync += self.busy.eq(0)
@@ -85,7 +86,7 @@ class LineDriver(wiring.Component):
 
         if self._mark_phases:
             in_pulse = Signal()
-            pulse_ends = in_pulse & reached(t.t1h - 1)
+            pulse_ends = in_pulse & high_is_over
             m.d.sync += [
                 in_pulse.eq(rise | in_pulse & ~pulse_ends),
                 self.new_phase.eq(rise | self.i.ready & in_frame | pulse_ends),
