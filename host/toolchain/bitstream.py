@@ -13,20 +13,22 @@ from .board_top import BoardTop
 from .place import Routed, route, synthesize
 
 
+def _synthesis_options(config: Config) -> list[str]:
+    # The eight cells of a tile share one enable and one carry chain, so rare ones waste cells.
+    # Doing without them costs speed, which the UP5K needs for fan-out and the others do not.
+    if config.design.is_up5k:
+        return ["-dsp"] if config.fanout else ["-dsp", "-dffe_min_ce_use", "2"]
+    is_smallest = config.board.platform.device.endswith("1K")
+    return ["-dffe_min_ce_use", "4", *["-nocarry"] * is_smallest]
+
+
 def prepare(config: Config, folder: Path) -> tuple[str, ...]:
     """Synthesizes into `folder`, and returns the arguments that nextpnr needs."""
     platform = config.board.platform()
     plan = platform.prepare(BoardTop(config), name="top")
     for name in ("top.il", "top.pcf"):
         (folder / name).write_text(plan.files[name], encoding="utf-8")
-    # The eight cells of a tile share one enable and one carry chain, so rare ones waste cells.
-    if config.design.is_up5k:
-        options = ["-dffe_min_ce_use", "2", "-dsp"]
-    else:
-        options = ["-dffe_min_ce_use", "4"]
-    if platform.device.endswith("1K"):  # these have speed to spare, and no cells
-        options.append("-nocarry")
-    synthesize(folder, "top.il", "top", *options)
+    synthesize(folder, "top.il", "top", *_synthesis_options(config))
     device = platform.device.lower().removeprefix("ice40")
     return (f"--{device}", "--package", platform.package.lower(), "--pcf", "top.pcf")
 
