@@ -65,9 +65,9 @@ def _limits(design: Design) -> tuple[float, int]:
     return 30, 300
 
 
-def _wires(bench: Bench) -> dict[str, Waveform]:
+def _named(bench: Bench, chains: list[Waveform]) -> dict[str, Waveform]:
     """By their names in the VCD: each chain's input, and then any fan-out's pins."""
-    wires = {f"dout{n}": wire for n, wire in enumerate(bench.wires())}
+    wires = {f"dout{n}": wire for n, wire in enumerate(chains)}
     if bench.design.fanout:
         wires |= {"shift_clock": bench.shift_clock(), "latch": bench.waveform(LATCH)}
         wires |= {f"data{n}": bench.waveform(n) for n in range(bench.design.pins)}
@@ -107,9 +107,9 @@ def run(args: argparse.Namespace) -> Result:
         bench.serial(data, baud)
         bench.settle()
 
-    latches = bench.latches()
-    wires = _wires(bench)
-    reports = [judge(Pulses(wires[f"dout{n}"], d.chip), c.order) for n, c in enumerate(d.chains)]
+    wires = list(bench.wires())
+    latches = bench.latches(wires)
+    reports = [judge(Pulses(wires[n], d.chip), c.order) for n, c in enumerate(d.chains)]
     register_faults = [
         f"register {n}: {fault}"
         for n, register in enumerate(bench.registers())
@@ -124,7 +124,7 @@ def run(args: argparse.Namespace) -> Result:
         labels = [f"{n:>2}  {label}" for n, label in enumerate(config.labels)]
         draw_strips(titled, labels, group=len(OUTPUTS) if d.fanout else None).save(target, "PNG")
     with replacing(vcd) as target, target.open("wb") as file:
-        write_vcd(file, wires)
+        write_vcd(file, _named(bench, wires))
 
     lines = [
         f"{counted(len(d.chains), 'chain')} of {d.chip.name} latched "

@@ -178,8 +178,9 @@ def _chain_tables(
         raise InputError("chain must be a list of tables; start each with [[chain]], two brackets")
     entries: list[dict[str, Any]] = []
     repeats: list[int] = []
+    count = 0
     for entry in value:
-        with about(f"chain {sum(repeats)}"):
+        with about(f"chain {count}"):
             if misplaced := [key for key in entry if key.lower() in _KEYS]:
                 raise InputError(
                     f"{misplaced[0]} is for the board; move it above the first [[chain]]"
@@ -187,10 +188,11 @@ def _chain_tables(
             entries.append(table(entry, _CHAIN_KEYS) | ({"leds": leds} if leds else {}))
             repeats.append(whole(entries[-1].get("repeat", 1), "repeat", 1, _MOST_LEDS))
             if "pin" in entries[-1]:
-                wishes.check_sharing(range(sum(repeats[:-1]), sum(repeats)))
-    wishes.check_count(sum(repeats), "the number of chains")
-    if chains not in (None, sum(repeats)):
-        raise InputError(f"--chains is {chains}, but the file lists {sum(repeats)}; drop the flag")
+                wishes.check_sharing(range(count, count + repeats[-1]))
+        count += repeats[-1]
+    wishes.check_count(count, "the number of chains")
+    if chains not in (None, count):
+        raise InputError(f"--chains is {chains}, but the file lists {count}; drop the flag")
     return [entry for entry, repeat in zip(entries, repeats, strict=True) for _ in range(repeat)]
 
 

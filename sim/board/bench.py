@@ -1,7 +1,7 @@
 """The controller on a bench: bytes go to its pins, and colours come from its pins."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -186,10 +186,11 @@ class Bench:
         outputs = (register.output(name) for register in self.registers() for name in OUTPUTS)
         return islice(outputs, count)
 
-    def latches(self) -> list[Latch]:
+    def latches(self, wires: Iterable[Waveform] | None = None) -> list[Latch]:
+        """Give `wires` if you have them already: with fan-out, they are slow to make."""
+        wires = self.wires() if wires is None else wires
         chains = [
-            list(chain.latches(wire))
-            for chain, wire in zip(self._chains, self.wires(), strict=True)
+            list(chain.latches(wire)) for chain, wire in zip(self._chains, wires, strict=True)
         ]
         return [
             Latch(self._start / CLOCK + latch[0][0] / SECOND, [colours for _, colours in latch])
