@@ -1,4 +1,3 @@
-import os
 import sys
 from types import SimpleNamespace
 from unittest.mock import Mock
@@ -10,6 +9,7 @@ from pyftdi.ftdi import Ftdi
 from pixelwire.host import Controller, LinkError, links
 from support.rig import QUERY
 from support.senders import awa
+from support.terminal import Terminal
 
 
 def port(device, location=None, serial_number=None, vid=0x0403):
@@ -53,14 +53,11 @@ def test_none_or_several_boards(ports, message, monkeypatch):
 
 
 def test_a_port_that_does_not_answer():
-    near, far = os.openpty()
-    with (
-        Controller(os.ttyname(far)) as board,
-        pytest.raises(LinkError, match="no Pixelwire answers"),
-    ):
+    with Terminal() as terminal, Controller(terminal.port) as board:
         board._link._port.timeout = 0.01
-        board.status()
-    assert os.read(near, 99) == QUERY * 3
+        with pytest.raises(LinkError, match="no Pixelwire answers"):
+            board.status()
+        assert terminal.written() == QUERY * 3
 
 
 def test_what_pyftdi_would_put_on_the_pins(monkeypatch):

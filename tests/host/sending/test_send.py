@@ -14,6 +14,7 @@ from pixelwire.host.sending import protocols, scenes
 from pixelwire.host.sending.scenes import open_scene
 from support import senders
 from support.rig import need_compiler
+from support.terminal import Terminal
 from support.virtual import PIXELWIRE, virtual
 
 GRID = np.arange(24, dtype=np.uint8).reshape(2, 4, 3) * 10
@@ -55,9 +56,10 @@ def test_send_a_gif(board, cli):
     first.save("three.gif", save_all=True, append_images=rest, duration=60, loop=0)
     assert cli("send", "three.gif", "--port", board.port, "--json").json["frames"] == 3
     board.until(b"\0\0\xff" * 8)
-    near, far = os.openpty()
-    assert cli("send", "three.gif", "--port", os.ttyname(far), "--leds", 1).code == 0
-    assert os.read(near, 99) == b"".join(map(senders.awa, (b"\xff\0\0", b"\0\xff\0", b"\0\0\xff")))
+    with Terminal() as terminal:
+        assert cli("send", "three.gif", "--port", terminal.port, "--leds", 1).code == 0
+        colours = (b"\xff\0\0", b"\0\xff\0", b"\0\0\xff")
+        assert terminal.written() == b"".join(map(senders.awa, colours))
     assert [seconds for _, seconds in open_scene("three.gif")([8], None, False)] == [0.06] * 3
 
 
