@@ -1,12 +1,12 @@
 """The serializer: a pixel FIFO in, N chains out."""
 
-from amaranth.hdl import Module
-from amaranth.lib import stream, wiring
-from amaranth.lib.fifo import AsyncFIFO
+from amaranth.hdl import Module, ResetInserter
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .pixels import colour_order, pixel_stream, reorder
 from .profiles import ChipSpec
+from .serializer.crossing import Crossing
 from .serializer.fifo import FrameFifo
 from .serializer.line_driver import LineDriver
 from .serializer.planes import Slicer, Transposer
@@ -26,7 +26,8 @@ class WsTx(wiring.Component):
 
     `clock`, `chip`, `fastest`, `tolerance`, `max_low` and `min_phase` go to `solve`. `order` is
     the colour order on the wire, by default the chip's. `stream_domain` names the clock domain of
-    `i`, if it is not `sync`.
+    `i`, if it is not `sync`. A reset of either domain then abandons what is in flight, and the
+    next pixel that is taken begins a frame.
 
     Ports:
         i: pixels; `data` is 0xRRGGBB, or 0xRRGGBBWW if the order has a W.
@@ -64,7 +65,6 @@ class WsTx(wiring.Component):
         self.invert = bool(invert)
         if not isinstance(stream_domain, str | None):
             raise InputError(f"stream_domain is {stream_domain!r}; give a clock domain's name")
-        self._stream_domain = stream_domain
 
         colours = len(self.order)
         pixels = pixel_stream(colours)
@@ -74,9 +74,15 @@ class WsTx(wiring.Component):
             else Transposer(timing=self.timing, chains=chains, colours=colours)
         )
         self._fifo = FrameFifo(pixels, depth=fifo_depth) if fifo_depth else None
-        # Only a fan-out has a use for the phases, and it always asks for long ones.
+        self._crossing = None
+        if stream_domain is not None and stream_domain != "sync":
+            self._crossing = Crossing(pixels, domain=stream_domain)
         self._line = LineDriver(
-            timing=self.timing, chains=chains, invert=self.invert, mark_phases=min_phase > 1
+            timing=self.timing,
+            chains=chains,
+            invert=self.invert,
+            # A fan-out has a use for the phases too, and it always asks for long ones.
+            mark_phases=min_phase > 1 or self._crossing is not None,
         )
         super().__init__(
             {
@@ -89,16 +95,21 @@ class WsTx(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        crossing, fifo, planes, line = self._crossing, self._fifo, self._planes, self._line
         pixels = wiring.flipped(self.i)
-        if self._stream_domain not in (None, "sync"):
-            pixels = self._cross(m)
-        if self._fifo is not None:
-            m.submodules.fifo = self._fifo
-            wiring.connect(m, pixels, self._fifo.i)
-            pixels = self._fifo.o
+        if crossing is not None:
+            m.submodules.crossing = crossing
+            wiring.connect(m, pixels, crossing.i)
+            pixels = crossing.o
+            # The stream's reset waits for the end of a pulse, so that it changes no bit.
+            m.d.comb += crossing.may_clear.eq(~line.in_pulse)
+        if fifo is not None:
+            wiring.connect(m, pixels, fifo.i)
+            pixels = fifo.o
+        for name, stage in {"fifo": fifo, "planes": planes, "line": line}.items():
+            if stage is not None:
+                m.submodules[name] = ResetInserter(crossing.clear)(stage) if crossing else stage
 
-        m.submodules.planes = planes = self._planes
-        m.submodules.line = line = self._line
         wiring.connect(m, planes.o, line.i)
         m.d.comb += [
             planes.i.p.data.eq(reorder(pixels.p.data, self.order)),
@@ -110,18 +121,3 @@ class WsTx(wiring.Component):
             self.underrun.eq(line.underrun),
         ]
         return m
-
-    def _cross(self, m: Module) -> stream.Interface:
-        crossed = pixel_stream(len(self.order)).create()
-        m.submodules.crossing = fifo = AsyncFIFO(
-            width=len(self.i.p.as_value()), depth=8, w_domain=self._stream_domain, r_domain="sync"
-        )
-        m.d.comb += [
-            fifo.w_data.eq(self.i.p),
-            fifo.w_en.eq(self.i.valid),
-            self.i.ready.eq(fifo.w_rdy),
-            crossed.p.eq(fifo.r_data),
-            crossed.valid.eq(fifo.r_rdy),
-            fifo.r_en.eq(crossed.ready),
-        ]
-        return crossed

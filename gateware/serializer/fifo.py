@@ -5,7 +5,9 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..common.block_ram import block_ram, read_port
-from ..common.counters import wrapping
+from ..common.counters import stepping
+from ..common.naming import named
+from ..common.streams import moves
 
 
 class FrameFifo(wiring.Component):
@@ -25,18 +27,19 @@ class FrameFifo(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.memory = self.memory
-        write, read = self.memory.write_port(), read_port(m, self.memory)
+        write = self.memory.write_port()
+        read = read_port(m, self.memory)
         head = Signal(range(self.depth))
         tail = Signal(range(self.depth))
         level = Signal(range(self.depth + 1))
-        # Counted from -1, so that its sign says "no frame ends here" without a comparator.
-        ends = Signal(range(-1, self.depth), init=-1)
+        # Counted downwards, so that its sign says "a frame ends here" without a comparator.
+        ends = Signal(range(-self.depth, 1))
         mid_frame = Signal()
 
         # The level never passes the depth, so the depth's set bits are enough to spot it.
-        full = (level & self.depth) == self.depth
-        push = self.i.valid & self.i.ready
-        pop = self.o.valid & self.o.ready
+        full = named(m, (level & self.depth) == self.depth)
+        push = named(m, moves(self.i))
+        pop = named(m, moves(self.o))
         # The counters follow a cycle late, to keep the consumer off their carry chains.
         popped = Signal()
         m.d.sync += popped.eq(pop)
@@ -51,16 +54,14 @@ class FrameFifo(wiring.Component):
         popped_end = Signal()
         m.d.sync += popped_end.eq(pop & self.o.p.last)
 
-        with m.If(push):
-            m.d.sync += tail.eq(wrapping(tail, self.depth))
-        with m.If(popped):
-            m.d.sync += head.eq(wrapping(head, self.depth))
-            m.d.sync += mid_frame.eq(~popped_end)
-        with m.If(push != popped):
-            m.d.sync += level.eq(level + Mux(popped, -1, 1))
-        with m.If((push & self.i.p.last) != popped_end):
-            m.d.sync += ends.eq(ends + Mux(popped_end, -1, 1))
+        m.d.sync += [
+            tail.eq(stepping(tail, self.depth, push)),
+            head.eq(stepping(head, self.depth, popped)),
+            level.eq(level + push + Mux(popped, -1, 0)),
+            ends.eq(ends + popped_end + Mux(push & self.i.p.last, -1, 0)),
+            mid_frame.eq((mid_frame | popped) & ~popped_end),
+        ]
 
-        may_flow = mid_frame | full | ~ends[-1]
+        may_flow = named(m, mid_frame | full | ends[-1])
         m.d.sync += self.o.valid.eq(level.any() & may_flow & ~pop & ~popped)
         return m

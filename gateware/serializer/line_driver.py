@@ -1,9 +1,11 @@
 """From bit planes to pulses on the pins."""
 
-from amaranth.hdl import Module, Signal, Value
+from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..common.counters import reached
+from ..common.naming import named
 from ..timing import Timing
 from .planes import plane_stream
 
@@ -17,6 +19,7 @@ class LineDriver(wiring.Component):
         dout, busy, underrun: as on `WsTx`.
         new_phase: with `mark_phases`, high in the first cycle of each of a bit's three phases, and
             after a reset. `dout` changes in no other cycle.
+        in_pulse: with `mark_phases`, high for as long as a 1 would be.
     """
 
     def __init__(self, *, timing: Timing, chains: int, invert: bool, mark_phases: bool) -> None:
@@ -29,6 +32,7 @@ class LineDriver(wiring.Component):
                 "busy": Out(1, init=1),
                 "underrun": Out(1),
                 "new_phase": Out(1, init=1),
+                "in_pulse": Out(1),
             }
         )
 
@@ -40,55 +44,38 @@ class LineDriver(wiring.Component):
         in_frame = Signal()
         may_rise = Signal()
         discarding = Signal()
-        rise = may_rise & self.i.valid
-
-        def reached(count: int) -> Value:
-            # A rising count first has all of these bits set when it equals `count`.
-            return (timer & count) == count
-
-        def ahead(cycles: int) -> Value:
-            """True one cycle before the cycle that ends `cycles` after the rise."""
-            return rise if cycles == 1 else in_frame & (timer[:bit_width] == cycles - 2)
-
-        bit_width = (t.period + t.pause).bit_length()
-        last_chance = Signal()
+        rise = named(m, may_rise & self.i.valid)
+        # `i.ready` is a register, as it enables every flip-flop that holds a pixel. It is set in
+        # time for the plane to be on the pins when a 0's high ends.
+        in_bit = timer[: (t.period + t.pause).bit_length()]
+        plane_is_due = rise if t.t0h == 1 else in_frame & (in_bit == t.t0h - 2)
+        last_chance = named(m, in_frame & reached(timer, t.period + t.pause - 1))
+        too_late = named(m, last_chance & ~self.i.valid)
+        frame_ends = named(m, self.i.ready & self.i.p.last)
+        high_is_over = named(m, reached(timer, t.t1h - 1))
+        low_is_over = named(m, in_frame & reached(timer, t.period - 2) | ~self.busy & ~discarding)
+        reset_is_over = named(m, reached(timer, t.period + t.reset - 3))
         m.d.sync += [
-            timer.eq(timer + 1),
-            # A register, because it enables every flip-flop that holds a pixel.
-            self.i.ready.eq(ahead(t.t0h) | discarding & self.i.valid & ~self.i.ready),
-            last_chance.eq(ahead(t.period + t.pause) & ~rise),
-            self.underrun.eq(0),
+            timer.eq(timer + self.busy),
+            self.i.ready.eq(plane_is_due | discarding & self.i.valid & ~self.i.ready),
+            may_rise.eq((may_rise | low_is_over) & ~rise & ~last_chance),
+            in_frame.eq(rise | in_frame & ~frame_ends & ~too_late),
+            discarding.eq(too_late | discarding & ~frame_ends),
+            self.busy.eq(rise | self.busy & ~reset_is_over),
+            self.underrun.eq(too_late),
         ]
 
-        with m.If(self.i.ready):
-            with m.If(in_frame):
-                m.d.sync += self.dout.eq(self.i.p.data ^ self.idle)
-            with m.If(self.i.p.last):
-                m.d.sync += [in_frame.eq(0), discarding.eq(0)]
-        high_is_over = reached(t.t1h - 1)
+        with m.If(self.i.ready & in_frame):
+            m.d.sync += self.dout.eq(self.i.p.data ^ self.idle)
         with m.If(high_is_over):
             m.d.sync += self.dout.eq(self.idle)
-        with m.If(reached(t.period + t.reset - 3)):
-            m.d.sync += self.busy.eq(0)
-        with m.If(in_frame & reached(t.period - 2) | ~self.busy & ~discarding):
-            m.d.sync += may_rise.eq(1)
-
         with m.If(rise):
-            m.d.sync += [
-                self.dout.eq(~self.idle),
-                timer.eq(0),
-                may_rise.eq(0),
-                in_frame.eq(1),
-                self.busy.eq(1),
-            ]
-        with m.Elif(last_chance):
-            m.d.sync += [self.underrun.eq(1), may_rise.eq(0), in_frame.eq(0), discarding.eq(1)]
+            m.d.sync += [self.dout.eq(~self.idle), timer.eq(0)]
 
         if self._mark_phases:
-            in_pulse = Signal()
-            pulse_ends = in_pulse & high_is_over
+            pulse_ends = self.in_pulse & high_is_over
             m.d.sync += [
-                in_pulse.eq(rise | in_pulse & ~pulse_ends),
+                self.in_pulse.eq(rise | self.in_pulse & ~pulse_ends),
                 self.new_phase.eq(rise | self.i.ready & in_frame | pulse_ends),
             ]
         return m

@@ -6,7 +6,8 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2, exact_log2
 
 from ..common.block_ram import block_ram, read_port
-from ..common.counters import wrapping
+from ..common.counters import reached, stepping
+from ..common.naming import named
 from ..pixels import pixel_stream
 from ..timing import ClockError, Timing
 from ..units import show_hertz
@@ -41,28 +42,33 @@ class Slicer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        # These are all loaded while nothing is on offer, and so need no reset.
+        index = Signal.like(self.index, reset_less=True)
+        final = Signal(reset_less=True)
         bits = Signal(len(self.i.p.data), reset_less=True)
         last = Signal(reset_less=True)
         m.d.comb += [
             self.i.ready.eq(~self.o.valid),
             self.o.p.data.eq(bits[-self.step :]),
-            self.o.p.last.eq(last & self.final),
+            self.o.p.last.eq(last & final),
+            self.index.eq(index),
+            self.final.eq(final),
         ]
+        m.d.sync += index.eq(index + self.o.ready)
         # Loading whether or not a pixel is offered keeps `valid` out of the wide enable.
         with m.If(~self.o.valid):
             m.d.sync += [
                 bits.eq(self.i.p.data),
                 last.eq(self.i.p.last),
                 self.o.valid.eq(self.i.valid),
-                self.index.eq(0),
-                self.final.eq(0),
+                index.eq(0),
+                final.eq(0),
             ]
         with m.Elif(self.o.ready):
             m.d.sync += [
                 bits[self.step :].eq(bits),
-                self.index.eq(self.index + 1),
-                self.final.eq(self.index == self.slices - 2),
-                self.o.valid.eq(~self.final),
+                final.eq(reached(index, self.slices - 2)),
+                self.o.valid.eq(~final),
             ]
         return m
 
@@ -71,6 +77,11 @@ def most_chains(timing: Timing, bits: int, pixel_cycles: int = 0) -> int:
     """How many get their pixel in the time of a row, from a source that takes `pixel_cycles`."""
     own_cycles = bits // 8 + 1
     return max((bits - 1) * timing.period // max(pixel_cycles, own_cycles), 1)
+
+
+def start_cycles(chains: int) -> int:
+    """The longest that an idle serializer takes to begin a frame that is all in. It is proved."""
+    return 10 * chains + 10
 
 
 def row_block_rams(timing: Timing, chains: int, bits: int) -> int:
@@ -131,74 +142,71 @@ class Transposer(wiring.Component):
         m = Module()
         m.submodules.slicer = self.slicer
         m.submodules.memory = self.memory
-        filled = Signal(2)
+        # Rows written and rows read. The low bit of each is the half of the memory that it is at.
+        rows_in = Signal(2)
+        rows_out = Signal(2)
         ends_frame = Signal(2, reset_less=True)
-        self._write_rows(m, filled, ends_frame)
-        self._read_planes(m, filled, ends_frame)
+        self._write_rows(m, rows_in, rows_out, ends_frame)
+        self._read_planes(m, rows_in, rows_out, ends_frame)
         return m
 
-    def _write_rows(self, m: Module, filled: Signal, ends_frame: Signal) -> None:
-        slicer, port = self.slicer, self.memory.write_port(granularity=1)
-        write_bank = Signal()
+    def _write_rows(self, m: Module, rows_in: Signal, rows_out: Signal, ends_frame: Signal) -> None:
+        slicer = self.slicer
+        write = self.memory.write_port(granularity=1)
         chain = Signal(range(self.chains))
         padding = Signal()
         lane_bits = exact_log2(self.lanes)
         group = Signal(range(self.groups))
-        room = ~filled.bit_select(write_bank, 1)
+        room = named(m, rows_in ^ rows_out != 2)
         m.d.comb += [
             self.i.ready.eq(slicer.i.ready & room & ~padding),
             slicer.i.valid.eq(self.i.valid & room | padding),
             slicer.i.p.eq(self.i.p),
             slicer.o.ready.eq(1),
             group.eq(chain[lane_bits:]),
-            port.addr.eq(Cat(group, slicer.index, write_bank)),
-            port.data.eq(Mux(padding, 0, slicer.o.p.data).replicate(self.lanes)),
-            port.en.eq(slicer.o.valid << chain[:lane_bits]),
+            write.addr.eq(Cat(group, slicer.index, rows_in[0])),
+            write.data.eq(Mux(padding, 0, slicer.o.p.data).replicate(self.lanes)),
+            write.en.eq(slicer.o.valid << chain[:lane_bits]),
         ]
-        with m.If(slicer.o.valid & slicer.final):
-            ended = padding | slicer.o.p.last
-            m.d.sync += chain.eq(wrapping(chain, self.chains))
-            m.d.sync += padding.eq(ended)
-            with m.If(chain == self.chains - 1):
-                m.d.sync += [
-                    padding.eq(0),
-                    filled.bit_select(write_bank, 1).eq(1),
-                    ends_frame.bit_select(write_bank, 1).eq(ended),
-                    write_bank.eq(~write_bank),
-                ]
+        pixel_ends = named(m, slicer.o.valid & slicer.final)
+        row_ends = named(m, pixel_ends & reached(chain, self.chains - 1))
+        ended = named(m, padding | pixel_ends & slicer.o.p.last)
+        m.d.sync += [
+            chain.eq(stepping(chain, self.chains, pixel_ends)),
+            padding.eq(ended & ~row_ends),
+            rows_in.eq(rows_in + row_ends),
+        ]
+        with m.If(row_ends):
+            m.d.sync += ends_frame.bit_select(rows_in[0], 1).eq(ended)
 
-    def _read_planes(self, m: Module, filled: Signal, ends_frame: Signal) -> None:
-        port = read_port(m, self.memory)
-        read_bank = Signal()
+    def _read_planes(
+        self, m: Module, rows_in: Signal, rows_out: Signal, ends_frame: Signal
+    ) -> None:
+        read = read_port(m, self.memory)
         bit = Signal(range(self.bits))
         word = Signal(range(self.groups))
         plane = Signal(self.groups * self.lanes, reset_less=True)
         fetched = Signal()
         arriving = Signal()
-        final_bit = Signal()
+        final_bit = named(m, reached(bit, self.bits - 1))
         step_bits = exact_log2(self.step)
 
-        fetching = filled.bit_select(read_bank, 1) & ~fetched
+        fetching = named(m, (rows_in != rows_out) & ~fetched)
+        taken = self.o.ready
+        row_taken = named(m, taken & final_bit)
         m.d.comb += [
-            port.addr.eq(Cat(word, bit[step_bits:], read_bank)),
+            read.addr.eq(Cat(word, bit[step_bits:], rows_out[0])),
             self.o.p.data.eq(plane),
-            self.o.p.last.eq(final_bit & ends_frame.bit_select(read_bank, 1)),
+            self.o.p.last.eq(final_bit & ends_frame.bit_select(rows_out[0], 1)),
         ]
-        m.d.sync += arriving.eq(fetching)
-        with m.If(fetching):
-            m.d.sync += word.eq(wrapping(word, self.groups))
-            m.d.sync += fetched.eq(word == self.groups - 1)
+        m.d.sync += [
+            arriving.eq(fetching),
+            word.eq(stepping(word, self.groups, fetching)),
+            fetched.eq((fetched | fetching & reached(word, self.groups - 1)) & ~taken),
+            self.o.valid.eq(fetched & ~taken),
+            bit.eq(Mux(row_taken, 0, bit + taken)),
+            rows_out.eq(rows_out + row_taken),
+        ]
         with m.If(arriving):
-            column = [port.data[n].bit_select(~bit[:step_bits], 1) for n in range(self.lanes)]
+            column = [read.data[n].bit_select(~bit[:step_bits], 1) for n in range(self.lanes)]
             m.d.sync += plane.eq(Cat(plane[self.lanes :], column))
-            m.d.sync += self.o.valid.eq(fetched)
-        with m.If(self.o.ready):
-            m.d.sync += [
-                self.o.valid.eq(0),
-                fetched.eq(0),
-                bit.eq(Mux(final_bit, 0, bit + 1)),
-                final_bit.eq(bit == self.bits - 2),
-            ]
-            with m.If(final_bit):
-                m.d.sync += filled.bit_select(read_bank, 1).eq(0)
-                m.d.sync += read_bank.eq(~read_bank)

@@ -52,7 +52,7 @@ def brief(package):
 
 
 def test_cover(tmp_path):
-    proof = FanOutProof(brief(gateware), BRIEF, invariants=False)
+    proof = FanOutProof(brief(gateware), BRIEF, invariants=False, resets=False)
     proof.add_covers()
     verdict, log = proof.check(tmp_path, "cover", 90)
     assert verdict == "PASS", log
@@ -66,6 +66,6 @@ def test_an_unchanged_copy_is_proved(planted, tmp_path):
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_properties_catch(fault, planted, tmp_path):
-    proof = FanOutProof(brief(planted(FAULTS[fault])), BRIEF, invariants=False)
+    proof = FanOutProof(brief(planted(FAULTS[fault])), BRIEF, invariants=False, resets=False)
     verdict, log = proof.check(tmp_path, "bmc", 104)
     assert verdict == "FAIL", log

@@ -3,6 +3,7 @@ import random
 
 import pytest
 from amaranth.hdl import DomainRenamer
+from amaranth.sim import Simulator
 
 from pixelwire.gateware import InputError, WsTx
 from support.serializer import assert_sent, push, run, send
@@ -123,6 +124,14 @@ def test_a_long_stall_puts_no_pixel_on_a_wrong_led(stall, chains, depth):
     assert [round(high) for _, high, _ in pulses(result.underrun)] == [83]
 
 
+@pytest.mark.parametrize(("chains", "mhz", "depth"), [(86, 12, 0), (86, 12, 64), (256, 36, 16)])
+def test_an_underrun_at_the_most_chains(chains, mhz, depth):
+    tx = WsTx(clock=mhz * 1e6, chip=SK, chains=chains, fifo_depth=depth)
+    result, _, cut, second = stalled(tx, 20e-6, before=2, after=2)
+    assert_sent(result, SK, cut, second)
+    assert len(pulses(result.underrun)) == 1
+
+
 @pytest.mark.parametrize(("stall", "max_low"), [(3e-6, None), (15e-6, "19us")])
 def test_a_short_pause_is_absorbed(stall, max_low):
     result, first, _, second = stalled(
@@ -222,6 +231,23 @@ def test_the_fifo_holds_several_frames():
             await push(ctx, tx.i, [n])
 
     assert_sent(run(tx, source), SK, *([n] for n in range(8)))
+
+
+@pytest.mark.parametrize(("depth", "waiting"), [(256, 257), (0, 1)])
+def test_how_many_of_an_eager_source_s_pixels_wait(depth, waiting):
+    """The manual's 65 frames of 4 LEDs. Nothing leaves during the reset after power-up."""
+    tx, taken = WsTx(clock="12MHz", fifo_depth=depth), []
+
+    async def bench(ctx):
+        ctx.set(tx.i.valid, 1)
+        for _ in range(400):
+            taken.append((await ctx.tick().sample(tx.i.ready))[2])
+
+    sim = Simulator(tx)
+    sim.add_clock(1 / 12e6)
+    sim.add_testbench(bench)
+    sim.run()
+    assert sum(taken) == waiting
 
 
 def test_last_in_mid_row_pads_with_black():

@@ -1,27 +1,27 @@
 """The fan-out's properties, on top of the serializer's.
 
-A model of one register, which starts in any state, hangs on the pins. The solver chooses the
-chain, and so the register and its output.
+A model of one register, which is in any state at power-up and after `rst`, hangs on the pins.
+The solver chooses the chain, and so the register and its output.
 """
 
 from amaranth.hdl import Cat, Cover, Mux, Signal
-from amaranth.hdl._ast import AnyConst
+from amaranth.hdl._ast import AnySeq
 
 from .serializer_proof import Proof
 
 
 class FanOutProof(Proof):
-    def __init__(self, core, sheet, *, invariants=True):
-        super().__init__(core._tx, sheet, invariants=invariants, within=core)
+    def __init__(self, core, sheet, **options):
+        super().__init__(core._tx, sheet, **options, within=core)
         m, latency = self.m, core.latency
-        self.time = time = Signal(range(latency + 1))  # since power-up
+        self.time = time = Signal(range(latency + 1))  # since power-up or `rst`
         m.d.sync += time.eq(Mux(time == latency, time, time + 1))
         history = Signal(latency)
         m.d.sync += history.eq(Cat(core._tx.dout.bit_select(self.chain, 1), history))
 
         self.output = self._register(core, starting=time == 0).bit_select(self.chain % 8, 1)
         self.require(time == latency, self.output == history[-1])
-        if invariants:
+        if self.helping:
             self._shifter_invariants(core)
 
     def _register(self, core, starting):
@@ -37,8 +37,8 @@ class FanOutProof(Proof):
 
         kept, shown, stage, outputs = (Signal(8) for _ in range(4))
         m.d.comb += [
-            stage.eq(Mux(starting, AnyConst(8), kept)),
-            outputs.eq(Mux(latches, stage, Mux(starting, AnyConst(8), shown))),
+            stage.eq(Mux(starting, AnySeq(8), kept)),
+            outputs.eq(Mux(latches, stage, Mux(starting, AnySeq(8), shown))),
         ]
         m.d.sync += [kept.eq(Mux(shifts, Cat(data, stage), stage)), shown.eq(outputs)]
         return outputs

@@ -1,7 +1,8 @@
 """The serializer's properties, and the invariants that let induction close.
 
-The source is unconstrained. One chain, one bit position and one pixel in the FIFO are watched,
-each chosen freely by the solver, so what holds for them holds for all.
+The source and `rst` are unconstrained. One chain, one bit position and one pixel in the FIFO are
+watched, each chosen freely by the solver, so what holds for them holds for all. `rst` also takes
+the models here back to power-up, so every property starts afresh after it.
 """
 
 import math
@@ -24,12 +25,22 @@ from amaranth.hdl._ast import AnyConst
 
 from .formal import run_sby, signals
 
+_FIFO_LATENCY = 3
+
+
+def start_cycles(chains):
+    """As the manual states."""
+    return 10 * chains + 10
+
 
 class Proof:
-    def __init__(self, tx, sheet, *, invariants=True, within=None):
-        """`within` is a core that holds `tx` as its submodule `ws_tx`, and passes `i` on to it."""
+    def __init__(self, tx, sheet, *, invariants=True, resets=True, within=None):
+        """`within` is a core that holds `tx` as its submodule `ws_tx`, and passes `i` on to it.
+
+        A deep search is quicker without `resets`.
+        """
         self.m, self.tx, self.sheet, self.helping = Module(), tx, sheet, invariants
-        self.m.domains.sync = self.sync = ClockDomain(reset_less=True)
+        self.m.domains.sync = self.sync = ClockDomain(reset_less=not resets)
         self.width = 8 * len(tx.order)
         self.fifo, self.planes, self.line = tx._fifo, tx._planes, tx._line
         self.fifo_peeks = self._peeks(self.fifo)
@@ -44,6 +55,7 @@ class Proof:
             self._fifo_keeps_order()
         self._model_rows()
         self._judge_wire()
+        self._a_complete_frame_starts()
         if invariants:
             self._line_invariants()
             self._slicer_invariants() if tx.chains == 1 else self._transposer_invariants()
@@ -64,7 +76,7 @@ class Proof:
 
     def _ever(self, event):
         """A search then need look only at its last cycle, and not rule out each one before."""
-        seen = Signal()
+        seen = Signal(reset_less=True)
         self.m.d.sync += seen.eq(seen | event)
         return seen
 
@@ -94,6 +106,10 @@ class Proof:
             m.d.sync += [watching.eq(push & self.pick), pixel.eq(source.p), ahead.eq(count - pop)]
         with m.Elif(pop):
             m.d.sync += [ahead.eq(ahead - 1), watching.eq(ahead != 0)]
+        # As order is kept, this is how many of the pixels inside are a frame's last.
+        lasts = Signal(len(self.inside["fifo.ends"]))
+        m.d.sync += lasts.eq(lasts + (push & source.p.last) - (pop & out.p.last))
+        self.fifo_holds_last = (lasts != 0) & (lasts <= count)
         self.require(out.valid, count != 0)
         self.require(out.valid & watching & (ahead == 0), out.p.as_value() == pixel)
 
@@ -108,6 +124,9 @@ class Proof:
         m.d.comb += [at_head.addr.eq(head), at_pixel.addr.eq(wrapped(head + popped + ahead))]
         self.invariant(1, (level == count + popped) & (level <= depth) & (head < depth))
         self.invariant(1, tail == wrapped(head + level))
+        ends, popped_end = self.inside["fifo.ends"], self.inside["fifo.popped_end"]
+        self.invariant(1, (ends + lasts + popped_end)[: len(ends)] == 0)
+        self.invariant(popped_end, popped)
         self.invariant(watching, (ahead < count) & (at_pixel.data.as_value() == pixel))
         self.invariant(out.valid, ~popped & (out.p.as_value() == at_head.data.as_value()))
 
@@ -194,6 +213,16 @@ class Proof:
         self.rise, self.age, self.was_closed, self.before = rise, age, closed, before
         self.one, self.watched = one, watched
 
+    def _a_complete_frame_starts(self):
+        """`busy` ends with the reset, and a frame that is all in then starts in the stated time."""
+        m, tx = self.m, self.tx
+        self.require(tx.busy & ~self.level, self.run < tx.timing.period + tx.timing.reset)
+        complete = (self.held != 0) | (self.fifo_holds_last if self.fifo else 0)
+        self.waited = Signal(range(2 * start_cycles(tx.chains)))
+        m.d.sync += self.waited.eq(Mux(complete & ~tx.busy & ~self.abandoned, self.waited + 1, 0))
+        self.require(1, self.waited <= start_cycles(tx.chains))
+        self.require(tx.busy & (self.waited != 0), self.rise)
+
     def add_covers(self):
         # Narrowing the source to one stall and one length of frame shortens the search.
         m, source, time, sent = self.m, self.tx.i, Signal(9), Signal(3)
@@ -257,28 +286,18 @@ class Proof:
         valid = slicer.o.valid
         holds(1, self.held == valid)
         holds(~valid, position == 0)
+        holds(1, self.waited <= _FIFO_LATENCY + valid + self.rise + 1)
         holds(valid, (slicer.index == position) & (slicer.final == (position == self.width - 1)))
         holds(valid, self.inside["planes.last"] == self.lasts.bit_select(self.rows_out[0], 1))
         holds(valid & (position <= self.place), self._slicer_bit("planes", position, 1) == self.due)
 
     def _transposer_invariants(self):
         p, holds, chain, place = self.planes, self.invariant, self.chain, self.place
-        names = "filled ends_frame write_bank chain padding read_bank bit word plane"
-        names += " fetched arriving final_bit"
-        (
-            filled,
-            ends,
-            writer,
-            column,
-            padding,
-            reader,
-            bit,
-            word,
-            plane,
-            fetched,
-            arriving,
-            final,
-        ) = (self.inside[f"planes.{name}"] for name in names.split())
+        names = "rows_in rows_out ends_frame chain padding bit word plane fetched arriving"
+        rows_in, rows_out, ends, column, padding, bit, word, plane, fetched, arriving = (
+            self.inside[f"planes.{name}"] for name in names.split()
+        )
+        count, writer = (rows_in - rows_out)[:2], rows_in[0]
         slicing, index, last = p.slicer.o.valid, p.slicer.index, self.inside["planes.slicer.last"]
         group, part = Signal(range(p.groups)), Signal.like(index)
         self.m.d.comb += [group.eq(chain // p.lanes), part.eq(place // p.step)]
@@ -290,16 +309,16 @@ class Proof:
         for bank, peek in enumerate(self.row_peeks):
             self.m.d.comb += peek.addr.eq(Cat(group, part, Const(bank, 1)))
             stored = watched_in(peek.data) == self.bits[bank]
-            holds(filled[bank], stored & (ends[bank] == self.lasts[bank]))
+            filled = (count == 2) | (count == 1) & (rows_out[0] == bank)
+            holds(filled, stored & (ends[bank] == self.lasts[bank]))
             passed = (column > chain) | (column == chain) & slicing & (index > part)
             holds((writer == bank) & passed, stored)
 
         # The model ends a row when it takes the pixel; the core, when it has written it.
         closing = padding | slicing & (last | (column == p.chains - 1))
-        count, wanted = filled[0] + filled[1], self.bits.bit_select(writer, 1)
-        holds(1, (self.held == count + closing) & (reader == self.rows_out[0]))
-        holds(1, (writer == reader ^ count[0]) & (column < p.chains))
-        holds(count != 0, filled.bit_select(reader, 1))
+        wanted = self.bits.bit_select(writer, 1)
+        holds(1, (self.held == count + closing) & (rows_out == self.rows_out))
+        holds(1, column < p.chains)
         holds(slicing | padding | (column != 0), count != 2)
         holds(padding, column != 0)
         holds(1, self.column == Mux(closing, 0, column + slicing))
@@ -312,7 +331,7 @@ class Proof:
         holds(padding & (column <= chain) | slicing & last & (column < chain), ~wanted)
 
         valid = p.o.valid
-        holds(1, (bit == self.position) & (final == (bit == self.width - 1)) & (word < p.groups))
+        holds(1, (bit == self.position) & (word < p.groups))
         holds(fetched | (word != 0) | (bit != 0), count != 0)
         holds(fetched, (word == 0) & (valid != arriving))
         holds(~fetched, ~valid & (arriving == (word != 0)))
@@ -322,6 +341,11 @@ class Proof:
         holds((bit == place) & (shifted > group), plane.bit_select(at, 1) == self.due)
         tile = self.inside["planes.word_read"]
         holds((bit == place) & arriving & (shifted == group), watched_in(tile) == self.due)
+        # Each cycle that a complete frame waits brings its first plane a step nearer.
+        a_pixel = p.slicer.slices + 1
+        written = column * a_pixel + Mux(slicing, index + 1, 0)
+        steps = Mux(count == 0, written, p.chains * a_pixel + asked + valid)
+        holds(1, self.waited <= _FIFO_LATENCY + steps + self.rise)
         # Inside a row, the next plane is always on its way in time.
         t0h = self.tx.timing.t0h
         holds(self.in_frame & (bit != 0) & ~valid, asked == self.timer - t0h)
@@ -329,4 +353,5 @@ class Proof:
     def check(self, folder, mode, depth):
         source = self.top.i
         ports = [self.sync.clk, source.valid, source.p.as_value(), self.pick]
+        ports += [] if self.sync.rst is None else [self.sync.rst]
         return run_sby(self.m, ports, folder, mode, depth, only_at_end=mode != "prove")

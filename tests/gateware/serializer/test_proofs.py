@@ -12,6 +12,7 @@ from support.sheets import SHEETS, Sheet
 # A search from power-up must get through a reset and a frame, so it uses a part with short ones.
 BRIEF = Sheet((250, 400), (550, 700), (0, 1900), (0, 1900), (1200, inf), 4000)
 SEARCH_DEPTH = 160
+INDUCTION_DEPTH = 6
 
 
 def brief(package=gateware, **options):
@@ -46,7 +47,7 @@ PROVED = [
 @pytest.mark.parametrize(("chip", "clock", "chains", "depth", "options"), PROVED)
 def test_induction(chip, clock, chains, depth, options, tmp_path):
     tx = gateware.WsTx(chip=chip, clock=clock, chains=chains, fifo_depth=depth, **options)
-    verdict, log = Proof(tx, SHEETS[chip]).check(tmp_path, "prove", 3)
+    verdict, log = Proof(tx, SHEETS[chip]).check(tmp_path, "prove", INDUCTION_DEPTH)
     assert verdict == "PASS", log
     assert "successful proof by k-induction" in log
 
@@ -54,7 +55,7 @@ def test_induction(chip, clock, chains, depth, options, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(("chains", "depth"), [(1, 0), (2, 2)])
 def test_covers(chains, depth, tmp_path):
-    proof = Proof(brief(chains=chains, fifo_depth=depth), BRIEF, invariants=False)
+    proof = Proof(brief(chains=chains, fifo_depth=depth), BRIEF, invariants=False, resets=False)
     proof.add_covers()
     verdict, log = proof.check(tmp_path, "cover", 240)
     assert verdict == "PASS", log
@@ -64,8 +65,8 @@ def test_covers(chains, depth, tmp_path):
 MUTATIONS = {
     "a high one cycle longer": (
         "serializer/line_driver.py",
-        "reached(t.t1h - 1)",
-        "reached(t.t1h)",
+        "timer, t.t1h - 1)",
+        "timer, t.t1h)",
     ),
     "a short reset": (
         "serializer/line_driver.py",
@@ -74,16 +75,16 @@ MUTATIONS = {
     ),
     "a dropped bit": (
         "serializer/planes.py",
-        "self.index == self.slices - 2",
-        "self.index == self.slices - 3",
+        "index, self.slices - 2",
+        "index, self.slices - 3",
     ),
     "swapped colours": ("pixels.py", 'zip("RGBW", split', 'zip("GRBW", split'),
     "an ignored underrun": (
         "serializer/line_driver.py",
-        "with m.Elif(last_chance):",
-        "with m.Elif(0):",
+        "last_chance & ~self.i.valid",
+        "last_chance & 0",
     ),
-    "no discarding": ("serializer/line_driver.py", "discarding.eq(1)", "discarding.eq(0)"),
+    "no discarding": ("serializer/line_driver.py", "discarding.eq(too_late |", "discarding.eq(0 |"),
 }
 PARALLEL_MUTATIONS = {
     "swapped bits in a tile": (
@@ -94,11 +95,25 @@ PARALLEL_MUTATIONS = {
     "padding that is not black": ("serializer/planes.py", "Mux(padding, 0, ", "Mux(padding, 1, "),
     "a FIFO that overflows": ("serializer/fifo.py", "self.i.ready.eq(~full)", "self.i.ready.eq(1)"),
 }
+# Each fails within a few cycles of the first reset's end.
+EARLY_MUTATIONS = {
+    "a frame that waits for a full FIFO": ("serializer/fifo.py", "full | ends[-1]", "full"),
+    "a pixel that outlives rst": (
+        "serializer/fifo.py",
+        "level = Signal(range(self.depth + 1))",
+        "level = Signal(range(self.depth + 1), reset_less=True)",
+    ),
+    "a short reset after rst": (
+        "serializer/line_driver.py",
+        "t.period + t.reset))",
+        "t.period + t.reset), reset_less=True)",
+    ),
+}
 
 
 @pytest.fixture
 def mutant(request, planted):
-    return planted((MUTATIONS | PARALLEL_MUTATIONS).get(request.param))
+    return planted((MUTATIONS | PARALLEL_MUTATIONS | EARLY_MUTATIONS).get(request.param))
 
 
 def exercise(package):
@@ -129,7 +144,9 @@ def test_simulation_catches(mutant):
 @pytest.mark.slow
 @pytest.mark.parametrize("mutant", [None], indirect=True)
 def test_an_unchanged_copy_is_proved(mutant, tmp_path):
-    verdict, log = Proof(brief(mutant, fifo_depth=0), BRIEF).check(tmp_path, "prove", 3)
+    verdict, log = Proof(brief(mutant, fifo_depth=0), BRIEF).check(
+        tmp_path, "prove", INDUCTION_DEPTH
+    )
     assert verdict == "PASS", log
 
 
@@ -137,7 +154,7 @@ def test_an_unchanged_copy_is_proved(mutant, tmp_path):
 @pytest.mark.parametrize("mutant", MUTATIONS, indirect=True)
 def test_the_properties_catch(mutant, tmp_path):
     """Without the invariants, so that only a promise to the user can fail."""
-    proof = Proof(brief(mutant, fifo_depth=0), BRIEF, invariants=False)
+    proof = Proof(brief(mutant, fifo_depth=0), BRIEF, invariants=False, resets=False)
     verdict, log = proof.check(tmp_path, "bmc", SEARCH_DEPTH)
     assert verdict == "FAIL", log
 
@@ -146,5 +163,13 @@ def test_the_properties_catch(mutant, tmp_path):
 @pytest.mark.parametrize("mutant", [*MUTATIONS, *PARALLEL_MUTATIONS], indirect=True)
 def test_induction_does_not_close_on(mutant, tmp_path):
     tx = mutant.WsTx(clock="12MHz", chains=12, fifo_depth=8)
-    verdict, log = Proof(tx, SHEETS["universal"]).check(tmp_path, "prove", 3)
+    verdict, log = Proof(tx, SHEETS["universal"]).check(tmp_path, "prove", INDUCTION_DEPTH)
     assert verdict in ("UNKNOWN", "FAIL"), log
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mutant", EARLY_MUTATIONS, indirect=True)
+def test_the_properties_of_rst_and_of_starting_catch(mutant, tmp_path):
+    proof = Proof(brief(mutant, fifo_depth=4), BRIEF, invariants=False)
+    verdict, log = proof.check(tmp_path, "bmc", 45)
+    assert verdict == "FAIL", log
