@@ -1,11 +1,14 @@
 """What becomes hardware, and the chip data and timing it is made from."""
 
+from .axi_lite import WsAxiLite
 from .chips import Chip, Limit
 from .colour import Dither, ExtractWhite, Gamma
 from .current import CurrentLimit, CurrentMeter
 from .fanout import WsFanOut
+from .matrix import Matrix
 from .pixels import pixel_stream
 from .profiles import CHIPS, find_chip
+from .scanner import MatrixScanner
 from .timing import Timing, solve
 from .units import InputError
 from .wishbone import WsWishbone
@@ -22,7 +25,10 @@ __all__ = [
     "Gamma",
     "InputError",
     "Limit",
+    "Matrix",
+    "MatrixScanner",
     "Timing",
+    "WsAxiLite",
     "WsFanOut",
     "WsRxChain",
     "WsRxModel",

@@ -14,6 +14,7 @@ from amaranth.lib.wiring import In, Out
 
 from .common.block_ram import block_ram, read_port
 from .common.counters import wrapping
+from .common.streams import has_room
 from .pixels import join, pixel_stream, split
 from .units import number, whole
 
@@ -23,7 +24,7 @@ DITHER_BLOCK_RAMS = 1
 
 def _advance(m: Module, stage: wiring.Component) -> Value:
     """The handshake of a stage that passes a pixel each cycle. True when it takes its input."""
-    m.d.comb += stage.i.ready.eq(~stage.o.valid | stage.o.ready)
+    m.d.comb += stage.i.ready.eq(has_room(stage.o))
     with m.If(stage.i.ready):
         m.d.sync += [stage.o.valid.eq(stage.i.valid), stage.o.p.last.eq(stage.i.p.last)]
     return stage.i.ready

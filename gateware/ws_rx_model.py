@@ -10,6 +10,7 @@ from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
 from .chips import Limit, behaviour
+from .common.naming import named
 from .pixels import colour_order, join, split
 from .profiles import ChipSpec, find_chip
 from .timing import Ruler, clock_in_range, nearest
@@ -131,9 +132,9 @@ class WsRxModel(wiring.Component):
         bits = len(self.colour)
         kept = Signal(bits)
         count = Signal(range(bits + 1))
-        forwarding = count == bits
-        is_one = line.age >= self._threshold
-        reset = ~line.level & ~line.fall & (line.age == self._latch)
+        forwarding = named(m, count == bits)
+        is_one = named(m, line.age >= self._threshold)
+        reset = named(m, ~line.level & ~line.fall & (line.age == self._latch))
         # The fall that comes from leaving a DIN stuck high is no bit.
         switching = self.on_backup & ~_delayed(m, self.on_backup, 1)
         with m.If(switching):
@@ -180,7 +181,7 @@ class WsRxModel(wiring.Component):
         was_short = Signal()
         sending_one = Signal()
         age = Signal(range(self._out1 + 1))
-        short = was_short | line.fall & (line.age < self._threshold)
+        short = named(m, was_short | line.fall & (line.age < self._threshold))
         m.d.sync += was_short.eq(short & ~line.rise)
         with m.If(begin):
             m.d.sync += [self.dout.eq(1), age.eq(1), sending_one.eq(0)]

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from pixelwire.gateware.chips import LABELS
+from pixelwire.gateware.matrix import Matrix
 
 from .chain_model import from_wire
 from .checker import Pulses
@@ -24,6 +25,11 @@ def on_screen(colours: NDArray[np.uint8]) -> NDArray[np.uint8]:
     return np.rint(255 * (light.clip(0, 255) / 255) ** (1 / 2.2)).astype(np.uint8)
 
 
+def places(matrix: Matrix) -> NDArray[np.int64]:
+    """For each row and column of a matrix that is one chain, the number of its LED."""
+    return np.array(matrix.picture([range(matrix.leds)]))
+
+
 class _Sheet:
     def __init__(self, height: int) -> None:
         self.image = Image.new("RGB", (_WIDTH, height), _PAPER)
@@ -32,6 +38,12 @@ class _Sheet:
 
     def text(self, x: float, y: float, text: str, fill: tuple[int, int, int] = _INK) -> None:
         self.draw.text((x, y), text, fill, self._font)
+
+    def title(self, y: int, title: str, colours: Sequence[NDArray[np.uint8]]) -> np.uint8:
+        """Returns a gain that makes dim `colours` easy to see, and states it."""
+        gain = 255 // max(1, *(int(each.max()) for each in colours))
+        self.text(_MARGIN, y - 4, title + f", drawn {gain} times as bright" * (1 < gain < 255))
+        return np.uint8(gain)
 
     def strip(self, y: int, label: str, colours: NDArray[np.uint8]) -> None:
         """The first LEDs as dots, and any others squeezed into a bar."""
@@ -61,10 +73,26 @@ def draw_strips(
     sheet = _Sheet(len(frames) * block + _MARGIN)
     for n, (title, chains) in enumerate(frames):
         top = _MARGIN + n * block
-        gain = 255 // max(1, *(int(colours.max()) for colours in chains))
-        sheet.text(_MARGIN, top - 4, title + f", drawn {gain} times as bright" * (1 < gain < 255))
+        gain = sheet.title(top, title, chains)
         for row, label, colours in zip(rows, labels, chains, strict=True):
-            sheet.strip(top + row, label, colours * np.uint8(gain))
+            sheet.strip(top + row, label, colours * gain)
+    return sheet.image
+
+
+def draw_matrices(frames: Sequence[tuple[str, NDArray[np.uint8]]]) -> Image.Image:
+    """Each frame under its title. A frame is rows of pixels."""
+    height, width, colours = frames[0][1].shape
+    room = _WIDTH - 2 * _MARGIN
+    scale = min(_DOT, room / max(width, height))
+    scale = int(scale) or scale  # whole squares, where there is room for them
+    size = max(round(width * scale), 1), max(round(height * scale), 1)
+    block = size[1] + 2 * _DOT
+    sheet = _Sheet(len(frames) * block + _MARGIN)
+    for n, (title, rows) in enumerate(frames):
+        top = _MARGIN + n * block
+        shown = on_screen(rows.reshape(-1, colours) * sheet.title(top, title, [rows]))
+        image = Image.fromarray(shown.reshape(height, width, 3))
+        sheet.image.paste(image.resize(size, Image.Resampling.BOX), (_MARGIN, top + _DOT))
     return sheet.image
 
 

@@ -59,6 +59,13 @@ class Strip:
             raise InputError(f"the pin is {width} bits wide; pick one, like dut.dout[0]")
         return cls(Recorder(sim, pin).waveform, **options)
 
+    @classmethod
+    def attach_cocotb(cls, signal: Any, bit: int | None = None, **options: Any) -> Self:
+        """A strip on a signal, or on one `bit` of a vector, from inside a cocotb test."""
+        from .cocotb_recorder import record  # cocotb is optional
+
+        return cls(record(signal, bit), **options)
+
     @property
     def din(self) -> Waveform:
         """What reaches the first LED."""

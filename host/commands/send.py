@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from functools import partial
 from itertools import cycle
 
 from pixelwire.gateware.units import whole
@@ -9,6 +10,7 @@ from pixelwire.gateware.units import whole
 from ..controller import MOST_LEDS, Controller
 from ..sending.scenes import PATTERNS, open_scene
 from .common import Result, add_link, add_seconds, counted
+from .matrix import add_matrix, matrix_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,10 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_link(parser)
     parser.add_argument("--leds", type=int, metavar="N", help="in all (default: ask the board)")
-    parser.add_argument("--width", type=int, metavar="N", help="LEDs in a row of an image")
-    parser.add_argument("--serpentine", action="store_true", help="every other row runs backwards")
     parser.add_argument("--loop", action="store_true", help="repeat an animation until Ctrl-C")
     add_seconds(parser, "repeat an animation for this long")
+    add_matrix(parser, "how an image is laid on the LEDs")
 
 
 def run(args: argparse.Namespace) -> Result:
@@ -34,7 +35,7 @@ def run(args: argparse.Namespace) -> Result:
         lengths = (
             [args.leds] if args.leds else [c["leds"] for c in board.status()["config"]["chains"]]
         )
-        frames = scene(lengths, args.width, args.serpentine)
+        frames = scene(lengths, partial(matrix_from, args, lengths))
         repeat = len(frames) > 1 and (args.loop or args.seconds)
         start = due = time.monotonic()
         try:

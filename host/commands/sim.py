@@ -12,7 +12,7 @@ from pixelwire.sim.board.bench import Bench, Latch
 from pixelwire.sim.board.dump import write_vcd
 from pixelwire.sim.board.engines import ACTIVITY, ERROR, LATCH
 from pixelwire.sim.checker import Pulses, judge
-from pixelwire.sim.picture import draw_strips
+from pixelwire.sim.picture import draw_matrices, draw_strips
 from pixelwire.sim.report import Measured, Report
 from pixelwire.sim.waveform import Waveform
 
@@ -28,6 +28,7 @@ from .common import (
     timings_json,
     timings_table,
 )
+from .matrix import add_matrix, matrix_view
 
 _FEW_CHAINS = 24  # past this, the text and the picture show less of each
 _DEFAULT_BAUD = 2_000_000
@@ -44,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="default: out")
     add_engine(parser)
+    add_matrix(parser, "draw the LEDs as a picture, and not chain by chain")
 
 
 def _merged(reports: Sequence[Report]) -> dict[str, Measured]:
@@ -98,6 +100,7 @@ def run(args: argparse.Namespace) -> Result:
     frames = whole(
         _PATTERN_FRAMES if args.frames is None else args.frames, "--frames", 1, most_frames
     )
+    view = matrix_view(args, d)
     out = make_folder(args.out)
 
     bench, progress = Bench(d, description=config.description(), engine=args.engine), Progress()
@@ -120,9 +123,13 @@ def run(args: argparse.Namespace) -> Result:
     last = list(enumerate(latches))[-1 if len(d.chains) > _FEW_CHAINS else -3 :]
     titled = [(f"frame {n}, at {latch.time * 1000:.2f} ms", latch.chains) for n, latch in last]
     picture, vcd = out / "sim.png", out / "sim.vcd"
-    with replacing(picture) as target:
+    if view:
+        image = draw_matrices([(title, view(chains)) for title, chains in titled])
+    else:
         labels = [f"{n:>2}  {label}" for n, label in enumerate(config.labels)]
-        draw_strips(titled, labels, group=len(OUTPUTS) if d.fanout else None).save(target, "PNG")
+        image = draw_strips(titled, labels, group=len(OUTPUTS) if d.fanout else None)
+    with replacing(picture) as target:
+        image.save(target, "PNG")
     with replacing(vcd) as target, target.open("wb") as file:
         write_vcd(file, _named(bench, wires))
 

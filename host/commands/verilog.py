@@ -1,4 +1,4 @@
-"""Export the serializer, its fan-out, the receiver or the Wishbone peripheral as Verilog."""
+"""Export the serializer, its fan-out, the receiver or a CPU's peripheral as Verilog."""
 
 import argparse
 from contextlib import ExitStack
@@ -8,21 +8,29 @@ from typing import Any
 from pixelwire.gateware.units import InputError
 
 from ..files import replacing
-from ..toolchain.verilog import export_fanout, export_rx, export_tx, export_wishbone
+from ..toolchain.verilog.cores import (
+    export_axi_lite,
+    export_fanout,
+    export_rx,
+    export_tx,
+    export_wishbone,
+)
 from .common import Result, add_solver, solver_settings
 
 _NAMES = {
     "serializer": "ws_tx",
     "receiver": "ws_rx",
     "wishbone": "ws_wishbone",
+    "axi-lite": "ws_axi_lite",
     "fanout": "ws_fanout",
 }
-_SENDERS = ("serializer", "wishbone", "fanout")
+_PERIPHERALS = {"wishbone": export_wishbone, "axi-lite": export_axi_lite}
+_SENDERS = ("serializer", *_PERIPHERALS, "fanout")
 # The flags that only some cores have.
 _APPLIES_TO = {
     **dict.fromkeys(("chains", "invert", "fastest", "max_low"), _SENDERS),
     **dict.fromkeys(("fifo_depth", "async_stream"), ("serializer", "fanout")),
-    **dict.fromkeys(("leds", "header"), ("wishbone",)),
+    **dict.fromkeys(("leds", "header"), (*_PERIPHERALS,)),
 }
 
 
@@ -30,7 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     cores = parser.add_mutually_exclusive_group()
     for core, what in (
         ("receiver", "the LED model"),
-        ("wishbone", "the CPU peripheral"),
+        ("wishbone", "the CPU peripheral, on Wishbone"),
+        ("axi-lite", "the same peripheral, on AXI4-Lite"),
         ("fanout", "the serializer behind 74595 shift registers"),
     ):
         cores.add_argument(f"--{core}", dest="core", action="store_const", const=core, help=what)
@@ -41,8 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--order", help="colours on the wire, like GRBW (default: the chip's)")
     parser.add_argument("--invert", action="store_true", help="for an inverting level shifter")
     parser.add_argument("--async-stream", action="store_true", help="the stream has its own clock")
-    parser.add_argument("--leds", type=int, metavar="N", help="Wishbone: a chain (default: 256)")
-    parser.add_argument("--header", type=Path, metavar="FILE", help="Wishbone: the C header")
+    parser.add_argument("--leds", type=int, metavar="N", help="peripheral: a chain (default: 256)")
+    parser.add_argument("--header", type=Path, metavar="FILE", help="peripheral: the C header")
     parser.add_argument("--name", help="the module's (default: ws_tx, ws_rx, and so on)")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: out/NAME.v")
 
@@ -69,12 +78,12 @@ def run(args: argparse.Namespace) -> Result:
         if args.tolerance != "0":
             raise InputError("--tolerance is not for the receiver; drop it")
         files = {output: export_rx(**{k: settings[k] for k in ("name", "chip", "clock", "order")})}
-    elif args.core == "wishbone":
+    elif args.core in _PERIPHERALS:
         header = settings.pop("header", None) or output.parent / f"{output.stem}.h"
         if header == output:
             raise InputError(f"the Verilog and the header are both {output}; name one otherwise")
         settings.setdefault("leds", 256)
-        files = dict(zip((output, header), export_wishbone(**settings), strict=True))
+        files = dict(zip((output, header), _PERIPHERALS[args.core](**settings), strict=True))
     elif args.core == "fanout":
         files = {output: export_fanout(**settings)}
     else:

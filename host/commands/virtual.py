@@ -18,6 +18,7 @@ from pixelwire.sim.picture import on_screen
 
 from ..sending.virtual import VirtualBoard
 from .common import add_design, add_engine, add_seconds, load_design
+from .matrix import View, add_matrix, matrix_view
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--link", type=Path, metavar="PATH", help="a steady name for the port")
     add_seconds(parser, "stop after this long (default: at Ctrl-C)")
     add_engine(parser)
+    add_matrix(parser, "draw the LEDs as a picture, and not chain by chain")
 
 
 @contextlib.contextmanager
@@ -45,16 +47,18 @@ def _linked(link: Path | None, port: str) -> Iterator[str]:
         link.unlink(missing_ok=True)
 
 
-def _dots(colours: NDArray[np.uint8]) -> str:
+def _dots(colours: NDArray[np.uint8], gap: str = "") -> str:
     shown = on_screen(colours).tolist()
-    dots = "".join(f"\x1b[38;2;{r};{g};{b}m\N{BLACK CIRCLE}" for r, g, b in shown)
+    dots = gap.join(f"\x1b[38;2;{r};{g};{b}m\N{BLACK CIRCLE}" for r, g, b in shown)
     return f"\x1b[40m{dots}\x1b[0m"
 
 
-def _drawn(title: str, labels: list[str], latch: Latch) -> str:
+def _drawn(title: str, labels: list[str], latch: Latch, view: View | None = None) -> str:
     columns, height = shutil.get_terminal_size()
     room, chains, lines = max(height - 2, 1), latch.chains, [title[:columns]]
-    if len(chains) <= room:
+    if view:  # a character is twice as high as it is wide
+        lines += [_dots(row[: columns // 2], gap=" ") for row in view(chains)]
+    elif len(chains) <= room:
         margin = max(map(len, labels)) + 4
         width, rows = max(columns - margin - 1, 1), room // len(chains)
         for n, (label, colours) in enumerate(zip(labels, chains, strict=True)):
@@ -78,6 +82,7 @@ def run(args: argparse.Namespace) -> None:
         )
     if args.link and args.link.exists():
         raise InputError(f"{args.link} already exists; remove it, or give --link another path")
+    view = matrix_view(args, config.design)
     bench = Bench(config.design, description=config.description(), engine=args.engine)
     with (
         contextlib.closing(VirtualBoard(bench)) as board,
@@ -95,7 +100,7 @@ def run(args: argparse.Namespace) -> None:
             if args.json:
                 continue
             if sys.stdout.isatty():
-                text = _drawn(f"{title} Frame {count - 1}", labels, latches[-1])
+                text = _drawn(f"{title} Frame {count - 1}", labels, latches[-1], view)
                 sys.stdout.buffer.write(text.encode())
             else:
                 for n, latch in enumerate(latches, count - len(latches)):

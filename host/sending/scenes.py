@@ -9,15 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageOps, ImageSequence
 
-from pixelwire.gateware.units import InputError, whole
+from pixelwire.gateware import InputError, Matrix
+from pixelwire.sim.picture import places
 
 from ..controller import parse_colour
 from ..files import read_bytes
 
 Pixels = NDArray[np.uint8]
 Frames = list[tuple[Pixels, float]]  # each with the seconds that it stays
-# Takes the chains' lengths, the width of a row if given, and whether rows are serpentine.
-Scene = Callable[[Sequence[int], int | None, bool], Frames]
+# Gives the LEDs' matrix. It takes the width that an image would like, if it has a wish.
+Arrange = Callable[[int | None], Matrix]
+Scene = Callable[[Sequence[int], Arrange], Frames]  # takes the chains' lengths
 
 _STEPS, _LEVEL = 60, 64
 _LARGEST_FILE, _MOST_PIXELS, _MOST_FRAMES = 64 << 20, 50_000_000, 5000
@@ -66,20 +68,16 @@ def _read_image(path: Path) -> list[tuple[Image.Image, float]]:
 def _image_scene(path: Path) -> Scene:
     images = _read_image(path)
 
-    def scene(lengths: Sequence[int], width: int | None, serpentine: bool) -> Frames:
-        leds, first = sum(lengths), images[0][0]
-        if width is None:
-            rows_are_chains = len(set(lengths)) == 1
-            exact = first.width * first.height == leds
-            width = first.width if exact else lengths[0] if rows_are_chains else leds
-        size = (whole(width, "--width", 1, leds), leds // width)
-        frames = []
-        for image, seconds in images:
-            rows = np.array(image.resize(size, Image.Resampling.BOX))
-            if serpentine:
-                rows[1::2] = rows[1::2, ::-1]
-            frames.append((rows.reshape(-1, 3), seconds))
-        return frames
+    def scene(lengths: Sequence[int], arrange: Arrange) -> Frames:
+        first = images[0][0]
+        keeps_shape = first.width * first.height == sum(lengths)
+        matrix = arrange(first.width if keeps_shape else None)
+        order = np.argsort(places(matrix), axis=None)
+        size = matrix.width, matrix.height
+        return [
+            (np.array(image.resize(size, Image.Resampling.BOX)).reshape(-1, 3)[order], seconds)
+            for image, seconds in images
+        ]
 
     return scene
 
@@ -87,7 +85,7 @@ def _image_scene(path: Path) -> Scene:
 def open_scene(what: str) -> Scene:
     """A pattern's name, a colour, or an image file, tried in that order."""
     if pattern := PATTERNS.get(what.lower()):
-        return lambda lengths, *_: [
+        return lambda lengths, _: [
             (pattern(np.arange(sum(lengths)), step), 1 / 30) for step in range(_STEPS)
         ]
     try:
@@ -99,4 +97,4 @@ def open_scene(what: str) -> Scene:
             f"{what!r} is no file, colour or pattern; name an image, a colour like red or ff8000, "
             f"or one of {', '.join(PATTERNS)}"
         ) from None
-    return lambda lengths, *_: [(colour.repeat(sum(lengths), axis=0), 0)]
+    return lambda lengths, _: [(colour.repeat(sum(lengths), axis=0), 0)]

@@ -1,10 +1,12 @@
+import sys
 from types import SimpleNamespace
 
 import pytest
+from amaranth.hdl import Module
 from amaranth.sim import Simulator
 
-from pixelwire.gateware import WsWishbone
-from pixelwire.sim import Recorder
+from pixelwire.gateware import InputError, WsAxiLite, WsWishbone
+from pixelwire.sim import Recorder, Strip
 from support.serializer import assert_sent
 
 CONTROL, STATUS, IRQ_ENABLE, LENGTH, PIXELS = range(5)
@@ -38,3 +40,63 @@ def test_sends_as_many_rows_as_the_length_says_and_then_interrupts(chains):
     sim.run()
     wires = SimpleNamespace(chains=[pins.waveform(n) for n in range(chains)])
     assert_sent(wires, "sk6812mini-c", pixels[: 2 * chains])
+
+
+async def access(ctx, bus, byte_address, value=None):
+    levels = {"cyc": 1, "stb": 1, "sel": 15, "we": value is not None, "dat_w": value or 0}
+    for name, level in (levels | {"adr": byte_address // 4}).items():
+        ctx.set(getattr(bus, name), level)
+    (read,) = await ctx.tick().sample(bus.dat_r).until(bus.ack)
+    ctx.set(bus.cyc, 0)
+    return read
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("chains", "leds"), [(1, 1), (2, 2), (1, 5)])
+def test_behind_amaranth_soc_s_decoder(chains, leds):
+    import luna_soc  # noqa: F401  It puts its copy of amaranth-soc on the path.
+    from amaranth_soc import wishbone
+
+    m = Module()
+    m.submodules.decoder = decoder = wishbone.Decoder(addr_width=30, data_width=32, granularity=8)
+    for name, base in {"near": 0x1000, "far": 0x9000_0000}.items():
+        core = WsWishbone(clock="12MHz", chip="ws2812b", chains=chains, leds=leds, soc=True)
+        m.submodules[name] = core
+        decoder.add(core.bus, name=name, addr=base)
+    found = {
+        "_".join(part for name in each.path for part in name): (each.start, each.end - each.start)
+        for each in decoder.bus.memory_map.all_resources()
+    }
+    assert found["near_length"] == (0x100C, 4)
+    assert found["far_pixels"] == (0x9000_0010, 4 * chains * leds)
+
+    sim = Simulator(m)
+    sim.add_clock(1 / 12e6)
+    strip = Strip.attach(sim, core.dout[chains - 1], chip="ws2812b", leds=leds)
+
+    async def cpu(ctx):
+        last = sum(found["far_pixels"]) - 4
+        await access(ctx, decoder.bus, last, 0x123456)
+        await access(ctx, decoder.bus, found["far_control"][0], 1)
+        assert await access(ctx, decoder.bus, found["near_status"][0]) == 0
+        assert await access(ctx, decoder.bus, found["far_status"][0]) == 1
+        await ctx.delay(300e-6)
+        assert await access(ctx, decoder.bus, found["far_status"][0]) == 2
+
+    sim.add_testbench(cpu)
+    sim.run()
+    strip.assert_timing()
+    strip.assert_colours([0] * (leds - 1) + [0x123456])
+
+
+def test_without_amaranth_soc(monkeypatch):
+    monkeypatch.setitem(sys.modules, "amaranth_soc", None)
+    with pytest.raises(InputError, match="needs amaranth-soc"):
+        WsWishbone(clock="12MHz", leds=1, soc=True)
+
+
+@pytest.mark.parametrize("peripheral", [WsWishbone, WsAxiLite])
+@pytest.mark.parametrize("option", [{"fifo_depth": 8}, {"stream_domain": "cpu"}])
+def test_what_a_peripheral_has_no_use_for(peripheral, option):
+    with pytest.raises(InputError, match=f"drop {next(iter(option))}"):
+        peripheral(clock="12MHz", leds=1, **option)

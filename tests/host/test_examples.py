@@ -36,3 +36,13 @@ def test_a_verilog_design(example):
     assert (folder / "out/top.bin").stat().st_size > 100_000
     frames = Strip(read_capture(folder / "out/top.vcd"), leds=8).frames
     assert frames[:2] == [[0x201000] + [4] * 7, [4, 0x201000] + [4] * 6]
+
+
+def test_a_cpu_in_a_litex_soc_runs_c(example, capfd):
+    example("litex", "make")
+    assert [line for line in capfd.readouterr().out.splitlines() if line.startswith("chain")] == [
+        "chain 0: 100000 200000 300000 400000",
+        "chain 0: 100040 200040 300040 400040",
+        "chain 1: 001000 002000 003000 004000",
+        "chain 1: 001040 002040 003040 004040",
+    ]

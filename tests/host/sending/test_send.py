@@ -8,7 +8,7 @@ import pytest
 import serial
 from PIL import Image
 
-from pixelwire.gateware import InputError
+from pixelwire.gateware import InputError, Matrix
 from pixelwire.host import Controller
 from pixelwire.host.sending import protocols, scenes
 from pixelwire.host.sending.scenes import open_scene
@@ -18,6 +18,10 @@ from support.terminal import Terminal
 from support.virtual import PIXELWIRE, virtual
 
 GRID = np.arange(24, dtype=np.uint8).reshape(2, 4, 3) * 10
+
+
+def one_row(leds):
+    return lambda _: Matrix(width=leds, height=1)
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +55,25 @@ def test_send_an_image_straight_and_serpentine(board, cli):
     board.until(GRID[0].tobytes() + GRID[1, ::-1].tobytes())
 
 
+@pytest.mark.parametrize(
+    ("flags", "order"),
+    [
+        ("--wiring columns", [0, 4, 1, 5, 2, 6, 3, 7]),
+        ("--corner bottom-right --serpentine", [7, 6, 5, 4, 0, 1, 2, 3]),
+        ("--panel 2x2", [0, 1, 4, 5, 2, 3, 6, 7]),
+        ("--panel 2X1 --panel-wiring columns --panel-corner top-right", [2, 3, 6, 7, 0, 1, 4, 5]),
+        ("--panel 2x1 --panel-serpentine --panel-turned", [0, 1, 2, 3, 7, 6, 5, 4]),
+    ],
+)
+def test_send_an_image_to_any_matrix(flags, order, cli):
+    Image.fromarray(GRID).save("grid.png")
+    with Terminal() as terminal:
+        assert (
+            cli("send", "grid.png", "--port", terminal.port, "--leds", 8, *flags.split()).code == 0
+        )
+        assert terminal.written() == senders.awa(GRID.reshape(8, 3)[order].tobytes())
+
+
 def test_send_a_gif(board, cli):
     first, *rest = (Image.new("RGB", (16, 16), colour) for colour in ("red", "lime", "blue"))
     first.save("three.gif", save_all=True, append_images=rest, duration=60, loop=0)
@@ -60,7 +83,7 @@ def test_send_a_gif(board, cli):
         assert cli("send", "three.gif", "--port", terminal.port, "--leds", 1).code == 0
         colours = (b"\xff\0\0", b"\0\xff\0", b"\0\0\xff")
         assert terminal.written() == b"".join(map(senders.awa, colours))
-    assert [seconds for _, seconds in open_scene("three.gif")([8], None, False)] == [0.06] * 3
+    assert [seconds for _, seconds in open_scene("three.gif")([8], one_row(8))] == [0.06] * 3
 
 
 def test_send_a_pattern(board, cli):
@@ -119,7 +142,7 @@ def test_virtual_draws_on_a_terminal_and_removes_its_link(tmp_path):
 )
 def test_kinds_of_image(image, colour, tmp_path):
     image.save(tmp_path / "image.png")
-    ((pixels, _),) = open_scene(str(tmp_path / "image.png"))([2, 2], None, False)
+    ((pixels, _),) = open_scene(str(tmp_path / "image.png"))([2, 2], one_row(4))
     assert pixels.tolist() == [list(colour)] * 4
 
 
@@ -137,7 +160,7 @@ def test_an_animation_of_exactly_the_limit_is_taken(limit, exactly, tmp_path, mo
     red, blue = (Image.new("RGB", (2, 2), colour) for colour in ("red", "blue"))
     red.save(path := tmp_path / "two.gif", save_all=True, append_images=[blue])
     monkeypatch.setattr(scenes, limit, exactly)
-    assert len(open_scene(str(path))([4], None, False)) == 2
+    assert len(open_scene(str(path))([4], one_row(4))) == 2
     monkeypatch.setattr(scenes, limit, exactly - 1)
     with pytest.raises(InputError, match="over the limit"):
         open_scene(str(path))

@@ -224,6 +224,10 @@ def test_installed_elsewhere_in_a_folder_with_spaces(source, root, tmp_path):
     run(home / "env/bin/pixelwire", "build", "--chains", "2", "--leds", "8", cwd=home)
     run(home / "env/bin/pixelwire", "sim", "--chains", "2", "--leds", "8", cwd=home)
     assert is_bitstream(home / "out/top.bin")
+    if source == "wheel":
+        convert = "from amaranth.back.verilog import convert; from pixelwire.gateware import WsTx"
+        convert += "; assert 'module top(' in convert(WsTx(clock='12MHz'))"
+        run("env", "AMARANTH_USE_YOSYS=builtin", home / "env/bin/python", "-c", convert)
 
 
 def test_the_fan_out_s_pins_are_the_schematic_s(tmp_path, monkeypatch):

@@ -1,4 +1,3 @@
-import json
 import re
 import subprocess
 import sys
@@ -7,8 +6,7 @@ from pathlib import Path
 import pytest
 
 from pixelwire.sim import ShiftRegister, Strip, read_capture
-
-BENCHES = Path(__file__).parent / "benches"
+from support.sheets import legal_frames, on_wire
 
 
 def ports(verilog):
@@ -92,30 +90,6 @@ def test_a_chip_s_name_stays_text(cli, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "flags",
-    [
-        "--fifo-depth 0",
-        "--fifo-depth 1 --invert --order WRGB",
-        "--chains 32",
-        "--chains 256 --clock 100MHz --fifo-depth 300",
-        "--chains 3 --async-stream",
-        "--fanout",
-        "--fanout --clock 24MHz --chains 160 --invert --async-stream",
-        "--receiver",
-        "--receiver --clock 50MHz --chip xl-3527",
-        "--wishbone --chains 4 --leds 100",
-        "--wishbone --leds 1",
-    ],
-)
-def test_lint(flags, cli):
-    assert cli("verilog", *flags.split(), "--name", "my_leds").code == 0
-    for command in (["verilator", "--lint-only"], ["iverilog", "-o", "compiled"]):
-        done = subprocess.run([*command, "out/my_leds.v"], capture_output=True, text=True)
-        assert (done.returncode, done.stderr) == (0, "")
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("simulator", ["icarus", "verilator"])
 def test_the_exported_serializer_drives_the_exported_receiver(simulator, cli, tmp_path):
     assert (
@@ -183,42 +157,18 @@ endmodule
         strip.assert_colours([0x123450 + n])
 
 
-def run_cocotb(test, module, folder, monkeypatch, **environment):
-    from cocotb_tools.runner import get_results, get_runner
-
-    monkeypatch.syspath_prepend(BENCHES)
-    runner = get_runner("icarus")
-    runner.build(
-        sources=[folder / f"out/{module}.v"], hdl_toplevel=module, timescale=("1ns", "1ps")
-    )
-    results = runner.test(
-        hdl_toplevel=module, test_module="buses", testcase=test, extra_env=environment
-    )
-    assert get_results(results) == (1, 0)
-
-
-BUS_FLAGS = ["verilog", "--chip", "sk6812mini-c", "--clock", "16MHz", "--chains", 3]
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("flags", ["--fifo-depth 0", "--fifo-depth 16", "--async-stream"])
-def test_axi4_stream(flags, cli, tmp_path, monkeypatch):
-    assert cli(*BUS_FLAGS, *flags.split()).code == 0
-    run_cocotb("stream", "ws_tx", tmp_path, monkeypatch)
-
-
-@pytest.mark.slow
-def test_wishbone_by_its_c_header(cli, tmp_path, monkeypatch):
-    assert cli(*BUS_FLAGS, "--wishbone", "--leds", 5, "--name", "leds").code == 0
-    names = ["CONTROL", "STATUS", "IRQ_ENABLE", "LENGTH"]
-    names += ["CONTROL_START", "STATUS_BUSY", "STATUS_DONE", "IRQ_ENABLE_DONE"]
-    macros = [*names, *(f"PIXEL({chain}, {led})" for led in range(5) for chain in range(3))]
-    prints = "".join(f'printf("%u ", LEDS_{macro});' for macro in macros)
-    (tmp_path / "main.c").write_text(
-        f'#include <stdio.h>\n#include "out/leds.h"\nint main() {{ {prints} }}'
-    )
-    numbers = [
-        *map(int, subprocess.check_output("cc -Wall -Werror main.c && ./a.out", shell=True).split())
-    ]
-    header = dict(zip(names, numbers, strict=False)) | {"pixels": numbers[len(names) :]}
-    run_cocotb("wishbone", "leds", tmp_path, monkeypatch, HEADER=json.dumps(header))
+@pytest.mark.parametrize(
+    ("stream", "core", "wait", "glitch"),
+    [(1, 1, 5000, 0), (4, 0, 5000, 0), (7, 7, 0, 0), (16, 16, 0, 0), (1, 1, 0, 1)],
+)
+def test_the_export_s_two_resets_are_synchronous_and_safe(stream, core, wait, glitch, cli):
+    assert cli("verilog", "--async-stream", "--chip", "ws2812b", "--chains", 2).code == 0
+    settings = {"STREAM": stream, "CORE": core, "WAIT": wait, "GLITCH": glitch}
+    sources = [Path(__file__).parent / "benches/resets.v", "out/ws_tx.v"]
+    flags = [f"-Pbench.{name}={value}" for name, value in settings.items()]
+    subprocess.run(["iverilog", *flags, *sources], check=True)
+    subprocess.run(["vvp", "a.out"], check=True)
+    for chain in range(2):
+        sent = legal_frames(read_capture("dump.vcd", f"dout[{chain}]"), "ws2812b")
+        assert sent == [on_wire([first + chain, first + chain + 2]) for first in (0x10, 0x20)]

@@ -1,100 +1,24 @@
 """The public cores, each as a single Verilog module."""
 
-import re
-import tempfile
-import textwrap
-from dataclasses import dataclass
 from fractions import Fraction
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
-from amaranth.back import rtlil
-from amaranth.hdl import ClockDomain, Elaboratable, Module, Signal, Value
+from amaranth.lib.wiring import In
 
-from pixelwire.gateware import InputError, WsFanOut, WsRxModel, WsTx, WsWishbone
+from pixelwire.gateware import WsAxiLite, WsFanOut, WsRxModel, WsTx, WsWishbone
 from pixelwire.gateware.chips import LABELS
+from pixelwire.gateware.peripheral.registers import BITS, REGISTERS
 from pixelwire.gateware.timing import cycles_by_kind
 from pixelwire.gateware.units import show_hertz, show_time
-from pixelwire.gateware.wishbone import BITS, REGISTERS
-from pixelwire.sim.tools import run_tool
 
-from .keywords import KEYWORDS
+from .module import Port, export
 
-# Flattened, so that two exports can share a design. Only the memories' attribute is kept:
-# the others hold local paths.
-_SCRIPT = (
-    "read_rtlil in.il; hierarchy -top {name}; proc -norom; flatten -noscopeinfo; "
-    "opt -nodffe -nosdff; pmuxtree; memory_collect; opt_clean -purge; "
-    "attrmap -remove src -remove hdlname; "
-    "attrmap -modattr -remove src -remove generator -remove top; write_verilog out.v"
-)
-# Yosys leaves operands at their own widths, as the language allows, and a Gray decoder's bits
-# feed each other, which is no loop.
-_LINT_OFF = "/* verilator lint_off WIDTH */ /* verilator lint_off UNOPTFLAT */"
-_LINT_ON = _LINT_OFF.replace("lint_off", "lint_on")
-
-
-@dataclass(frozen=True)
-class Port:
-    name: str
-    direction: str
-    value: Value
-    meaning: str
-
-
-def _convert(core: Elaboratable, name: str, ports: list[Port], clocks: list[ClockDomain]) -> str:
-    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,99}", name) or name in KEYWORDS:
-        raise InputError(
-            f"{name!r} cannot name a module; use letters, digits and _, with no digit first, "
-            "and no Verilog keyword"
-        )
-    if name in (port.name for port in ports):
-        raise InputError(f"{name!r} is one of the module's ports; choose another name")
-    m = Module()
-    m.domains += clocks
-    m.submodules.core = core
-    pins = []
-    for port in ports:
-        pins.append(pin := Signal(len(port.value), name=port.name))
-        m.d.comb += port.value.eq(pin) if port.direction == "in" else pin.eq(port.value)
-    text = rtlil.convert(m, name=name, ports=pins, emit_src=False)
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        (folder / "in.il").write_text(text)
-        run_tool("yosys", "-q", "-p", _SCRIPT.format(name=name), cwd=folder)
-        verilog = (folder / "out.v").read_text()
-    return verilog[verilog.index("module ") :]
-
-
-def _clock(domain: str, prefix: str, of: str) -> tuple[ClockDomain, list[Port]]:
-    made = ClockDomain(domain)
-    made.clk.name, made.rst.name = f"{domain}_clk", f"{domain}_rst"
-    return made, [
-        Port(f"{prefix}clk", "in", made.clk, f"clock of the {of}"),
-        Port(f"{prefix}rst", "in", made.rst, "synchronous reset, active high"),
-    ]
-
-
-def _export(
-    core: Elaboratable,
-    name: str,
-    notes: list[str],
-    ports: list[Port],
-    stream_domain: str | None = None,
-) -> str:
-    clocks = [_clock("sync", "", "core")]
-    if stream_domain:
-        clocks.append(_clock(stream_domain, "s_axis_", "stream"))
-    ports = [port for _, pair in clocks for port in pair] + ports
-    body = _convert(core, name, ports, [domain for domain, _ in clocks])
-    lines = [f"Module {name}, from Pixelwire {version('pixelwire')}. Regenerate; do not edit.", ""]
-    lines += [*notes, "", "Ports:"]
-    for port in ports:
-        bits = f"[{len(port.value) - 1}:0]" if len(port.value) > 1 else ""
-        lines.append(f"  {port.direction:<3} {port.name + bits:<20} {port.meaning}")
-    header = textwrap.indent("\n".join(lines), "// ", lambda line: True).replace("// \n", "//\n")
-    return f"{header}\n\n{_LINT_OFF}\n{body}{_LINT_ON}\n"
+_CROSSING_NOTES = [
+    "",
+    "The two clocks need not be related. Each reset is sampled by its own clock, and one cycle of",
+    "either abandons what is in flight. s_axis_tready is low from s_axis_rst until both are over.",
+    "Paths between the clocks end at registers named crossing_*_stage0 and crossing_word_read.",
+]
 
 
 def _time(what: str, cycles: int, ns: Fraction) -> str:
@@ -112,6 +36,7 @@ def _tx_notes(tx: WsTx) -> list[str]:
         "",
         "Achieved timing:",
         *(_time(what, n, t.ns(n)) for what, n in times.items()),
+        *(_CROSSING_NOTES if tx._crossing else []),
     ]
 
 
@@ -132,7 +57,7 @@ def export_tx(*, name: str, async_stream: bool = False, **settings: Any) -> str:
     domain = "stream" if async_stream else None
     tx = WsTx(stream_domain=domain, **settings)
     ports = _stream_ports(tx, [Port("dout", "out", tx.dout, "to the chains")])
-    return _export(tx, name, _tx_notes(tx), ports, domain)
+    return export(tx, name, _tx_notes(tx), ports, stream_domain=domain)
 
 
 def export_fanout(*, name: str, async_stream: bool = False, **settings: Any) -> str:
@@ -151,7 +76,7 @@ def export_fanout(*, name: str, async_stream: bool = False, **settings: Any) -> 
         notes += ["  All three kinds of pin come straight from flip-flops, and need no DDR output."]
     data = Port("data", "out", core.data, "to each register's SER")
     ports = _stream_ports(core, [data, clock, Port("latch", "out", core.latch, "to every RCLK")])
-    return _export(core, name, notes, ports, domain)
+    return export(core, name, notes, ports, stream_domain=domain)
 
 
 def export_rx(*, name: str, **settings: Any) -> str:
@@ -172,7 +97,7 @@ def export_rx(*, name: str, **settings: Any) -> str:
         Port("error", "out", led.error, "high for one cycle after a time outside the sheet"),
         Port("on_backup", "out", led.on_backup, "the backup input is in use"),
     ]
-    return _export(led, name, notes, ports)
+    return export(led, name, notes, ports)
 
 
 def export_wishbone(*, name: str, **settings: Any) -> tuple[str, str]:
@@ -188,15 +113,45 @@ def export_wishbone(*, name: str, **settings: Any) -> tuple[str, str]:
         Port("wb_dat_w", "in", bus.dat_w, "data to write"),
         Port("wb_dat_r", "out", bus.dat_r, "data read"),
         Port("wb_ack", "out", bus.ack, "the cycle after a request"),
+    ]
+    return _export_peripheral(core, name, ports, "word addresses", 1)
+
+
+def export_axi_lite(*, name: str, **settings: Any) -> tuple[str, str]:
+    """The Verilog, and a C header for it."""
+    core = WsAxiLite(**settings)
+    meanings = {"addr": "byte address", "prot": "ignored", "resp": "always OKAY", "strb": "bytes"}
+    ports = [
+        Port(
+            f"s_axi_{port}",
+            "in" if member.flow == In else "out",
+            value,
+            meanings.get(port[-4:], "AXI4-Lite"),
+        )
+        for (port,), member, value in core.bus.signature.flatten(core.bus)
+    ]
+    return _export_peripheral(core, name, ports, "byte addresses", 4, axi_bus="s_axi")
+
+
+def _export_peripheral(
+    core: WsWishbone | WsAxiLite,
+    name: str,
+    bus: list[Port],
+    unit: str,
+    per_word: int,
+    axi_bus: str | None = None,
+) -> tuple[str, str]:
+    ports = [
+        *bus,
         Port("irq", "out", core.irq, "high while DONE is set and enabled"),
         Port("dout", "out", core.dout, "to the chains"),
     ]
-    notes = [*_tx_notes(core._tx), "", f"Registers, for {core.leds} LEDs a chain (word addresses):"]
-    notes += [f"  {at}  {register}" for register, at in REGISTERS.items()]
-    return _export(core, name, notes, ports), _c_header(core, name.upper())
+    notes = [*_tx_notes(core._block.tx), "", f"Registers, for {core.leds} LEDs a chain ({unit}):"]
+    notes += [f"  {per_word * at:>2}  {register}" for register, at in REGISTERS.items()]
+    return export(core, name, notes, ports, axi_bus=axi_bus), _c_header(core, name.upper())
 
 
-def _c_header(core: WsWishbone, prefix: str) -> str:
+def _c_header(core: WsWishbone | WsAxiLite, prefix: str) -> str:
     macros = {"CHAINS": f"{core.chains}u", "LEDS": f"{core.leds}u"}
     macros |= {register: f"0x{4 * at:02x}u" for register, at in REGISTERS.items()}
     macros |= {bit: f"(1u << {at})" for bit, at in BITS.items()}

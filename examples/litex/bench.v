@@ -1,0 +1,13 @@
+`timescale 1ns / 1ps
+module bench;
+    reg clk = 0;
+    wire [1:0] dout;
+    always #41.667 clk = !clk;
+    soc soc (.clk(clk), .dout(dout));
+
+    initial begin
+        $dumpfile("soc.vcd");
+        $dumpvars(0, dout);
+        #1_400_000 $finish;
+    end
+endmodule

@@ -1,0 +1,89 @@
+"""The serializer as an AXI4-Lite peripheral."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .common.naming import named
+from .peripheral.registers import RegisterBlock
+
+
+def _signature(address_bits: int) -> wiring.Signature:
+    """As the manager sees it."""
+    address = {"addr": Out(address_bits), "prot": Out(3), "valid": Out(1), "ready": In(1)}
+    response = {"resp": In(2), "valid": In(1), "ready": Out(1)}
+    channels = {
+        "aw": address,
+        "w": {"data": Out(32), "strb": Out(4), "valid": Out(1), "ready": In(1)},
+        "b": response,
+        "ar": address,
+        "r": {"data": In(32)} | response,
+    }
+    return wiring.Signature(
+        {prefix + name: port for prefix, ports in channels.items() for name, port in ports.items()}
+    )
+
+
+class WsAxiLite(wiring.Component):
+    """`WsWishbone`'s registers, on AXI4-Lite. The arguments are the same, but for `soc`.
+
+    Ports:
+        bus: 32 bits wide, with byte addresses and strobes, and AXI's names, like `awaddr`. An
+            access takes three cycles, and its response is OKAY. Reads and writes take turns. No
+            output follows an input within a cycle.
+        irq: high while DONE is set and enabled.
+        dout: as on `WsTx`.
+    """
+
+    def __init__(self, *, leds: int, chains: int = 1, **serializer: Any) -> None:
+        self._block = block = RegisterBlock(leds=leds, chains=chains, **serializer)
+        self.leds, self.chains = leds, chains
+        self.timing, self.order = block.tx.timing, block.tx.order
+        super().__init__(
+            {
+                "bus": In(_signature(len(block.address) + 2)),
+                "irq": Out(1),
+                "dout": Out(chains, init=block.dout.init),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.block = block = self._block
+        bus = self.bus
+        writing = Signal()  # in this access, or else in the last one
+        # A write is taken only once its address and its data are both there, as AXI allows, and
+        # each kind only once its last response has gone. So nothing needs a buffer.
+        may_write = named(m, bus.awvalid & bus.wvalid & ~bus.bvalid)
+        may_read = named(m, bus.arvalid & ~bus.rvalid)
+        write_next = named(m, may_write & ~(may_read & writing))
+        m.d.comb += [
+            block.write_lanes.eq(Mux(writing, bus.wstrb, 0)),
+            block.write_data.eq(bus.wdata),
+            self.irq.eq(block.irq),
+            self.dout.eq(block.dout),
+        ]
+        with m.If(bus.bready):
+            m.d.sync += bus.bvalid.eq(0)
+        with m.If(bus.rready):
+            m.d.sync += bus.rvalid.eq(0)
+
+        with m.FSM():
+            with m.State("CHOOSE"), m.If(may_write | may_read):
+                m.d.sync += writing.eq(write_next)
+                m.d.sync += block.address.eq(Mux(write_next, bus.awaddr, bus.araddr)[2:])
+                m.next = "ACCESS"
+            with m.State("ACCESS"):
+                m.d.comb += block.access.eq(1)
+                m.d.comb += [bus.awready.eq(writing), bus.wready.eq(writing)]
+                m.d.comb += bus.arready.eq(~writing)
+                m.next = "RESPOND"
+            with m.State("RESPOND"):
+                with m.If(writing):
+                    m.d.sync += bus.bvalid.eq(1)
+                with m.Else():
+                    m.d.sync += [bus.rvalid.eq(1), bus.rdata.eq(block.read_data)]
+                m.next = "CHOOSE"
+        return m

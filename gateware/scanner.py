@@ -1,0 +1,147 @@
+"""From a picture to the chains."""
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .common.naming import named
+from .common.streams import has_room, moves
+from .fanout import WsFanOut
+from .matrix import Matrix
+from .pixels import pixel_stream
+from .scanning.walk import POINT_CYCLES, Walk
+from .serializer.planes import most_chains, start_cycles
+from .units import InputError, Quantity, hertz, show_hertz, whole
+from .ws_tx import WsTx
+
+_LONGEST_LATENCY = 32
+# From `ask` to a colour on offer, and from there to the next `ask`.
+_OWN_CYCLES = 2
+
+
+class MatrixScanner(wiring.Component):
+    """Asks for the colour at each point of `matrix`, and streams them in the order `tx` wants.
+
+    Connect `o` to `tx.i`, directly or through colour stages. `tx` is a `WsTx` or a `WsFanOut` in
+    the same clock domain. A frame begins only once the one before has latched, so no picture waits
+    in a FIFO. `pace` is "free" to begin then, "pulse" to wait for `start`, or a rate like "60Hz".
+
+    Ports:
+        x, y: the point that is asked for. They hold until its colour has been taken.
+        ask: high in the first cycle of each point, as a memory's read enable.
+        colour: 0xRRGGBB or 0xRRGGBBWW. It is taken `latency` cycles after `ask`.
+        o: pixels, one every `latency` + 2 cycles, or every 4 if that is more.
+        between: high between frames, for at least the LEDs' reset. Nothing is asked then.
+        frame_end: high for one cycle, as `between` rises after a frame.
+        start: with "pulse", asks for a frame. Pulses during a frame give one more after it.
+    """
+
+    def __init__(
+        self,
+        matrix: Matrix,
+        tx: WsTx | WsFanOut,
+        *,
+        latency: int = 0,
+        pace: Quantity = "free",
+    ) -> None:
+        if not isinstance(matrix, Matrix) or not isinstance(tx, WsTx | WsFanOut):
+            raise InputError("a scanner takes a Matrix, and then the WsTx or WsFanOut it feeds")
+        self.matrix, self._busy = matrix, tx.busy
+        self.latency = whole(latency, "latency", 0, _LONGEST_LATENCY)
+        serializer = tx if isinstance(tx, WsTx) else tx._tx
+        self._check_fit(serializer)
+        word = pace.strip().lower() if isinstance(pace, str) else None
+        self._on_pulse = word == "pulse"
+        self._period = None if word in ("free", "pulse") else self._period_for(pace, serializer)
+
+        ports = {
+            "x": Out(range(matrix.width)),
+            "y": Out(range(matrix.height)),
+            "ask": Out(1),
+            "colour": In(8 * len(tx.order)),
+            "o": Out(pixel_stream(len(tx.order))),
+            "between": Out(1, init=1),
+            "frame_end": Out(1),
+        }
+        super().__init__(ports | ({"start": In(1)} if self._on_pulse else {}))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.walk = walk = Walk(self.matrix)
+        exists = Signal()
+        # A 1 moves up this, from `ask` to the cycle in which the colour is due.
+        asked = Signal(self.latency + 1)
+        m.d.comb += [
+            walk.o.ready.eq(~self.between & ~asked.any() & has_room(self.o)),
+            self.ask.eq(asked[0] & exists),
+        ]
+        m.d.sync += [
+            asked.eq(Cat(moves(walk.o), asked)),
+            self.o.valid.eq(asked[-1] | self.o.valid & ~self.o.ready),
+            self.frame_end.eq(asked[-1] & self.o.p.last),
+        ]
+        with m.If(moves(walk.o)):
+            m.d.sync += [exists.eq(walk.o.p.exists), self.o.p.last.eq(walk.o.p.last)]
+            m.d.sync += [self.x.eq(walk.o.p.x), self.y.eq(walk.o.p.y)]
+        with m.If(asked[-1]):
+            m.d.sync += self.o.p.data.eq(Mux(exists, self.colour, 0))
+            m.d.sync += self.between.eq(self.o.p.last)
+
+        # A short frame is all in the serializer before `busy` rises for it.
+        reached_wire = Signal(init=1)
+        begin = Signal()
+        m.d.comb += begin.eq(self.between & reached_wire & ~self._busy & self._due(m, begin))
+        m.d.sync += reached_wire.eq((reached_wire | self._busy) & ~begin)
+        with m.If(begin):
+            m.d.sync += self.between.eq(0)
+        return m
+
+    def _due(self, m: Module, begin: Signal) -> Value:
+        if self._on_pulse:
+            pending = Signal()
+            m.d.sync += pending.eq(self.start | pending & ~begin)
+            return pending
+        if self._period is None:
+            return Const(1)
+        # It counts down to -1, so that its sign ends the wait.
+        wait = Signal(range(-1, self._period), init=-1)
+        is_over = named(m, wait[-1])
+        m.d.sync += wait.eq(Mux(begin, self._period - 2, wait - ~is_over))
+        return is_over
+
+    @property
+    def _pixel_cycles(self) -> int:
+        return max(self.latency + _OWN_CYCLES, POINT_CYCLES)
+
+    def _check_fit(self, tx: WsTx) -> None:
+        if tx.chains != self.matrix.chains:
+            raise InputError(
+                f"the matrix has {self.matrix.chains} chains, and the serializer {tx.chains}; "
+                "give it chains=matrix.chains"
+            )
+        if tx._crossing is not None:
+            raise InputError("a scanner runs on the serializer's clock; drop stream_domain")
+        most = most_chains(tx.timing, 8 * len(tx.order), self._pixel_cycles)
+        if tx.chains > most:
+            raise InputError(
+                f"with a latency of {self.latency}, a {show_hertz(tx.timing.clock)} clock scans at "
+                f"most {most} of the {tx.chains} chains; use a faster clock, or a lower latency"
+            )
+
+    def _period_for(self, pace: Quantity, tx: WsTx) -> int:
+        try:
+            rate = hertz(pace)
+        except InputError:
+            raise InputError(
+                f"pace is {pace!r}; use 'free', 'pulse' or a rate like '60Hz'"
+            ) from None
+        t, leds = tx.timing, self.matrix.leds
+        first_pixels = min(max(tx.fifo_depth, tx.chains), leds * tx.chains) + 1
+        lead = first_pixels * self._pixel_cycles + start_cycles(tx.chains)
+        fastest = t.clock / (lead + leds * 8 * len(tx.order) * t.period + t.reset)
+        if not 0.001 <= rate <= fastest:
+            raise InputError(
+                f"pace is {pace!r}, and chains of {leds} LEDs can have 0.001 to {int(fastest)} "
+                "frames a second; change it, or cut the matrix into more chains"
+            )
+        return round(t.clock / rate)

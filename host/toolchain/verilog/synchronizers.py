@@ -1,0 +1,31 @@
+"""Marks synchronizers for vendors' tools, which a Verilog export cannot know."""
+
+from amaranth.hdl import Module, Signal
+from amaranth.lib.cdc import FFSynchronizer
+
+# Each tool ignores the others' attributes.
+ATTRIBUTES = {
+    "ASYNC_REG": "TRUE",  # Vivado and Efinity
+    "altera_attribute": "-name SYNCHRONIZER_IDENTIFICATION FORCED_IF_ASYNCHRONOUS",  # Quartus
+    "syn_preserve": 1,  # Synplify, LSE and Gowin
+}
+
+
+class AnyVendor:
+    """An Amaranth platform whose only job is this."""
+
+    def get_ff_sync(self, asked: FFSynchronizer) -> Module:
+        m = Module()
+        source = asked.i
+        for n in range(asked._stages):
+            stage = Signal(
+                len(source),
+                name=f"stage{n}",
+                init=asked._init,
+                reset_less=asked._reset_less,
+                attrs=ATTRIBUTES,
+            )
+            m.d[asked._o_domain] += stage.eq(source)
+            source = stage
+        m.d.comb += asked.o.eq(source)
+        return m

@@ -1,0 +1,70 @@
+import argparse
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from pixelwire.host.commands.matrix import add_matrix, matrix_view
+from pixelwire.host.commands.virtual import _drawn
+from pixelwire.host.config.settings import from_settings
+from pixelwire.sim.board.bench import Latch
+from support.rig import need_compiler
+from support.senders import awa
+
+
+def view(flags, **settings):
+    add_matrix(parser := argparse.ArgumentParser(), "")
+    return matrix_view(parser.parse_args(flags.split()), from_settings(settings).design)
+
+
+def reds(*values, colours=3):
+    return np.array([[value] + [0] * (colours - 1) for value in values], np.uint8)
+
+
+def test_a_view_follows_the_sender_s_strip_through_skips_reversals_and_white():
+    chains = [{"leds": 2, "skip": 1}, {"leds": 3, "reverse": True}, {"leds": 2, "order": "GRBW"}]
+    shown = [reds(0, 1, 2), reds(5, 4, 3), reds(6, 7, colours=4)]
+    assert view("", chain=chains) is None
+    assert view("--width 3 --serpentine", chain=chains)(shown)[..., 0].tolist() == [
+        [1, 2, 3],
+        [6, 5, 4],
+    ]
+    assert view("--height 3 --wiring columns", chain=chains)(shown)[..., 0].tolist() == [
+        [1, 4],
+        [2, 5],
+        [3, 6],
+    ]
+
+
+def test_the_terminal_shows_rows_of_the_picture():
+    seen = view("--serpentine", chain=[{"leds": 2, "repeat": 2}])
+    screen = _drawn("title", ["a", "b"], Latch(0, [reds(255, 0), reds(255, 0)]), seen)
+    rows = [["255;0;0" in dot for dot in row.split(" ")] for row in screen.splitlines()[1:3]]
+    assert rows == [[True, False], [False, True]]
+
+
+def test_sim_draws_the_picture_that_was_sent(cli, tmp_path):
+    need_compiler()
+    (tmp_path / "small.toml").write_text("[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n")
+    (tmp_path / "frame.bin").write_bytes(awa(reds(255, 0, 0, 0, 255, 255, 0, 0).tobytes()))
+    assert cli("sim", "small.toml", "--serial", "frame.bin", "--width", 4, "--serpentine").code == 0
+    image = np.array(Image.open("out/sim.png"))
+    squares = image[-40::16, 24:88:16][:2]  # of the last frame
+    assert (squares == (255, 0, 0)).all(axis=2).tolist() == [[1, 0, 0, 0], [0, 0, 1, 1]]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--width 9", "--width is 9; use a whole number from 1 to 8"),
+        ("--width 4 --height 3", "--height is 3; use a whole number from 1 to 2"),
+        ("--height 0", "--height is 0"),
+        ("--panel 3x1", "do not tile 4 x 2; give the whole picture's --width"),
+        ("--panel 3", "write it like 16x8"),
+        ("--corner left", "top-left, top-right"),
+    ],
+)
+def test_bad_flags(flags, message, cli, tmp_path):
+    done = cli("sim", "--chains", 2, "--leds", 4, *flags.split())
+    assert (done.code, message in done.err) == (2, True), done.err
+    assert not (tmp_path / "out").exists()
