@@ -2,11 +2,21 @@ import sys
 
 from pixelwire.host.commands.common import table
 
-from . import bridge, check, controller, fanout, pixel_rate, simulation, size
+from . import bridge, check, controller, embedding, families, fanout, pixel_rate, simulation, size
 
 PARTS = {
     part.__name__.rpartition(".")[2]: part
-    for part in (size, controller, fanout, pixel_rate, simulation, check, bridge)
+    for part in (
+        size,
+        families,
+        embedding,
+        controller,
+        fanout,
+        pixel_rate,
+        simulation,
+        check,
+        bridge,
+    )
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -7,15 +7,17 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pixelwire.host.toolchain.place import route, synthesize
-from pixelwire.host.toolchain.verilog import export_tx
+from pixelwire.host.toolchain.verilog.cores import export_tx
 
 SEEDS = (1, 2, 3)
-# Chains and FIFO depth, then the targets: cells, block RAMs and MHz.
-TARGETS = {
-    (1, 0): (80, 0, 75),
-    (1, 256): (160, 2, 70),
-    (8, 256): (250, 4, 65),
-    (32, 256): (450, 4, 60),
+# Chains, FIFO depth and a clock that feeds them; then any target: cells, block RAMs and MHz.
+SIZES = {
+    (1, 0, "12MHz"): (64, 0, 75),
+    (1, 256, "12MHz"): (120, 2, 70),
+    (8, 256, "12MHz"): (180, 3, 65),
+    (32, 256, "12MHz"): (240, 3, 60),
+    (128, 256, "24MHz"): None,
+    (256, 256, "36MHz"): None,
 }
 _OUTPUT_PINS = 8
 
@@ -27,8 +29,8 @@ def _unpin_outputs(netlist: Path) -> None:
     netlist.write_text(json.dumps(design))
 
 
-def measure(chains: int, fifo_depth: int) -> tuple[int, int, float]:
-    verilog = export_tx(name="ws_tx", clock="12MHz", chains=chains, fifo_depth=fifo_depth)
+def measure(verilog: str) -> tuple[int, int, float]:
+    """Of a module named ws_tx."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "ws_tx.v").write_text(verilog)
@@ -40,9 +42,12 @@ def measure(chains: int, fifo_depth: int) -> tuple[int, int, float]:
 
 
 def rows() -> Iterator[tuple[object, ...]]:
-    yield "chains", "FIFO", "cells", "block RAMs", "Fmax, MHz", "target"
-    for (chains, depth), (most_cells, most_rams, least_mhz) in TARGETS.items():
-        cells, rams, mhz = measure(chains, depth)
-        met = cells <= most_cells and rams <= most_rams and mhz >= least_mhz
-        target = f"{most_cells}, {most_rams}, {least_mhz}: {'met' if met else 'MISSED'}"
-        yield chains, depth, cells, rams, f"{mhz:.1f}", target
+    yield "chains", "FIFO", "clock", "cells", "block RAMs", "Fmax, MHz", "target"
+    for (chains, depth, clock), target in SIZES.items():
+        verilog = export_tx(name="ws_tx", clock=clock, chains=chains, fifo_depth=depth)
+        cells, rams, mhz = measure(verilog)
+        verdict = ""
+        if target:
+            met = cells <= target[0] and rams <= target[1] and mhz >= target[2]
+            verdict = f"{', '.join(map(str, target))}: {'met' if met else 'MISSED'}"
+        yield chains, depth, clock, cells, rams, f"{mhz:.1f}", verdict

@@ -14,6 +14,7 @@ from pixelwire.host import links
 from pixelwire.host.commands import build, chips
 from pixelwire.host.config.settings import from_settings
 from support.exports import saved
+from support.icarus import run_cocotb
 from support.senders import ledfx
 from support.settings import assert_settings_are_kept
 from support.sheets import SHEETS
@@ -56,15 +57,31 @@ def reader_s_folder(tmp_path, monkeypatch, request):
     Image.new("RGB", (20, 20), "red").save("logo.gif")
 
 
-@pytest.mark.parametrize("code", blocks("python"))
-def test_python(code, reader_s_folder):
+def python_blocks():
+    """Those that need more than `make test` installs are slow."""
+    return [
+        pytest.param(*block.values, id=block.id, marks=pytest.mark.slow)
+        if re.search("import (cocotb|luna_soc)", block.values[0])
+        else block
+        for block in blocks("python")
+    ]
+
+
+@pytest.mark.parametrize("code", python_blocks())
+def test_python(code, reader_s_folder, cli, tmp_path):
+    if test := re.search(r"@cocotb.test\(\)\nasync def (\w+)", code):
+        Path("example.py").write_text(code)
+        assert cli("verilog", "--chains", 2).code == 0
+        run_cocotb(tmp_path / "example.py", test[1], tmp_path / "out/ws_tx.v")
+        return
     names = {}
     exec(code, names)
-    if "m" in names:
+    tests = [value for name, value in names.items() if name.startswith("test_")]
+    for each in tests:
+        each()
+    if "m" in names and not tests:
         # Only a whole netlist shows a signal with two drivers, or a loop.
         assert "ws_tx.py" in rtlil.convert(names["m"], ports=[])
-    for name in [name for name in names if name.startswith("test_")]:
-        names[name]()
 
 
 @pytest.mark.parametrize("text", blocks("toml"))
@@ -80,7 +97,7 @@ def test_commands(line, reader_s_folder, cli, board):
     extra = {"virtual": ["--seconds", 1], "bridge": ["--seconds", 1, "--listen", ":0"]}
     if "--port" in words:
         Path("board").symlink_to(board.port)
-    if "--width" in words:  # the board here has only eight LEDs
+    if words[0] == "send" and "--width" in words:  # the board here has only eight LEDs
         words += ["--leds", 204]
     assert cli(*words, *extra.get(words[0], [])).code == 0
 

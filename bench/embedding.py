@@ -1,0 +1,48 @@
+"""Cells, block RAMs and Fmax on a UP5K of what goes round the serializer, with it included."""
+
+from collections.abc import Iterator
+
+from amaranth.hdl import Cat, Module, Signal
+from amaranth.lib import wiring
+
+from pixelwire.gateware import Matrix, MatrixScanner, WsTx
+from pixelwire.host.toolchain.verilog.cores import export_tx
+from pixelwire.host.toolchain.verilog.module import Port, export
+
+from .size import measure
+
+_MATRICES = {
+    "16 x 16, serpentine, on 4 chains": Matrix(width=16, height=16, serpentine=True, chains=4),
+    "30 x 30 in nine turned panels, on 3 unequal chains": Matrix(
+        width=30,
+        height=30,
+        serpentine=True,
+        panel=(10, 10),
+        panel_serpentine=True,
+        panel_turned=True,
+        chains=[400, 300, 200],
+    ),
+}
+
+
+def _scanned(matrix: Matrix) -> str:
+    m = Module()
+    m.submodules.tx = tx = WsTx(clock="12MHz", chains=matrix.chains, fifo_depth=0)
+    m.submodules.scan = scan = MatrixScanner(matrix, tx)
+    wiring.connect(m, scan.o, tx.i)
+    # The package has too few pins for both a colour and a point.
+    colour = Signal(24)
+    m.d.comb += scan.colour.eq(colour ^ Cat(scan.x, scan.y))
+    return export(
+        m, "ws_tx", [], [Port("colour", "in", colour, ""), Port("dout", "out", tx.dout, "")]
+    )
+
+
+def rows() -> Iterator[tuple[object, ...]]:
+    yield "design", "cells", "block RAMs", "Fmax, MHz"
+    crossing = export_tx(name="ws_tx", clock="12MHz", chains=1, fifo_depth=0, async_stream=True)
+    designs = {"one chain, no FIFO, and a stream on its own clock": crossing}
+    designs |= {f"a scanner for {name}": _scanned(matrix) for name, matrix in _MATRICES.items()}
+    for name, verilog in designs.items():
+        cells, rams, mhz = measure(verilog)
+        yield name, cells, rams, f"{mhz:.1f}"
