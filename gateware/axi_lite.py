@@ -30,9 +30,9 @@ class WsAxiLite(wiring.Component):
     """`WsWishbone`'s registers, on AXI4-Lite. The arguments are the same, but for `soc`.
 
     Ports:
-        bus: 32 bits wide, with byte addresses and strobes, and AXI's names, like `awaddr`. An
-            access takes three cycles, and its response is OKAY. Reads and writes take turns. No
-            output follows an input within a cycle.
+        bus: 32 bits wide, with byte addresses and strobes, and AXI's names, like `awaddr`. A run
+            of reads, or of writes, takes four cycles a word, and every response is OKAY. Reads and
+            writes take turns. No output follows an input within a cycle.
         irq: high while DONE is set and enabled.
         dout: as on `WsTx`.
     """

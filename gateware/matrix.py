@@ -1,9 +1,10 @@
 """Where each LED of a matrix is in its picture."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
+from numbers import Integral
 from typing import Any
 
 from .units import InputError, choice, flag, whole
@@ -119,8 +120,8 @@ class Matrix:
 
     def point(self, chain: int, led: int) -> tuple[int, int]:
         """The (x, y) of an LED."""
-        whole(chain, "chain", 0, self.chains - 1)
-        whole(led, "led", 0, self.lengths[chain] - 1)
+        chain = whole(_plain(chain), "chain", 0, self.chains - 1)
+        led = whole(_plain(led), "led", 0, self.lengths[chain] - 1)
         along, line, panel, panel_line = self._digits(self._starts[chain] + led)
         x, y = self._upright(*self._leds.point(along, line), panel_line)
         across, down = self._panels.point(panel, panel_line)
@@ -128,8 +129,8 @@ class Matrix:
 
     def locate(self, x: int, y: int) -> tuple[int, int]:
         """The (chain, LED) at a point."""
-        across, x = divmod(whole(x, "x", 0, self.width - 1), self._leds.width)
-        down, y = divmod(whole(y, "y", 0, self.height - 1), self._leds.height)
+        across, x = divmod(whole(_plain(x), "x", 0, self.width - 1), self._leds.width)
+        down, y = divmod(whole(_plain(y), "y", 0, self.height - 1), self._leds.height)
         panel_place = self._panels.place(across, down)
         digits = (*self._leds.place(*self._upright(x, y, panel_place[1])), *panel_place)
         place = 0
@@ -138,8 +139,9 @@ class Matrix:
         chain = bisect_right(self._starts, place) - 1
         return chain, place - self._starts[chain]
 
-    def picture(self, chains: Iterable[Any]) -> list[list[Any]]:
+    def picture(self, chains: Any) -> list[list[Any]]:
         """Rows of colours, from a virtual `Strip`, or a list of colours, for each chain."""
+        chains = [chains] if hasattr(chains, "colours") else chains
         colours = [getattr(chain, "colours", chain) for chain in chains]
         found = [len(each) if hasattr(each, "__len__") else 0 for each in colours]
         if len(found) != self.chains or any(map(int.__lt__, found, self.lengths)):
@@ -197,6 +199,11 @@ class Matrix:
                 f"chains=[{_listed(example)}]"
             )
         return (total // count,) * count
+
+
+def _plain(number: int) -> int:
+    """NumPy's whole numbers are no `int`s."""
+    return int(number) if isinstance(number, Integral) and not isinstance(number, bool) else number
 
 
 def _listed(numbers: Sequence[int]) -> str:

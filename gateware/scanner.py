@@ -1,5 +1,7 @@
 """From a picture to the chains."""
 
+from fractions import Fraction
+
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -17,6 +19,8 @@ from .ws_tx import WsTx
 _LONGEST_LATENCY = 32
 # From `ask` to a colour on offer, and from there to the next `ask`.
 _OWN_CYCLES = 2
+_LONGEST_STAGES = 64  # cycles from `o` to the serializer
+_SLOWEST = Fraction(1, 1000)
 
 
 class MatrixScanner(wiring.Component):
@@ -45,7 +49,10 @@ class MatrixScanner(wiring.Component):
         pace: Quantity = "free",
     ) -> None:
         if not isinstance(matrix, Matrix) or not isinstance(tx, WsTx | WsFanOut):
-            raise InputError("a scanner takes a Matrix, and then the WsTx or WsFanOut it feeds")
+            raise InputError(
+                "a scanner takes a Matrix, and then the WsTx or WsFanOut that it feeds; give it "
+                "the core itself, and wrap both in any DomainRenamer afterwards"
+            )
         self.matrix, self._busy = matrix, tx.busy
         self.latency = whole(latency, "latency", 0, _LONGEST_LATENCY)
         serializer = tx if isinstance(tx, WsTx) else tx._tx
@@ -87,14 +94,27 @@ class MatrixScanner(wiring.Component):
             m.d.sync += self.o.p.data.eq(Mux(exists, self.colour, 0))
             m.d.sync += self.between.eq(self.o.p.last)
 
-        # A short frame is all in the serializer before `busy` rises for it.
-        reached_wire = Signal(init=1)
         begin = Signal()
-        m.d.comb += begin.eq(self.between & reached_wire & ~self._busy & self._due(m, begin))
-        m.d.sync += reached_wire.eq((reached_wire | self._busy) & ~begin)
+        wire_is_free = named(m, self._has_left(m, begin) & ~self._busy)
+        m.d.comb += begin.eq(self.between & wire_is_free & self._due(m, begin))
         with m.If(begin):
             m.d.sync += self.between.eq(0)
         return m
+
+    def _has_left(self, m: Module, begin: Signal) -> Value:
+        """A short frame is all in the serializer before `busy` rises for it, so that is awaited.
+
+        Not for ever: if the scanner alone is reset in mid-frame, its next frame is discarded.
+        """
+        longest = start_cycles(self.matrix.chains) + _LONGEST_STAGES
+        patience = Signal(range(-1, longest + 1), init=-1)
+        with m.If(begin):
+            m.d.sync += patience.eq(longest)
+        with m.Elif(self._busy):
+            m.d.sync += patience.eq(-1)
+        with m.Else():
+            m.d.sync += patience.eq(patience - (self.between & ~patience[-1]))
+        return patience[-1]
 
     def _due(self, m: Module, begin: Signal) -> Value:
         if self._on_pulse:
@@ -139,9 +159,10 @@ class MatrixScanner(wiring.Component):
         first_pixels = min(max(tx.fifo_depth, tx.chains), leds * tx.chains) + 1
         lead = first_pixels * self._pixel_cycles + start_cycles(tx.chains)
         fastest = t.clock / (lead + leds * 8 * len(tx.order) * t.period + t.reset)
-        if not 0.001 <= rate <= fastest:
+        if not _SLOWEST <= rate <= fastest:
             raise InputError(
-                f"pace is {pace!r}, and chains of {leds} LEDs can have 0.001 to {int(fastest)} "
+                f"pace is {pace!r}, and chains of {leds} LEDs can have 0.001 to "
+                f"{int(fastest) if fastest >= 10 else int(100 * fastest) / 100} "
                 "frames a second; change it, or cut the matrix into more chains"
             )
         return round(t.clock / rate)

@@ -1,10 +1,13 @@
 import itertools
 import random
 
+import numpy as np
 import pytest
 
 from pixelwire.gateware import InputError, Matrix
+from pixelwire.sim import Strip, Waveform
 from support.matrices import any_matrix
+from support.sheets import on_wire, train
 
 # Each LED's place on the path, drawn as the picture is seen.
 DRAWN = [
@@ -69,6 +72,13 @@ def test_every_point_has_one_led_and_back(seed):
 def test_bad_descriptions(options, message):
     with pytest.raises(InputError, match=message):
         Matrix(**{"width": 16, "height": 16} | options)
+
+
+def test_one_strip_by_itself_and_numpy_s_numbers():
+    matrix = Matrix(width=1, height=2, corner="bottom-left")
+    strip = Strip(Waveform.from_edges(train(on_wire([1, 2]))), leds=2)
+    assert matrix.picture(strip) == [[2], [1]]
+    assert matrix.locate(*np.array([0, 1])) == (0, 0)
 
 
 def test_places_outside_it():

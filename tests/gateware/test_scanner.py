@@ -1,7 +1,7 @@
 from itertools import pairwise
 
 import pytest
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Mux, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.sim import Simulator
@@ -20,12 +20,13 @@ def whole_pulses(wire):
 
 
 class Panel:
-    def __init__(self, matrix, *, serializer=None, through=None, **options):
+    def __init__(self, matrix, *, serializer=None, through=None, reset=None, **options):
         self.m = m = Module()
         self.matrix = matrix
         settings = {"clock": "12MHz", "chip": CHIP, "chains": matrix.chains} | (serializer or {})
         m.submodules.tx = self.tx = WsTx(**settings)
-        m.submodules.scan = self.scan = MatrixScanner(matrix, self.tx, **options)
+        self.scan = MatrixScanner(matrix, self.tx, **options)
+        m.submodules.scan = self.scan if reset is None else ResetInserter(reset)(self.scan)
         if through:
             m.submodules.stage = through
             wiring.connect(m, self.scan.o, through.i)
@@ -130,6 +131,28 @@ def test_a_change_between_frames_is_in_the_very_next(depth):
     assert not [ask for ask in asks for rise, length in gaps if rise <= ask < rise + length]
     ends = [(rise, round(length)) for rise, length in panel.pulses["frame_end"]]
     assert ends[:3] == [(rise, 83) for rise, _ in gaps[:3]]
+
+
+@pytest.mark.parametrize(("depth", "cycles"), [(0, 1), (2, 1), (0, 2000)])
+def test_it_recovers_from_a_reset_of_itself_alone(depth, cycles):
+    matrix, reset = Matrix(width=6, height=1), Signal()
+    panel = Panel(matrix, reset=reset, serializer={"fifo_depth": depth})
+    panel.answer(0x10000 | panel.scan.x << 8)
+
+    async def bench(ctx):
+        await ctx.tick().until(panel.tx.dout)
+        ctx.set(reset, 1)
+        await ctx.tick().repeat(cycles)
+        ctx.set(reset, 0)
+
+    panel.run(1, bench)
+    assert panel.picture() == coordinates(matrix)
+
+
+def test_the_slowest_rate_is_taken_and_a_slow_matrix_s_fastest_is_told():
+    assert Panel(SMALL, pace="0.001Hz").scan.matrix is SMALL
+    with pytest.raises(InputError, match=r"0\.001 to 0\.5 frames"):
+        Panel(Matrix(width=256, height=256), pace="1Hz")
 
 
 def test_frames_on_a_pulse():

@@ -17,7 +17,7 @@ _CROSSING_NOTES = [
     "",
     "The two clocks need not be related. Each reset is sampled by its own clock, and one cycle of",
     "either abandons what is in flight. s_axis_tready is low from s_axis_rst until both are over.",
-    "Paths between the clocks end at registers named crossing_*_stage0 and crossing_word_read.",
+    "Paths between the clocks end at registers named *crossing_*_stage0 and *crossing_word_read.",
 ]
 
 

@@ -1,4 +1,4 @@
-"""The words that Verilog and SystemVerilog reserve."""
+"""The words that Verilog and SystemVerilog reserve, and then three that Icarus does."""
 
 KEYWORDS = """
 accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before
@@ -21,4 +21,5 @@ super supply0 supply1 sync_accept_on sync_reject_on table tagged task this throu
 timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg type typedef union
 unique unique0 unsigned until until_with untyped use uwire var vectored virtual void wait
 wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
+bool wone wreal
 """.split()

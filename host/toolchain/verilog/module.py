@@ -68,7 +68,7 @@ def _convert(core: Elaboratable, name: str, ports: list[Port], clocks: list[Cloc
 
 def _clock(domain: str, prefix: str, of: str) -> tuple[ClockDomain, list[Port]]:
     made = ClockDomain(domain)
-    made.clk.name, made.rst.name = f"{domain}_clk", f"{domain}_rst"
+    made.clk.name, made.rst.name = f"{domain}.clk", f"{domain}.rst"
     return made, [
         Port(f"{prefix}clk", "in", made.clk, f"clock of the {of}"),
         Port(f"{prefix}rst", "in", made.rst, "synchronous reset, active high"),

@@ -60,6 +60,11 @@ def _plain_names(text: str) -> str:
         if net not in plain and re.search(rf"(?m)^  output (\S+ )?{port};", text):
             plain[net] = port
             text = re.sub(rf"(?m)^  (wire (\S+ )?{port}|assign {port} = .*);\n", "", text)
+    # So does one that an input drives.
+    for net, port in re.findall(rf"(?m)^  assign \\(\S+)  = ({NAME});$", text):
+        if net not in plain and re.search(rf"(?m)^  input (\S+ )?{port};", text):
+            plain[net], escaped = port, re.escape(f"\\{net} ")
+            text = re.sub(rf"(?m)^  (wire (\S+ )?{escaped}|assign {escaped} = .*);\n", "", text)
 
     taken = {*KEYWORDS, *re.findall(NAME, _ESCAPED.sub("", text))}
     others = names_of.keys() - plain.keys()
@@ -162,8 +167,10 @@ def _wrapped(line: str) -> str:
 
 def _zeroing_loops(found: re.Match[str]) -> str:
     depth, memory, width = found[1].count("\n"), found[2], found[3]
-    lines = [f"  initial begin : zero_{memory}", "    integer at;"]
+    at = _unique("at", set(re.findall(r"module (\w+)", found.string)))
+    lines = [f"  initial begin : zero_{memory}", f"    integer {at};"]
     for start in range(0, depth, _LONGEST_LOOP):
         end = min(start + _LONGEST_LOOP, depth)
-        lines.append(f"    for (at = {start}; at < {end}; at = at + 1) {memory}[at] = {width}'h0;")
+        loop = f"for ({at} = {start}; {at} < {end}; {at} = {at} + 1)"
+        lines.append(f"    {loop} {memory}[{at}] = {width}'h0;")
     return "\n".join([*lines, "  end\n"])

@@ -90,3 +90,10 @@ def test_both_stages_of_each_synchronizer_are_marked(flags, count, cli):
     first_stages = [name for name in marked if name.endswith("stage0")]
     second_stages = [re.search(rf"(\w+) <= {name};", text)[1] for name in first_stages]
     assert sorted(marked) == sorted(first_stages + second_stages)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["at", "line_timer", "sync_clk", "sync_rst", "stream_clk", "bool"])
+def test_a_name_that_is_used_inside_is_refused_or_clean(name, cli):
+    code = cli("verilog", "--async-stream", "--name", name, "-o", "core.v").code
+    assert code == 2 or complaints(*WALL, "core.v") == complaints("iverilog", "core.v") == ""
