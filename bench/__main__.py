@@ -1,6 +1,6 @@
 import sys
 
-from pixelwire.host.commands.common import table
+from pixelwire.sim.wording import table
 
 from . import bridge, check, controller, embedding, families, fanout, pixel_rate, simulation, size
 

@@ -1,11 +1,22 @@
 """What a datasheet says about a part, and the intersection of several parts."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from .pixels import colour_order
-from .units import InputError, Quantity, flag, hertz, milliamps, nanoseconds, show_time
+from .units import (
+    InputError,
+    Quantity,
+    flag,
+    hertz,
+    milliamps,
+    nanoseconds,
+    percent,
+    show_time,
+    volts,
+)
 
 LABELS = {
     "t0h": "T0H",
@@ -71,6 +82,9 @@ class Chip:
 
     `low` bounds any low inside a frame. `delay` is DIN to DOUT in nanoseconds, `pwm` is in hertz,
     and the currents are in milliamps: for one colour at full level, and for a dark LED.
+
+    `vih` and `vil` are the input's thresholds, like "2.7V", or "70%" of the supply. Of a list, the
+    strictest holds.
     """
 
     name: str
@@ -88,6 +102,8 @@ class Chip:
     idle_current: Quantity | None = None
     backup: bool = False
     sheet: str = ""
+    vih: str | Sequence[str] = ()
+    vil: str | Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name, text in (("name", self.name or None), ("sheet", self.sheet)):
@@ -114,6 +130,12 @@ class Chip:
             self._settle(name, most, nanoseconds if name == "delay" else hertz)
         for name in ("colour_current", "idle_current"):
             self._settle(name, 1000, lambda value, what: milliamps(value, what, bare=True))
+        for name in ("vih", "vil"):
+            given = getattr(self, name)
+            levels = tuple(given) if isinstance(given, list | tuple) else (given,)
+            for level in levels:
+                _level(level, name, 5)
+            object.__setattr__(self, name, levels)
         _refuse_clash([self])
 
     def _settle(self, name: str, most: int, parse: Callable[[object, str], Fraction]) -> None:
@@ -123,6 +145,24 @@ class Chip:
             if not 0 < value <= most:
                 raise InputError(f"{name} is {given!r}; use a value above 0 and up to {most}")
             object.__setattr__(self, name, value)
+
+
+def _level(text: object, what: str, vdd: float) -> float:
+    unit = text.strip()[-1:].upper() if isinstance(text, str) else ""
+    with suppress(InputError):
+        if unit == "%" and 0 < (share := percent(text, what)) <= 100:
+            return round(float(share) * vdd / 100, 6)
+        if unit == "V" and 0 < (level := volts(text, what)) <= 24:
+            return float(level)
+    raise InputError(f"{what} is {text!r}; write it like '2.7V', or like '70%' of the supply")
+
+
+def input_levels(chip: Chip, vdd: float) -> tuple[float | None, float | None]:
+    """The lowest high and the highest low, in volts. None where the sheet gives no figure."""
+    return (
+        max((_level(level, "vih", vdd) for level in chip.vih), default=None),
+        min((_level(level, "vil", vdd) for level in chip.vil), default=None),
+    )
 
 
 @dataclass(frozen=True)
@@ -188,6 +228,9 @@ def combine(chips: Sequence[Chip]) -> Chip:
         values = [getattr(chip, name) for chip in chips]
         return None if None in values else max(values)
 
+    def levels(name: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(level for chip in chips for level in getattr(chip, name)))
+
     return replace(
         chips[0],
         name="+".join(chip.name for chip in chips),
@@ -196,6 +239,8 @@ def combine(chips: Sequence[Chip]) -> Chip:
         pwm=worst("pwm"),
         colour_current=worst("colour_current"),
         idle_current=worst("idle_current"),
+        vih=levels("vih"),
+        vil=levels("vil"),
         backup=all(chip.backup for chip in chips),
         **limits,  # type: ignore[arg-type]
     )

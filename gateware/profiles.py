@@ -24,6 +24,8 @@ _SK6812MINI_C = Chip(
     pwm=1000,
     colour_current=12,
     idle_current=0.65,
+    vih="70%",
+    vil="30%",
 )
 _XL_4020 = Chip(
     name="xl-4020",
@@ -38,6 +40,8 @@ _XL_4020 = Chip(
     pwm=1500,
     colour_current=12,
     idle_current=0.5,
+    vih="50%",
+    vil="23%",
 )
 _XL_3527 = Chip(
     name="xl-3527",
@@ -54,9 +58,11 @@ _XL_3527 = Chip(
     colour_current=12,
     idle_current=0.3,
     backup=True,
+    vih="70%",
+    vil="30%",
 )
 _XL_2020 = replace(
-    _XL_4020, name="xl-2020", sheet="XL-2020 (SK6812B)", colour_current=5, backup=True
+    _XL_4020, name="xl-2020", sheet="XL-2020 (SK6812B)", colour_current=5, backup=True, vil="25%"
 )
 _WS2812 = Chip(
     name="ws2812",
@@ -68,6 +74,8 @@ _WS2812 = Chip(
     period=Limit(650, 1250, 1850),
     reset=Limit("50us", open_min=True),
     delay=300,
+    vih="70%",
+    vil="30%",
 )
 _V5 = Chip(
     name="ws2812b-v5",
@@ -78,8 +86,10 @@ _V5 = Chip(
     t1l=Limit(580, None, 1000),
     reset=Limit("280us", open_min=True),
     delay=300,
+    vih="63%",
+    vil="0.7V",
 )
-_V5_800K = replace(_V5, period=Limit(1250))
+_V5_800K = replace(_V5, period=Limit(1250), vih="70%", vil="30%")
 _SK6812 = Chip(
     name="sk6812",
     sheet="SK6812MINI, rev 01",
@@ -89,6 +99,8 @@ _SK6812 = Chip(
     t1l=Limit(450, 600, 750),
     period=Limit(650, 1250, 1850),
     reset=Limit("80us"),
+    vih="68%",  # 3.4 and 1.6 V, which the sheet gives for 5 V
+    vil="32%",
 )
 _PRIMARY = [_SK6812MINI_C, _XL_4020, _XL_3527, _XL_2020]
 
@@ -114,7 +126,7 @@ _PARTS = [
         t1l=Limit(300, 450, 600),
     ),
     _V5,
-    replace(_V5_800K, name="ws2813", sheet="Worldsemi WS2813B-V5/W, V6.0", backup=True),
+    replace(_V5_800K, name="ws2813", sheet="Worldsemi WS2813B-V5/W, V6.0", backup=True, vil="0.7V"),
     replace(
         _V5,
         name="ws2815",
@@ -122,6 +134,8 @@ _PARTS = [
         t1h=Limit(580, None, 1600),
         t0l=Limit(580, None, 1600),
         t1l=Limit(220, None, 420),
+        vih="70%",
+        vil="30%",
         backup=True,
     ),
     replace(
@@ -131,9 +145,11 @@ _PARTS = [
         t1h=Limit(580, None, 840),
         t0l=Limit(900, None, 5000),
         t1l=Limit(600, None, 5000),
+        vih="2.7V",
+        vil="1.5V",
         backup=True,
     ),
-    replace(_V5_800K, name="ws2811", sheet="Worldsemi WS2811, V2.1", order="RGB"),
+    replace(_V5_800K, name="ws2811", sheet="Worldsemi WS2811, V2.1", order="RGB", vih="55%"),
     replace(
         _WS2812,
         name="ws2811-400k",
@@ -143,6 +159,8 @@ _PARTS = [
         t0l=Limit(1850, 2000, 2150),
         t1l=Limit(1150, 1300, 1450),
         period=Limit(),
+        vih=(),
+        vil=(),
         order="RGB",
     ),
     replace(_V5_800K, name="ws2814", sheet="Worldsemi WS2814, V1.4", order="RGBW"),
@@ -163,6 +181,14 @@ SILICON = {
         "sk6812": (458, 521, 287, 612, 101, 44_000),
     }.items()
 }
+
+
+def has_one_pixel_size(chip: Chip) -> bool:
+    """False where a name covers both RGB and RGBW parts, and for a user's own chip."""
+    fixed = CHIPS.keys() - {"universal", "sk6812"}
+    if "+" in chip.name:
+        return bool(fixed.intersection(chip.name.split("+")))
+    return chip.name in fixed and chip.sheet == CHIPS[chip.name].sheet
 
 
 def find_chip(chip: ChipSpec) -> Chip:

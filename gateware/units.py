@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 Quantity = int | float | Fraction | str
@@ -14,7 +14,7 @@ class InputError(ValueError):
     """A parameter, file or setting that cannot be used. The message names the cause and the fix."""
 
 
-def _parse(value: object, what: str, units: dict[str, int], example: str) -> Fraction:
+def _parse(value: object, what: str, units: Mapping[str, int | Fraction], example: str) -> Fraction:
     if isinstance(value, int | Fraction) and not isinstance(value, bool) and "" in units:
         return Fraction(value) * units[""]
     if isinstance(value, str | float):
@@ -33,13 +33,18 @@ def hertz(value: object, what: str = "clock") -> Fraction:
 
 def nanoseconds(value: object, what: str, *, bare: bool = True) -> Fraction:
     """A time. With `bare`, a number without a unit is taken as nanoseconds."""
-    units = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9} | ({"": 1} if bare else {})
+    units: dict[str, int | Fraction] = {"fs": Fraction(1, 10**6), "ps": Fraction(1, 1000)}
+    units |= {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9} | ({"": 1} if bare else {})
     return _parse(value, what, units, "'300ns', '80us' or '2s'")
 
 
 def milliamps(value: object, what: str, *, bare: bool = False) -> Fraction:
     units = {"ma": 1, "a": 1000} | ({"": 1} if bare else {})
     return _parse(value, what, units, "'2A' or '500mA'")
+
+
+def volts(value: object, what: str) -> Fraction:
+    return _parse(value, what, {"": 1, "v": 1}, "5 or '3.3V'")
 
 
 def percent(value: object, what: str) -> Fraction:

@@ -68,7 +68,7 @@ class ChainModel:
         falls = rises + np.where(bits[kept], int(self.acts.out1 * NS), zeros)
         edges = np.maximum.accumulate(np.column_stack((rises, falls)).ravel())
         end = max([din.end + stages * delay, *edges[-1:].tolist()])
-        return replace(din, edges=edges, initial=0, end=end)
+        return replace(din, edges=edges, initial=0, end=end, analog=None)
 
 
 def from_wire(wire: NDArray[np.uint8], order: str) -> NDArray[np.uint8]:

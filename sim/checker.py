@@ -1,27 +1,22 @@
 """Judges edge times against a datasheet. It shares the table of limits with the solver, no more."""
 
 import math
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pixelwire.gateware.chips import LABELS, Chip, Limit
+from pixelwire.gateware.chips import LABELS, Limit
 from pixelwire.gateware.pixels import colour_order
+from pixelwire.gateware.profiles import has_one_pixel_size
 
-from .report import Frame, Measured, Report, Verdict, Violation
-from .waveform import NS, Times, Waveform
+from .pulses import SHORTEST_RESET, Mask, Pulses, other_order, ps
+from .report import Measured, Report, Verdict, Violation
+from .waveform import NS, Times
 
-Mask = NDArray[np.bool_]
 T = TypeVar("T")
 
 _KINDS = [*LABELS, "bits"]
-# No known part has a shorter reset, so a longer low is taken as meant for one.
-_SHORTEST_RESET = 50_000
-# Between the 0s and the 1s of nearly every 800 kbit/s sender.
-_COMMON_THRESHOLD = 550
 
 
 class _Lazy(Sequence[T]):
@@ -44,82 +39,37 @@ class _Lazy(Sequence[T]):
         return f"{self[:3]} of {len(self)}"
 
 
-def _ps(femtoseconds: Any) -> Any:
-    """Lengths are judged in whole picoseconds, which hides a simulator's rounded clock."""
-    return (femtoseconds + 500) // 1000
-
-
-def _bounds(limit: Limit) -> tuple[int, int]:
+def _bounds(limit: Limit, drift: float = 0) -> tuple[int, int]:
     """The shortest and the longest legal length in picoseconds."""
     least = 0 if limit.min is None else math.ceil(limit.min * 1000) + limit.open_min
     most = 2**62 if limit.max is None else math.floor(limit.max * 1000) - limit.open_max
-    return least, most
+    return least - round(least * drift), most + round(most * drift)
 
 
-def _outside(lengths: Times, limit: Limit, slack: int) -> Mask:
-    least, most = _bounds(limit)
-    return (lengths < least - slack) | (lengths > most + slack)
+def outside(lengths: Times, limit: Limit, pulses: Pulses) -> Mask:
+    """Illegal, whatever sampling or a simulator's rounding did to them."""
+    least, most = _bounds(limit, pulses.drift)
+    return (lengths < least - pulses.slack) | (lengths > most + pulses.slack)
 
 
-class Pulses:
-    """A waveform's pulses in picoseconds, read as bits and frames of `chip`."""
+def illegal(pulses: Pulses) -> Iterator[tuple[str, Times, Mask, Mask]]:
+    """Each kind of time: its lengths, the pulses that have one, and those where it is illegal."""
+    chip = pulses.chip
+    for kind, (lengths, which) in pulses.times().items():
+        bad = which & outside(lengths, getattr(chip, kind), pulses)
+        if kind in ("t0l", "t1l") and bad.any():
+            bad &= ~pulses.unsure | outside(
+                lengths, chip.t1l if kind == "t0l" else chip.t0l, pulses
+            )
+        if (hidden := pulses.hidden(kind)) is not None:
+            bad &= ~hidden
+        yield kind, lengths, which, bad
 
-    def __init__(self, waveform: Waveform, chip: Chip) -> None:
-        assert chip.t0h.max and chip.t1h.min and chip.reset.min
-        self.waveform, self.chip = waveform, chip
-        self.rises, falls = waveform.pulses()
-        lows = waveform.lows()
-        self.highs, self.lows = _ps(falls - self.rises), _ps(lows)
-        self.periods = _ps(falls - self.rises + lows)
-        # A sampled length is off by less than one sample; file formats round it a little more.
-        self.blur = int(_ps(waveform.resolution))
-        self.slack = self.blur * 49 // 50
 
-        longest0, shortest1 = chip.t0h.max * 1000 + self.slack, chip.t1h.min * 1000 - self.slack
-        threshold = (longest0 + shortest1) / 2
-        if longest0 > shortest1:
-            threshold = min(max(Fraction(_COMMON_THRESHOLD * 1000), shortest1), longest0)
-        self.ones: Mask = self.highs >= math.ceil(threshold)
-        self.unsure: Mask = (self.highs > int(shortest1)) & (self.highs < int(longest0))
-
-        longest_low = max(limit.max or 0 for limit in (chip.t0l, chip.t1l, chip.low))
-        gap = int(1000 * min(chip.reset.min, max(_SHORTEST_RESET, longest_low + 1)))
-        self.before_reset: Mask = self.lows >= gap - min(self.slack, gap // 2)
-        self.closed: Mask = np.ones(len(lows), bool)  # whether the low's end was recorded
-        self.closed[-1:] = waveform.ends_high()
-        self.starts = np.flatnonzero(np.append(True, self.before_reset[:-1]))[: len(lows)]
-        self.lengths = np.diff(np.append(self.starts, len(lows)))
-        self.partial: Mask = np.zeros(len(self.starts), bool)
-        if len(lows):
-            quiet_since = waveform.edges[0] if waveform.initial else waveform.start
-            self.partial[0] = _ps(self.rises[0] - quiet_since) < gap
-            self.partial[-1] |= not self.before_reset[-1]
-
-    def times(self) -> dict[str, tuple[Times, Mask]]:
-        """For each kind of time: the lengths, and which pulses have one of that kind."""
-        inside = self.closed & ~self.before_reset
-        return {
-            "t0h": (self.highs, ~self.ones),
-            "t1h": (self.highs, self.ones),
-            "t0l": (self.lows, inside & ~self.ones),
-            "t1l": (self.lows, inside & self.ones),
-            "period": (self.periods, inside),
-            "reset": (self.lows, self.closed & self.before_reset),
-            "low": (self.lows, inside),
-        }
-
-    def frame(self, n: int) -> Frame:
-        start, bits = int(self.starts[n]), int(self.lengths[n])
-        data = np.packbits(self.ones[start : start + bits // 8 * 8]).tobytes()
-        return Frame(int(self.rises[start]) / NS, bits, data, bool(self.partial[n]))
-
-    def likely_order(self) -> str:
-        """The chip's order, with or without a W if only that makes every frame whole pixels."""
-        order = self.chip.order
-        other = order.replace("W", "") if "W" in order else order + "W"
-        lengths = self.lengths[~self.partial]
-        misfit = [(lengths % (8 * len(each))).any() for each in (order, other)]
-        return other if misfit == [True, False] else order
+def likely_order(pulses: Pulses) -> str:
+    """The chip's order, with or without a W if only that makes every frame whole pixels."""
+    order, other = pulses.chip.order, other_order(pulses.chip.order)
+    return other if pulses.fits(other) and not pulses.fits(order) else order
 
 
 def _settling_rate(lengths: Times, limit: Limit, blur: int) -> float:
@@ -133,21 +83,19 @@ def _settling_rate(lengths: Times, limit: Limit, blur: int) -> float:
 
 def judge(pulses: Pulses, order: str | None = None) -> Report:
     chip, waveform = pulses.chip, pulses.waveform
-    order = pulses.likely_order() if order is None else colour_order(order)
+    if order is None:
+        order = chip.order if has_one_pixel_size(chip) else likely_order(pulses)
+    order = colour_order(order)
     timings, rates, found = {}, [], []
-    for kind, (lengths, which) in pulses.times().items():
+    for kind, lengths, which, bad in illegal(pulses):
         limit, own = getattr(chip, kind), lengths[which]
         if not len(own):
             continue
-        bad = which & _outside(lengths, limit, pulses.slack)
-        if kind in ("t0l", "t1l"):
-            other = chip.t1l if kind == "t0l" else chip.t0l
-            bad &= ~pulses.unsure | _outside(lengths, other, pulses.slack)
         verdict: Verdict = "pass"
         if bad.any():
             verdict = "fail"
             found.append((np.flatnonzero(bad), kind, lengths[bad]))
-        elif _doubtful(own, limit, pulses.slack):
+        elif _doubtful(own, limit, pulses):
             verdict = "unknown"
             rates.append(_settling_rate(own, limit, pulses.blur))
         timings[kind] = Measured(
@@ -155,12 +103,17 @@ def judge(pulses: Pulses, order: str | None = None) -> Report:
         )
 
     ragged = ~pulses.partial & (pulses.lengths % (8 * len(order)) != 0)
+    if pulses.may_vanish:
+        # A lost pulse spoils the count, and the lengths say nothing of how near a limit they are.
+        ragged[:] = False
+        rates = [_rate_for(pulses)]
     ends = pulses.starts + pulses.lengths - 1
     found.append((ends[ragged], "bits", pulses.lengths[ragged] * 1000))
     # A recording may end inside a pulse, but not inside one as long as a reset.
-    stuck = _ps(waveform.end - waveform.edges[-1:])
-    if waveform.ends_high() and len(ends) and stuck[0] > _SHORTEST_RESET * 1000:
-        found.append((ends[-1:] + 1, "t1h", stuck))
+    stuck = ps(waveform.end - waveform.edges[-1:])
+    if waveform.ends_high() and len(ends) and stuck[0] > SHORTEST_RESET * 1000:
+        if not pulses.lows_may_vanish:
+            found.append((ends[-1:] + 1, "t1h", stuck))
 
     violations = _violations(pulses, order, found)
     unknown = bool(rates) or not len(ends)
@@ -175,8 +128,15 @@ def judge(pulses: Pulses, order: str | None = None) -> Report:
     )
 
 
-def _doubtful(lengths: Times, limit: Limit, slack: int) -> bool:
-    least, most = _bounds(limit)
+def _rate_for(pulses: Pulses) -> float:
+    """Four samples across the window of a 0's high, which is the narrowest on every sheet."""
+    assert pulses.chip.t0h.max
+    window = max(float(pulses.chip.t0h.max) - pulses.shortest_high / 1000, 20)
+    return float(math.ceil(4000 / min(window, pulses.shortest_low / 1000)) * 10**6)
+
+
+def _doubtful(lengths: Times, limit: Limit, pulses: Pulses) -> bool:
+    (least, most), slack = _bounds(limit, pulses.drift), pulses.slack
     return bool(least and lengths.min() - slack < least) or bool(lengths.max() + slack > most)
 
 

@@ -1,6 +1,7 @@
 """Records a pin in a cocotb test."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import cocotb
@@ -50,7 +51,8 @@ def record(signal: Any, bit: int | None) -> Callable[[], Waveform]:
 
     def waveform() -> Waveform:
         now = simtime.get_sim_time() * step
-        return Waveform.from_levels(np.array(times, np.int64), np.array(levels), end=now)
+        seen = Waveform.from_levels(np.array(times, np.int64), np.array(levels), end=now)
+        return replace(seen, tick=step)
 
     note()
     cocotb.start_soon(watch())

@@ -21,7 +21,8 @@ def _toggling_at(waveform: Waveform, edges: Times) -> Waveform:
     # Two toggles at one instant cancel: a pulse that a fault swallowed is gone.
     times, counts = np.unique(np.maximum(edges, waveform.start), return_counts=True)
     edges = times[counts % 2 == 1]
-    return replace(waveform, edges=edges, end=max([waveform.end, *edges[-1:].tolist()]))
+    end = max([waveform.end, *edges[-1:].tolist()])
+    return replace(waveform, edges=edges, end=end, analog=None)
 
 
 def distort(

@@ -1,6 +1,7 @@
 """Pictures of strips, and of a check."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +11,15 @@ from pixelwire.gateware.chips import LABELS
 from pixelwire.gateware.matrix import Matrix
 
 from .chain_model import from_wire
-from .checker import Pulses
-from .report import Report
+from .pulses import Pulses
+from .report import Levels, Report
+from .waveform import NS
 
 _PAPER, _INK, _FAINT = (24, 24, 28), (225, 225, 225), (80, 80, 90)
 _WINDOW = (30, 74, 48)
 _VERDICTS = {"pass": (110, 220, 140), "fail": (255, 105, 95), "unknown": (250, 200, 80)}
 _WIDTH, _MARGIN, _LABEL, _DOT, _DOTS = 1100, 16, 150, 16, 40
+_TRACE = 200
 
 
 def on_screen(colours: NDArray[np.uint8]) -> NDArray[np.uint8]:
@@ -123,13 +126,47 @@ def _histogram(
     sheet.text(_MARGIN, y + 38, str(limit))
 
 
+def _traces(sheet: _Sheet, y: int, pulses: Pulses, levels: Levels) -> None:
+    """A 0 and a 1 as they were measured, over the levels that the part takes as low and high."""
+    analog = pulses.waveform.analog
+    assert analog
+    bottom, top = min(levels.low, 0) - 0.5, max(levels.high, levels.vdd) + 0.7
+    width, height = (_WIDTH - _LABEL - 80) // 2, _TRACE - 40
+    sheet.text(_MARGIN, y + 2, f"levels: {levels.verdict}", _VERDICTS[levels.verdict])
+    sheet.text(_MARGIN, y + 20, f"high {levels.high:.2f} V")
+    sheet.text(_MARGIN, y + 38, f"low {levels.low:.2f} V")
+
+    def row(volts: Any) -> Any:
+        return y + height * (top - np.clip(volts, bottom, top)) / (top - bottom)
+
+    for bit, which in enumerate((~pulses.ones, pulses.ones)):
+        left = _LABEL + bit * (width + 30)
+        for name, limit, rail in (("VIH", levels.vih, top), ("VIL", levels.vil, bottom)):
+            if limit is not None:
+                upper, lower = sorted((row(limit), row(rail)))
+                sheet.draw.rectangle((left, upper, left + width, lower), _WINDOW)
+                sheet.text(left + width - 80, upper, f"{name} {limit:.2f} V")
+        if not len(found := np.flatnonzero(which)):
+            sheet.text(left, y + height + 2, f"there is no {bit}")
+            continue
+        typical = found[np.argsort(pulses.highs[found])[len(found) // 2]]
+        span = max(1500 * NS, 1500 * int(pulses.highs[typical]))
+        start = pulses.rises[typical] - span // 4
+        first, last = np.searchsorted(analog.times, (start, start + span))
+        shown = slice(first, last, (last - first) // (4 * width) + 1)
+        across = left + width * ((analog.times[shown] - start) / span)
+        points = np.column_stack((across, row(analog.volts[shown])))
+        sheet.draw.line(points.ravel().tolist(), _VERDICTS[levels.verdict], 2)
+        sheet.text(left, y + height + 2, f"a {bit}, over {span / NS:.0f} ns")
+
+
 def draw_check(pulses: Pulses, report: Report) -> Image.Image:
     """Histograms of the bit times over the datasheet's windows, and up to 24 of the frames."""
     kinds = [kind for kind in ("t0h", "t1h", "t0l", "t1l", "period") if kind in report.timings]
     count = len(report.frames)
     picked = sorted({n * (count - 1) // 23 for n in range(24)} if count else ())
     y = 48 + 84 * len(kinds)
-    sheet = _Sheet(y + 40 + _DOT * len(picked))
+    sheet = _Sheet(y + 40 + _DOT * len(picked) + _TRACE * bool(report.levels))
     sheet.text(_MARGIN, 12, f"{report.chip.name}: {report.verdict}", _VERDICTS[report.verdict])
     sheet.text(
         _LABEL + 100,
@@ -143,6 +180,9 @@ def draw_check(pulses: Pulses, report: Report) -> Image.Image:
         lengths, which = times[kind]
         _histogram(sheet, 44 + 84 * n, kind, report, lengths[which] / 1000, span)
 
+    if report.levels:
+        _traces(sheet, y, pulses, report.levels)
+        y += _TRACE
     sheet.text(_MARGIN, y, f"{len(picked)} of {count} frames, read as {report.order}")
     for row, n in enumerate(picked):
         frame = report.frames[n]

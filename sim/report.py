@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pixelwire.gateware.chips import LABELS, Chip, Limit
-from pixelwire.gateware.units import show_hertz, show_time
+from pixelwire.gateware.units import show_hertz
+
+from .wording import beside, report_text
 
 Verdict = Literal["pass", "fail", "unknown"]
 
@@ -31,11 +33,8 @@ class Violation:
         place = f"frame {self.frame}, LED {self.led}, bit {self.bit}, at {self.time / 1e6:.3f} ms"
         if self.limit is None:
             return f"{place}: the frame ends after {self.measured:.0f} bits, inside a pixel"
-        measured = show_time(self.measured)
-        if measured in (show_time(end) for end in (self.limit.min, self.limit.max) if end):
-            measured = f"{self.measured:.10g} ns"
         return (
-            f"{place}: {LABELS[self.kind]} is {measured}, "
+            f"{place}: {LABELS[self.kind]} is {beside(self.measured, self.limit)}, "
             f"and {self.chip.upper()} allows {self.limit}"
         )
 
@@ -64,11 +63,31 @@ class Measured:
     verdict: Verdict
 
 
+@dataclass(frozen=True, kw_only=True)
+class Levels:
+    """An analog capture's levels in volts, and its 10% to 90% edges in nanoseconds.
+
+    `weakest` is what short pulses reach. `vih` and `vil` are the part's limits at the supply `vdd`.
+    """
+
+    high: float
+    low: float
+    weakest: float
+    rise: float | None
+    fall: float | None
+    vdd: float
+    vih: float | None
+    vil: float | None
+    verdict: Verdict
+    remarks: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Report:
     """`verdict` is `unknown` where sampling is too coarse to tell; `needed_rate` would settle it.
 
-    `timings` has an entry for each kind of time that occurs. `causes` are likely explanations.
+    `timings` has an entry for each kind of time that occurs. `causes` are likely explanations,
+    the likeliest first, and `notes` are about the recording. `levels` has its own verdict.
     """
 
     chip: Chip
@@ -79,6 +98,11 @@ class Report:
     timings: dict[str, Measured]
     needed_rate: float | None = None
     causes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    levels: Levels | None = None
+
+    def __str__(self) -> str:
+        return report_text(self)
 
     def assert_ok(self) -> None:
         """Raises `AssertionError` unless the verdict is `pass`."""
@@ -90,4 +114,4 @@ class Report:
             lines.append(f"... and {len(self.violations) - 5} more")
         if self.verdict == "unknown" and self.needed_rate:
             lines.append(f"too coarse to tell; sample at {show_hertz(self.needed_rate)} or more")
-        raise AssertionError("\n".join([*lines, *self.causes]))
+        raise AssertionError("\n".join([*lines, *self.causes, *self.notes]))

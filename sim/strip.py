@@ -1,6 +1,8 @@
 """A virtual strip for tests."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from numbers import Integral
 from typing import Any, Self
 
@@ -14,6 +16,7 @@ from pixelwire.gateware.units import InputError, show_time, whole
 
 from .causes import check
 from .chain_model import ChainModel, packed
+from .pulses import ps, slack_of, threshold
 from .recorder import Recorder
 from .report import Report
 from .waveform import Waveform
@@ -40,6 +43,7 @@ class Strip:
         if not isinstance(din, Waveform) and not callable(din):
             raise InputError("a Strip takes a Waveform; use Waveform.from_edges or Strip.attach")
         self._din, self._fault, self._chip = din, fault, find_chip(chip)
+        self._silicon = silicon
         if silicon and self._chip.name not in SILICON:
             raise InputError(
                 f"no real {self._chip.name} was measured; silicon works for {', '.join(SILICON)}"
@@ -74,12 +78,29 @@ class Strip:
 
     def dout(self, led: int) -> Waveform:
         """What leaves an LED."""
-        return self._chain.dout(self.din, whole(led, "led", 0, self._chain.leds - 1))
+        din = self.din
+        return self._reading(din).dout(din, whole(led, "led", 0, self._chain.leds - 1))
 
     @property
     def frames(self) -> list[list[int]]:
         """The colours after each latch."""
-        return [packed(colours) for _, colours in self._chain.latches(self.din)]
+        din = self.din
+        return [packed(colours) for _, colours in self._reading(din).latches(din)]
+
+    def _reading(self, din: Waveform) -> ChainModel:
+        """The chain, with the allowances that `report` makes for sampling and rounded clocks."""
+        acts, slack = self._chain.acts, slack_of(din)
+        acts = replace(acts, latch=acts.latch * Fraction(1 - din.drift()) - Fraction(slack, 1000))
+        if not self._silicon:
+            acts = replace(acts, threshold=threshold(self._chip, slack) / 1000)
+        elif slack:
+            rises, falls = din.pulses()
+            if near := int((abs(ps(falls - rises) - int(1000 * acts.threshold)) < slack).sum()):
+                raise InputError(
+                    f"the capture is too coarse for silicon=True: {near} highs are within a sample "
+                    f"of this part's threshold of {show_time(acts.threshold)}; sample faster"
+                )
+        return replace(self._chain, acts=acts)
 
     @property
     def colours(self) -> list[int]:

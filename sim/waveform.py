@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from pixelwire.gateware.units import InputError, Quantity, choice, hertz
 
+from .analog import Analog
+
 Times = NDArray[np.int64]
 
 # Times are whole femtoseconds, as in Amaranth's simulator. 64 bits of them last two hours.
@@ -24,12 +26,22 @@ def refuse_long(span: float) -> None:
         raise InputError("the times span more than the limit of 2 hours; check their unit, or cut")
 
 
+def _is_high(level: object) -> bool:
+    text = str(level).lower().removesuffix(".0")
+    if text not in (*"01hlxzuw-", "true", "false", "none"):
+        raise InputError(f"a level is {level!r}; use 0 or 1, such as value >> bit & 1 for a bus")
+    return text in ("1", "h", "true")
+
+
 @dataclass(frozen=True, eq=False)
 class Waveform:
     """A wire from `start` to `end`. Make one with `from_edges`, `Recorder` or `read_capture`.
 
     It begins at level `initial` and toggles at each of `edges`. `resolution` is the time between
     samples, or 0 where the edges are exact. All times are in femtoseconds.
+
+    The other fields are the readers' own: a simulator's time step, the (start, end) of stretches
+    that were not recorded, an oscilloscope's trace, and what the user should know of the reading.
     """
 
     edges: Times
@@ -37,6 +49,10 @@ class Waveform:
     start: int
     end: int
     resolution: int = 0
+    tick: int = 0
+    gaps: tuple[tuple[int, int], ...] = ()
+    analog: Analog | None = None
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def from_edges(
@@ -49,13 +65,16 @@ class Waveform:
     ) -> Self:
         """From (time, level) pairs in order. The wire is low from time 0 to the first of them.
 
-        A level is high if it is 1, True or "1"; so x and z are low. The recording lasts until
-        `end`, or else the last pair. `sample_rate` says that the times are only that exact.
+        A level is 0 or 1, or a simulator's letter: H is high, and L, x and z are low. The recording
+        lasts until `end`, or else the last pair.
+        `sample_rate` says that the times are only that exact.
         """
         scale = UNITS[choice(unit, "unit", UNITS)]
         try:
-            pairs = [(round(Fraction(t) * scale), str(v) in ("1", "True")) for t, v in changes]
+            pairs = [(round(Fraction(t) * scale), _is_high(v)) for t, v in changes]
             stop = None if end is None else round(Fraction(end) * scale)
+        except InputError:
+            raise
         except (TypeError, ValueError, OverflowError) as error:
             raise InputError(f"edges must be (time, level) pairs of numbers: {error}") from None
         pairs.insert(0, (min(pairs[0][0], 0) if pairs else 0, False))
@@ -103,7 +122,20 @@ class Waveform:
         return cls.from_levels(times, early.repeat(counts) ^ (nth % 2 == 1), end=first.end)
 
     def inverted(self) -> Self:
-        return replace(self, initial=1 - self.initial)
+        return replace(self, initial=1 - self.initial, analog=None)
+
+    def drift(self) -> float:
+        """The share by which every length may be off, because a simulator rounded its clock.
+
+        24 MHz in steps of 1 ps makes a period of 1250 ns into 1249.98. The edges then lie on a
+        grid that is no round number. Each half cycle, of 2.5 ns or more, is off by half a step.
+        """
+        lengths = np.diff(self.edges[1:10_000])
+        if not self.tick or len(lengths) < 16:
+            return 0
+        grid = int(np.gcd.reduce(lengths))
+        rounded = grid >= max(20 * self.tick, 4 * NS) and grid % (5 * NS) != 0
+        return min(self.tick / (5 * NS), 0.01) if rounded else 0
 
     def pulses(self) -> tuple[Times, Times]:
         """The rises and the falls of the highs that have both."""

@@ -53,6 +53,7 @@ def reader_s_folder(tmp_path, monkeypatch, request):
     Path("strips.toml").write_text(re.search(r"(?s)```toml\n(.*?)```", first_light)[1])
     Path("dump.vcd").write_bytes(saved("simulator.vcd"))
     Path("capture.sr").write_bytes(saved("v2.sr"))
+    Path("scope.csv").write_bytes(saved("siglent.csv"))
     Path("recorded.bin").write_bytes(ledfx(bytes(3 * 204)))
     Image.new("RGB", (20, 20), "red").save("logo.gif")
 

@@ -5,11 +5,12 @@ import contextlib
 
 from pixelwire.gateware.controller.design import MOST_LEDS
 from pixelwire.gateware.units import whole
+from pixelwire.sim.wording import table
 
 from ..links import open_link
 from ..sending.bridge import Bridge, listen
 from ..sending.ddp import PORT
-from .common import Result, add_link, add_seconds, say, table
+from .common import Result, add_link, add_seconds, say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,13 +11,14 @@ from pixelwire.gateware.controller.patterns import pattern_leds
 from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.units import whole
 from pixelwire.sim.tools import ToolError
+from pixelwire.sim.wording import counted, table
 
 from ..config.settings import Config
 from ..files import make_folder
 from ..links import DEFAULT_BAUD
 from ..toolchain.bitstream import build
 from ..toolchain.flash import flash
-from .common import Result, add_design, chains_table, counted, load_design, say, table
+from .common import Result, add_design, chains_table, load_design, say
 
 # The faintest fraction blinks at a sixteenth of this.
 _STEADY_DITHER = 400

@@ -7,31 +7,38 @@ from typing import Any
 
 from pixelwire.gateware.chips import LABELS
 from pixelwire.gateware.pixels import colour_order
-from pixelwire.gateware.profiles import CHIPS
-from pixelwire.gateware.units import InputError, show_hertz, show_time
+from pixelwire.gateware.profiles import CHIPS, has_one_pixel_size
+from pixelwire.gateware.units import InputError, show_hertz
 from pixelwire.sim.captures import read_named
-from pixelwire.sim.causes import check
-from pixelwire.sim.checker import Pulses, judge
+from pixelwire.sim.causes import check, explained
+from pixelwire.sim.checker import judge, likely_order
+from pixelwire.sim.levels import supply
 from pixelwire.sim.picture import draw_check
-from pixelwire.sim.report import Report
+from pixelwire.sim.pulses import Pulses
+from pixelwire.sim.report import Levels, Report
 from pixelwire.sim.waveform import SECOND, Waveform
+from pixelwire.sim.wording import table, why
 
 from ..config.chip_file import chip_from_arguments
 from ..files import replacing
-from .common import Progress, Result, add_chip, counted, table, timings_json, timings_table
+from .common import Progress, Result, add_chip, timings_json
 
-_LISTED, _LISTED_IN_JSON = 5, 100
+_LISTED_IN_JSON = 100
 _RANK = ("pass", "unknown", "fail")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="VCD, sigrok .sr, or CSV")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a capture, or a simulator's dump")
     add_chip(parser, "list the parts that it suits")
     parser.add_argument(
         "--channel", metavar="NAME", help="like D0 or dout[3] (default: the active one)"
     )
-    parser.add_argument("--order", help="like GRB or GRBW (default: the chip's, with or without W)")
+    parser.add_argument("--order", help="like GRB or GRBW (default: the chip's)")
     parser.add_argument("--sample-rate", metavar="F", help="used instead of the file's own")
+    parser.add_argument(
+        "--timescale", metavar="TIME", help="the unit of the file's times, like 1ps"
+    )
+    parser.add_argument("--vdd", default="5", metavar="V", help="the LEDs' supply (default: 5)")
     parser.add_argument(
         "--plot",
         nargs="?",
@@ -42,46 +49,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _why(report: Report) -> str:
-    reasons = [
-        f"{LABELS[kind]} is {show_time(t.min)}"
-        + (f" to {show_time(t.max)}" if show_time(t.max) != show_time(t.min) else "")
-        + f", needs {t.limit}"
-        for kind, t in report.timings.items()
-        if t.verdict == "fail"
-    ]
-    if report.needed_rate:
-        return f"sample at {show_hertz(report.needed_rate)} to settle it"
-    return "; ".join(reasons[:2] or [str(violation) for violation in report.violations[:1]])
-
-
 def _survey(
     waveform: Waveform, order: str | None, progress: Progress
-) -> tuple[str, dict[str, Any]]:
-    """The part that suits best, and every part's verdict."""
+) -> tuple[str, str, dict[str, Any]]:
+    """The part that suits best, the order to read it in, and every part's verdict."""
     parts, scores, by_limits = {}, {}, {}
     for name, chip in CHIPS.items():
         progress(f"Judging against {name}")
         # Several profiles have the same limits.
-        key = (len(chip.order), *(getattr(chip, kind) for kind in LABELS))
+        key = (chip.order, has_one_pixel_size(chip), *(getattr(chip, kind) for kind in LABELS))
         if key not in by_limits:
-            report = judge(Pulses(waveform, chip), order)
-            misfit = len(report.order) != len(chip.order)
-            score = (_RANK.index(report.verdict), len(report.violations), misfit)
-            by_limits[key] = score, {"verdict": report.verdict, "why": _why(report)}
+            pulses = Pulses(waveform, chip)
+            report = best = judge(pulses, order)
+            # With no part named, pixels of the other size are not ruled out.
+            if order is None and (likely := likely_order(pulses)) != report.order:
+                best = judge(pulses, likely)
+            misfit = len(best.order) != len(chip.order)
+            score = (_RANK.index(best.verdict), len(best.violations), best is not report, misfit)
+            by_limits[key] = (score, best.order), {"verdict": report.verdict, "why": why(report)}
         scores[name], parts[name] = by_limits[key]
-    return min(scores, key=scores.__getitem__), parts
+    name = min(scores, key=lambda name: scores[name][0])
+    return name, scores[name][1], parts
 
 
-def _frames_text(report: Report) -> str:
-    frames, size = report.frames, len(report.order)
-    partial = sum(frames[n].partial for n in {0, len(frames) - 1}) if frames else 0
-    lines = [f"{counted(len(frames), 'frame')}, {partial} partial; in wire order ({report.order}):"]
-    for n, frame in enumerate(frames[:_LISTED]):
-        start = frame.data[: 6 * size].hex(" ", -size) + " ..." * (len(frame.data) > 6 * size)
-        note = " (partial)" * frame.partial
-        lines.append(f"  frame {n} at {frame.time / 1e6:.3f} ms, {frame.bits} bits{note}: {start}")
-    return "\n".join(lines)
+def _levels_json(levels: Levels) -> dict[str, Any]:
+    units = dict.fromkeys(("high", "low", "weakest", "vdd", "vih", "vil"), "_v")
+    units |= {"rise": "_ns", "fall": "_ns"}
+    return {key + units.get(key, ""): value for key, value in asdict(levels).items()}
 
 
 def _json(report: Report) -> dict[str, Any]:
@@ -98,6 +92,8 @@ def _json(report: Report) -> dict[str, Any]:
             for v in report.violations[:_LISTED_IN_JSON]
         ],
         "causes": report.causes,
+        "notes": report.notes,
+        "levels": report.levels and _levels_json(report.levels),
         "frames": [
             {"bits": f.bits, "hex": f.data.hex(), "partial": f.partial, "time_ns": f.time}
             for f in report.frames
@@ -110,35 +106,35 @@ def run(args: argparse.Namespace) -> Result:
         raise InputError(f"--plot would overwrite {args.plot}; name a .png, or put --plot last")
     chip = chip_from_arguments(args.chip) if args.chip else None
     order, progress = args.order and colour_order(args.order), Progress()
+    vdd = supply(args.vdd)
     channel, waveform = read_named(
-        args.file, args.channel, args.sample_rate, lambda done: progress(f"Read {done:.0%}")
+        args.file,
+        args.channel,
+        sample_rate=args.sample_rate,
+        timescale=args.timescale,
+        progress=lambda done: progress(f"Read {done:.0%}"),
     )
     rate = round(SECOND / waveform.resolution) if waveform.resolution else None
     sampled = f"sampled at {show_hertz(rate)}" if rate else "with exact edges"
     parts: list[str] = [f"Channel {channel!r}, {sampled}."]
     data: dict[str, Any] = {"channel": channel, "sample_rate_hz": rate}
     if chip is None:
-        best, data["chips"] = _survey(waveform, order, progress)
+        best, read_as, data["chips"] = _survey(waveform, order, progress)
         ranked = sorted(data["chips"].items(), key=lambda item: _RANK.index(item[1]["verdict"]))
         parts += [
             table([name, *about.values()] for name, about in ranked),
-            f"In detail, for {best}:",
+            f"In detail, for {best}, read as {read_as}:",
         ]
-        chip = CHIPS[best]
+        pulses = Pulses(waveform, CHIPS[best])
+        guessed = order is None and "W" in read_as
+        report = explained(pulses, judge(pulses, read_as), vdd=vdd, order_was_guessed=guessed)
+    else:
+        report = check(waveform, chip, order=order, vdd=vdd)
 
-    report = check(waveform, chip, order=order)
-    parts += [timings_table(report.timings), _frames_text(report)]
-    if count := len(report.violations):
-        listed = (f"  {violation}" for violation in report.violations[:_LISTED])
-        parts.append("\n".join([f"{counted(count, 'violation')}:", *listed]))
-    if report.causes:
-        parts.append("\n".join(report.causes))
     if args.plot:
         with replacing(args.plot) as target:
-            draw_check(Pulses(waveform, chip), report).save(target, "PNG")
-        parts.append(f"Wrote {args.plot}")
+            draw_check(Pulses(waveform, report.chip), report).save(target, "PNG")
+        parts.insert(1, f"Wrote {args.plot}")
         data["plot"] = str(args.plot)
-    coarse = f" The capture is too coarse to tell; {_why(report)}." if report.needed_rate else ""
-    parts.append(f"Verdict for {chip.name}: {report.verdict}.{coarse}")
     data |= _json(report) if args.json else {}
-    return Result(data, "\n\n".join(filter(None, parts)), failed=report.verdict == "fail")
+    return Result(data, "\n\n".join([*parts, str(report)]), failed=report.verdict == "fail")

@@ -5,8 +5,9 @@ from typing import Any
 
 from pixelwire.gateware import CHIPS, Chip
 from pixelwire.gateware.chips import LABELS
+from pixelwire.sim.wording import table
 
-from .common import Result, limit_json, table
+from .common import Result, limit_json
 
 _SHOWN = ("t0h", "t1h", "t0l", "t1l", "period", "reset")
 _FIGURES = {"delay": "ns", "pwm": "hz", "colour_current": "ma", "idle_current": "ma"}
@@ -21,7 +22,7 @@ def _json(chip: Chip) -> dict[str, Any]:
     data |= {key: limit_json(getattr(chip, key)) for key in LABELS}
     for key, unit in _FIGURES.items():
         data[f"{key}_{unit}"] = getattr(chip, key) and float(getattr(chip, key))
-    return data
+    return data | {"vih": chip.vih, "vil": chip.vil}
 
 
 def rows() -> list[list[str]]:

@@ -3,15 +3,16 @@
 import argparse
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.chips import LABELS, Limit
-from pixelwire.gateware.units import InputError, hertz, show_time
+from pixelwire.gateware.chips import Limit
+from pixelwire.gateware.units import InputError, hertz
 from pixelwire.sim.report import Measured
+from pixelwire.sim.wording import table
 
 from ..boards import BOARDS
 from ..config.chip_file import chip_from_arguments
@@ -108,16 +109,6 @@ def add_seconds(parser: argparse.ArgumentParser, meaning: str) -> None:
     parser.add_argument("--seconds", type=seconds, metavar="S", help=meaning)
 
 
-def table(rows: Iterable[Sequence[object]]) -> str:
-    cells = [[str(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"
-
-
 def limit_json(limit: Limit) -> dict[str, Any]:
     times = {f"{side}_ns": getattr(limit, side) for side in ("min", "typ", "max")}
     ends = {"open_min": limit.open_min, "open_max": limit.open_max}
@@ -130,14 +121,6 @@ def timings_json(timings: dict[str, Measured]) -> dict[str, Any]:
         | {"limit": limit_json(t.limit)}
         for kind, t in timings.items()
     }
-
-
-def timings_table(timings: dict[str, Measured]) -> str:
-    rows = [
-        (LABELS[kind], show_time(t.min), show_time(t.max), t.limit, t.verdict)
-        for kind, t in timings.items()
-    ]
-    return table([("", "shortest", "longest", "limit (ns)", ""), *rows])
 
 
 def chains_table(config: dict[str, Any]) -> str:

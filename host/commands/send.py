@@ -6,10 +6,11 @@ from functools import partial
 from itertools import cycle
 
 from pixelwire.gateware.units import whole
+from pixelwire.sim.wording import counted
 
 from ..controller import MOST_LEDS, Controller
 from ..sending.scenes import PATTERNS, open_scene
-from .common import Result, add_link, add_seconds, counted
+from .common import Result, add_link, add_seconds
 from .matrix import add_matrix, matrix_from
 
 

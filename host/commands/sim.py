@@ -11,23 +11,15 @@ from pixelwire.gateware.units import InputError, whole
 from pixelwire.sim.board.bench import Bench, Latch
 from pixelwire.sim.board.dump import write_vcd
 from pixelwire.sim.board.engines import ACTIVITY, ERROR, LATCH
-from pixelwire.sim.checker import Pulses, judge
+from pixelwire.sim.checker import judge
 from pixelwire.sim.picture import draw_matrices, draw_strips
+from pixelwire.sim.pulses import Pulses
 from pixelwire.sim.report import Measured, Report
 from pixelwire.sim.waveform import Waveform
+from pixelwire.sim.wording import counted, timings_table
 
 from ..files import make_folder, read_bytes, replacing
-from .common import (
-    Progress,
-    Result,
-    add_design,
-    add_engine,
-    baud_rate,
-    counted,
-    load_design,
-    timings_json,
-    timings_table,
-)
+from .common import Progress, Result, add_design, add_engine, baud_rate, load_design, timings_json
 from .matrix import add_matrix, matrix_view
 
 _FEW_CHAINS = 24  # past this, the text and the picture show less of each

@@ -2,8 +2,10 @@
 
 import argparse
 
+from pixelwire.sim.wording import table
+
 from ..controller import Controller
-from .common import Result, add_link, chains_table, table
+from .common import Result, add_link, chains_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,8 +5,9 @@ import argparse
 from pixelwire.gateware.chips import LABELS
 from pixelwire.gateware.timing import Ruler, cycles_by_kind, solve
 from pixelwire.gateware.units import show_hertz, show_time, whole
+from pixelwire.sim.wording import table
 
-from .common import Result, add_solver, limit_json, solver_settings, table
+from .common import Result, add_solver, limit_json, solver_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,6 +12,7 @@ from ..files import read_toml
 from .tables import about, check_format, table
 
 _FIGURES = ("order", "delay", "pwm", "colour_current", "idle_current", "backup", "sheet")
+_LEVELS = ("vih", "vil")
 CURRENTS = ("colour_current", "idle_current")
 
 
@@ -26,7 +27,7 @@ def _limit(name: str, value: object) -> Limit:
 
 def _defined(value: dict[str, Any]) -> Chip:
     with about("[chip]"):
-        fields = table(value, ("name", *LABELS, *_FIGURES))
+        fields = table(value, ("name", *LABELS, *_FIGURES, *_LEVELS))
         if missing := [key for key in ("t0h", "t1h", "reset") if key not in fields]:
             raise InputError(f"{missing[0]} is missing; a chip needs t0h, t1h and reset")
         fields |= {key: _limit(key, fields[key]) for key in LABELS if key in fields}

@@ -3,27 +3,68 @@
 import os
 import stat
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
-from pixelwire.gateware.units import InputError, Quantity
+from pixelwire.gateware.units import InputError, Quantity, nanoseconds
 
-from ..waveform import Waveform, sample_time
+from ..waveform import NS, Waveform, sample_time
+from . import archive, foreign, saleae, wellen
 from .channels import FORMATS, LARGEST_FILE, Request
 from .csv import read_csv
+from .dsview import read_dsview
 from .lines import Lines
 from .sigrok import read_sigrok
 from .vcd import read_vcd
 
 
+def _time_unit(timescale: str) -> int:
+    if not 1 <= (unit := nanoseconds(timescale, "the timescale", bare=False) * NS) <= 10**15:
+        raise InputError(f"the timescale is {timescale!r}; use 1 fs to 1 s, like '10ps'")
+    return round(unit)
+
+
+def _read(path: Path, file: BinaryIO, size: int, request: Request) -> tuple[str, Waveform]:
+    head = file.read(64)
+    file.seek(0)
+    if head.startswith(b"PK") and head[2:3] < b" ":
+        with archive.opened(file) as zipped:
+            members = zipped.namelist()
+            for member, read in (("metadata", read_sigrok), ("header", read_dsview)):
+                if member in members:
+                    return read(zipped, request)
+        raise foreign.unknown_binary(path, members)
+    if head.startswith(saleae.MAGIC):
+        return saleae.read_saleae(file, size, request)
+    if kind := wellen.kind_of(head):
+        return wellen.read_wellen(path, file, kind, request)
+    foreign.refuse_by_content(head)
+
+    with closing(Lines(file, size, request.progress)) as lines:
+        return _read_text(path, lines, request)
+
+
+def _read_text(path: Path, lines: Lines, request: Request) -> tuple[str, Waveform]:
+    if not lines.head.strip():
+        raise InputError(f"the file is empty; export the capture again, as {FORMATS}")
+    if b"\0" in lines.head[:512] or lines.head[:4096].count("\ufffd".encode()) > 200:
+        raise foreign.unknown_binary(path)
+    is_vcd = lines.head.lstrip().startswith(b"$") or b"$enddefinitions" in lines.head
+    return (read_vcd if is_vcd else read_csv)(lines, request)
+
+
 def read_named(
     path: Path,
     channel: str | None,
-    sample_rate: Quantity | None,
-    progress: Callable[[float], None],
+    *,
+    sample_rate: Quantity | None = None,
+    timescale: str | None = None,
+    progress: Callable[[float], None] = lambda done: None,
 ) -> tuple[str, Waveform]:
     resolution = None if sample_rate is None else sample_time(sample_rate)
-    request = Request(channel, resolution, progress)
+    unit = None if timescale is None else _time_unit(timescale)
     try:
         about = path.stat()
         if not stat.S_ISREG(about.st_mode):
@@ -31,18 +72,8 @@ def read_named(
         if about.st_size > LARGEST_FILE:
             raise InputError(f"it is over the limit of {LARGEST_FILE >> 30} GiB; capture less")
         with path.open("rb") as file:
-            is_zip = file.read(2) == b"PK"
-            file.seek(0)
-            if is_zip:
-                name, waveform = read_sigrok(file, request)
-            else:
-                lines = Lines(file, about.st_size, progress)
-                if not lines.head.strip():
-                    raise InputError(f"the file is empty; export the capture again, as {FORMATS}")
-                if b"\0" in lines.head[:512]:
-                    raise InputError(f"this is no capture that Pixelwire reads; use {FORMATS}")
-                is_vcd = lines.head.lstrip().startswith(b"$") or b"$enddefinitions" in lines.head
-                name, waveform = (read_vcd if is_vcd else read_csv)(lines, request)
+            request = Request(channel, resolution, unit, progress)
+            name, waveform = _read(path, file, about.st_size, request)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
@@ -55,9 +86,11 @@ def read_capture(
     channel: str | None = None,
     *,
     sample_rate: Quantity | None = None,
+    timescale: str | None = None,
 ) -> Waveform:
-    """One channel of a capture or a VCD; by default, the only one that is active.
+    """One channel of a capture or a simulator's dump; by default, the only one that is active.
 
-    The format is told from the content. `sample_rate` is for files that do not state theirs.
+    The format is told from the content. `sample_rate` and `timescale`, the unit of the file's
+    times, are for files that do not state theirs.
     """
-    return read_named(Path(path), channel, sample_rate, lambda done: None)[1]
+    return read_named(Path(path), channel, sample_rate=sample_rate, timescale=timescale)[1]

@@ -1,19 +1,50 @@
 """Gathers a capture's edges piece by piece, and picks the data channel."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire.gateware.units import InputError
+from pixelwire.gateware.units import InputError, show_time
 
-from ..waveform import Times, Waveform, refuse_long, sample_time
+from ..waveform import NS, SECOND, Times, Waveform, refuse_long, sample_time
+from ..wording import counted
 
-FORMATS = "VCD, sigrok .sr, or the CSV of Saleae Logic, sigrok, DSView, Rigol or Siglent"
+FORMATS = "CSV, VCD, FST, GHW, sigrok's .sr, Saleae's .bin or DSView's .dsl"
 LARGEST_FILE = 2 << 30
 MOST_EDGES = 20_000_000
+MOST_ANALOG_VALUES = 50_000_000
+MOST_GAPS = 1000
+_COMPARED = 64  # edges that show, at once, that two channels are not one net
+# What logic analyzers sample at, in MHz.
+_RATES: tuple[float, ...] = (
+    0.5,
+    1,
+    2,
+    2.5,
+    3,
+    4,
+    5,
+    6,
+    6.25,
+    8,
+    10,
+    12,
+    12.5,
+    15,
+    16,
+    20,
+    24,
+    25,
+    30,
+    32,
+    40,
+    48,
+    50,
+)
+_RATES += (60, 64, 80, 100, 125, 200, 250)
 _RATE = re.compile(r"(?:sample ?rate\W+|channels at )(\d[\d.,]*(?:e\+?\d+)?\s*[kmg]?hz)", re.I)
 
 
@@ -21,6 +52,7 @@ _RATE = re.compile(r"(?:sample ?rate\W+|channels at )(\d[\d.,]*(?:e\+?\d+)?\s*[k
 class Request:
     channel: str | None
     resolution: int | None
+    timescale: int | None
     progress: Callable[[float], None]
 
 
@@ -35,13 +67,20 @@ def snapped(times: Times, resolution: int) -> Times:
     return np.rint(times / resolution).astype(np.int64) * resolution
 
 
+def too_many_edges() -> InputError:
+    return InputError(f"it has over {MOST_EDGES:,} edges, which is the limit; capture less")
+
+
 def _listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - 40} more" if len(names) > 40 else ""
-    return ", ".join(repr(name[:80]) for name in names[:40]) + more
+    return ", ".join(repr(name[:200]) for name in names[:40]) + more
 
 
 def _matching(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:
     lower = wanted.strip().lower()
+    # The name that is shown for a channel always picks it.
+    if len(found := [n for n, names in enumerate(aliases) if names[0] == wanted]) == 1:
+        return found
     tests: list[Callable[[str], bool]] = [
         lambda name: name == wanted,
         lambda name: name.lower() == lower,
@@ -56,20 +95,32 @@ def _matching(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:
 
 
 class Channels:
-    """`aliases` lists each channel's names. Only the channels in `wanted` need be fed."""
+    """`aliases` lists each channel's names. Only the channels in `wanted` need be fed.
 
-    def __init__(self, aliases: Sequence[Sequence[str]], channel: str | None) -> None:
-        self.names = [names[0] for names in aliases]
+    In a simulator's `dump`, a net is seen in every scope that it passes, and is one channel.
+    """
+
+    def __init__(
+        self, aliases: Sequence[Sequence[str]], channel: str | None, *, dump: bool = False
+    ) -> None:
+        self.names, self._dump = [names[0] for names in aliases], dump
         self.wanted = list(range(len(aliases))) if channel is None else _matching(channel, aliases)
         if not aliases:
             raise InputError("it has no logic channel; export at least one")
-        if channel is not None and len(self.wanted) != 1:
-            choices = _listed([self.names[n] for n in self.wanted] or self.names)
-            cause = "several channels match" if self.wanted else "no channel is named"
-            raise InputError(f"{cause} {channel!r}; choose with --channel from {choices}")
         self._first: dict[int, int] = {}
         self._edges: dict[int, list[Times]] = {}
         self._counts: dict[int, int] = {}
+        self._several = "several channels " + (f"match {channel!r}" if channel else "are active")
+        if not self.wanted:
+            raise self._choose(f"no channel is named {channel!r}", range(len(aliases)))
+        bits = {name.partition("[")[2] for name in (self.names[n] for n in self.wanted)}
+        if channel is not None and len(self.wanted) > 1 and not (dump and len(bits) == 1):
+            raise self._choose(self._several, self.wanted)
+
+    def _choose(self, cause: str, among: Iterable[int]) -> InputError:
+        return InputError(
+            f"{cause}; choose with --channel from {_listed([self.names[n] for n in among])}"
+        )
 
     def feed(self, n: int, times: Times, levels: NDArray[np.bool_]) -> None:
         """Channel n's next levels, and their times in any unit."""
@@ -81,23 +132,93 @@ class Channels:
         self._edges.setdefault(n, []).append(edges)
         self._counts[n] = count + len(edges)
         if self._counts[n] > MOST_EDGES:
-            raise InputError(f"it has over {MOST_EDGES:,} edges, which is the limit; capture less")
+            raise too_many_edges()
+
+    def feed_changes(self, n: int, times: Times, levels: NDArray[np.bool_], start: int) -> None:
+        """The same from a dump, where a signal is x, and so low, until its first value."""
+        settled = np.append(times[1:] != times[:-1], True)[: len(times)]
+        times, levels = times[settled], levels[settled]
+        if len(times) and times[0] > start:
+            self._first.setdefault(n, 0)
+        self.feed(n, times, levels)
 
     def active(self) -> list[int]:
-        """The channel with a whole pulse, if there is one so far. Several are refused at once."""
+        """The channels with a whole pulse so far. Several that differ are refused at once."""
         active = [n for n, count in sorted(self._counts.items()) if count >= 2]
-        if len(active) > 1:
-            names = _listed([self.names[n] for n in active])
-            raise InputError(f"several channels are active; choose with --channel from {names}")
-        return active
+        if len(active) < 2:
+            return active
+        if self._dump and sum(self._counts.values()) <= 4 * MOST_EDGES:
+            # The last edge may be one of several at an instant, not all read yet.
+            count = min(_COMPARED, *(self._counts[n] - 1 for n in active))
+            if len({self._joined(n)[:count].tobytes() for n in active}) == 1:
+                return active
+        raise self._choose(self._several, self._distinct(active))
+
+    def _joined(self, n: int) -> Times:
+        self._edges[n] = [np.concatenate(self._edges[n])]
+        return self._edges[n][0]
+
+    def _distinct(self, active: list[int]) -> list[int]:
+        if not self._dump:
+            return active
+        nets = {(self._first[n], hash(self._joined(n).tobytes())): n for n in reversed(active)}
+        return sorted(nets.values())
 
     def finish(self, start: int, end: int, unit: int = 1) -> tuple[str, Waveform]:
         """The data channel's name and waveform. `unit` is the times' unit in femtoseconds."""
         if not (active := self.active()):
-            names = _listed([self.names[n] for n in self.wanted])
-            raise InputError(f"there is no pulse on {names}; check the probe, channel and trigger")
+            raise self.no_pulse()
+        if len(active) > 1 and len(active := self._distinct(active)) > 1:
+            raise self._choose(self._several, active)
         refuse_long(max(abs(start), abs(end)) * unit)
         edges, first = np.concatenate(self._edges.pop(active[0])) * unit, self._first[active[0]]
         times = np.append(start * unit, edges)
         levels = np.resize(np.array([first, 1 - first], bool), len(times))
         return self.names[active[0]], Waveform.from_levels(times, levels, end=end * unit)
+
+    def no_pulse(self, detail: str = "") -> InputError:
+        names = _listed([self.names[n] for n in self.wanted])
+        return InputError(
+            f"there is no pulse on {names}{detail}; check the probe, channel and trigger"
+        )
+
+
+def with_gaps(waveform: Waveform, gaps: Sequence[tuple[int, int]]) -> Waveform:
+    """Marks stretches that were not recorded, and drops each high that reaches into one."""
+    if not gaps:
+        return waveform
+    if len(gaps) > MOST_GAPS:
+        raise InputError(f"it has over {MOST_GAPS} gaps, which is the limit; export one recording")
+    starts, ends = np.array(gaps, np.int64).T
+    rises, falls = waveform.pulses()
+    cut = np.searchsorted(starts, falls, "right") > np.searchsorted(ends, rises)
+    edges = np.delete(waveform.edges, waveform.initial + np.flatnonzero(cut.repeat(2)))
+    note = (
+        f"Nothing was recorded in {counted(len(gaps), 'gap')}, the first at "
+        f"{show_time(starts[0] / NS)}. A frame that a gap cuts is partial."
+    )
+    return replace(waveform, edges=edges, gaps=tuple(gaps), notes=(*waveform.notes, note))
+
+
+def guess_resolution(waveform: Waveform) -> int:
+    """The slowest usual rate whose grid the edges lie on, to the nanosecond that files keep."""
+    lengths = np.diff(waveform.edges[:100_000])
+    lengths = lengths[lengths < 10**6 * NS]
+    for mhz in _RATES:
+        step = round(SECOND / (mhz * 10**6))
+        if (np.abs(lengths - snapped(lengths, step)) <= 1.01 * NS).all():
+            return step
+    return 2 * NS
+
+
+def on_grid(waveform: Waveform, resolution: int | None) -> Waveform:
+    """For a file that gives times of samples, rounded. The rate is guessed if it is not known."""
+    edges, resolution = waveform.edges, resolution or guess_resolution(waveform)
+    # Lengths rather than times are put back on the grid, so that a slip cannot add up.
+    lengths = np.diff(edges)
+    whole = snapped(lengths, resolution)
+    if resolution > 4 * NS:
+        lengths = np.where(np.abs(lengths - whole) <= 1.01 * NS, whole, lengths)
+    edges = np.append(edges[:1], edges[:1] + lengths.cumsum())
+    end = max([waveform.end, *edges[-1:].tolist()])
+    return replace(waveform, edges=edges, end=end, resolution=resolution)

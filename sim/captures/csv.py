@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,139 +9,133 @@ from numpy.typing import NDArray
 
 from pixelwire.gateware.units import InputError
 
-from ..waveform import NS, SECOND, Times, Waveform, refuse_long
-from .channels import Channels, Request, snapped
-from .layout import Layout, read_layout
+from ..waveform import NS, Times, Waveform
+from .channels import MOST_GAPS, Channels, Request, on_grid, with_gaps
 from .lines import Lines
-from .rows import read_rows
+from .tables.layout import Layout, read_layout
+from .tables.times import timed_rows
+from .traces import Trace, from_traces, refuse_many
 
 Rows = Iterator[tuple[Times, NDArray[Any]]]
 
-MOST_ANALOG_VALUES = 50_000_000
-_LEAST_SWING = 1.0  # volts
-# What Saleae's and sigrok's analyzers sample at, in MHz.
-_RATES = (1, 2, 2.5, 4, 5, 6.25, 8, 10, 12, 12.5, 16, 20, 24, 25, 40, 48, 50, 100, 125, 200, 250)
+
+class _NotLogic(Exception):
+    """A column has other values than 0 and 1."""
 
 
-def _sigrok_times(
-    column: NDArray[Any], resolution: int, truncated: bool | None
-) -> tuple[Times, bool]:
-    """sigrok counts in the first of s, ms, us, ... that is no longer than a sample."""
-    unit = SECOND
-    while unit > resolution:
-        unit //= 1000
-    # Some versions step by a whole number of that unit: 41 ns at 24 MHz.
-    if truncated is None:
-        truncated = not (column % (resolution // unit)).any()
-    samples = column / (resolution // unit) if truncated else column * unit / resolution
-    refuse_long(float(np.abs(samples).max()) * resolution)
-    return np.rint(samples).astype(np.int64) * resolution, truncated
+class _Recording:
+    """What the rows show besides levels: their span and pace, and where a channel has no value."""
+
+    def __init__(self, rows: Rows, layout: Layout, request: Request, wanted: list[int]) -> None:
+        self._rows, self._wanted, self._asked = rows, wanted, request.resolution
+        self.start = self.end = 0
+        self._count, self._shortest, self._longest = 0, 2**62, 0
+        self._stated = layout.resolution
+        # The times at which each channel loses its value, and has one again.
+        self._breaks: dict[int, list[int]] = {n: [] for n in wanted}
+
+    def __iter__(self) -> Iterator[tuple[int, Times, NDArray[Any]]]:
+        """Each wanted channel's known values, a piece at a time."""
+        for times, values in self._rows:
+            self._note_pace(times)
+            for n in self._wanted:
+                own, breaks = values[:, n], self._breaks[n]
+                unknown = np.isnan(own) if own.dtype.kind == "f" else np.zeros(1, bool)
+                if not unknown.any() and len(breaks) % 2 == 0:
+                    yield n, times, own
+                    continue
+                if len(breaks) <= 2 * MOST_GAPS + 4:
+                    breaks += times[np.diff(unknown, prepend=len(breaks) % 2 == 1)].tolist()
+                yield n, times[~unknown], own[~unknown]
+        if not self._count:
+            raise InputError("it has a header but no rows; export the capture again")
+
+    def _note_pace(self, times: Times) -> None:
+        if not self._count:
+            self.start = int(times[0])
+        steps = np.diff(times, prepend=self.end) if self._count else np.diff(times)
+        self._shortest = int(steps.min(initial=self._shortest))
+        self._longest = int(steps.max(initial=self._longest))
+        self.end, self._count = int(times[-1]), self._count + len(times)
+
+    @property
+    def steady_step(self) -> int | None:
+        """The time between rows, if there is a row a sample. Their times may be rounded."""
+        mean = round((self.end - self.start) / max(self._count - 1, 1))
+        return mean if self._longest - self._shortest <= max(1.01 * NS, mean / 50) else None
+
+    @property
+    def resolution(self) -> int | None:
+        """An export may have fewer rows than the rate that it states would give."""
+        step = self.steady_step
+        thinned = step and step > 1.1 * (self._stated or 0)
+        return self._asked or (step if thinned else self._stated)
+
+    def trimmed(self, n: int, waveform: Waveform) -> Waveform:
+        """To where channel n has values."""
+        breaks = self._breaks[n]
+        if len(breaks) % 2:
+            waveform = replace(waveform, end=max(breaks.pop(), int(waveform.edges[-1])))
+        if breaks[:1] == [self.start]:
+            waveform, breaks = replace(waveform, start=breaks[1]), breaks[2:]
+        return with_gaps(waveform, list(zip(breaks[::2], breaks[1::2], strict=True)))
 
 
-def _timed(lines: Lines, layout: Layout, resolution: int | None) -> Rows:
-    count, origin, truncated, latest = 0, None, None, None
-    for column, values in read_rows(lines, layout):
-        if layout.time is None or (layout.sigrok and (column % 1).any()):
-            if resolution is None:
-                raise InputError(
-                    "it has no column titled like 'Time [s]', and no sample rate; "
-                    "title one, or for a row a sample give --sample-rate"
-                )
-            refuse_long(abs(layout.start) + (count + len(column)) * resolution)
-            times = np.arange(count, count + len(column)) * resolution + round(layout.start)
-        elif layout.sigrok and resolution:
-            times, truncated = _sigrok_times(column, resolution, truncated)
-        else:
-            unit = NS if layout.stamps else layout.unit or SECOND
-            if origin is None:  # only a clock time is too far from 0 to keep
-                origin = column[0] if abs(float(column[0])) > 3600 * SECOND / unit else 0
-            with np.errstate(over="ignore"):
-                exact = (column - origin) * float(unit)
-            refuse_long(float(np.abs(exact).max()))
-            times = np.rint(exact).astype(np.int64)
-        if (back := np.diff(times, prepend=times[0] if latest is None else latest) < 0).any():
-            row = count + int(back.argmax()) + 1
-            raise InputError(f"time runs backwards at row {row}; the file is cut, or was sorted")
-        count, latest = count + len(column), times[-1]
-        yield times, values
+def _is_logic(values: NDArray[Any]) -> bool:
+    return values.dtype == np.uint8 or not ((values != 0) & (values != 1)).any()
 
 
-def _digital(rows: Rows, channels: Channels) -> tuple[int, int]:
-    start = None
-    for times, values in rows:
-        if ((values != 0) & (values != 1)).any():
-            raise InputError(
-                "it has values other than 0s and 1s; "
-                "title the time column 'Time [s]', and analog ones 'Volt'"
-            )
-        start, end = int(times[0]) if start is None else start, int(times[-1])
-        moved = np.flatnonzero(np.append(True, (values[1:] != values[:-1]).any(axis=1)))
-        times, values = times[moved], values[moved]
-        for n in channels.wanted:
-            channels.feed(n, times, values[:, n] == 1)
+def _logic(recording: _Recording, channels: Channels) -> tuple[str, Waveform]:
+    for n, times, values in recording:
+        if not _is_logic(values):
+            raise _NotLogic
+        channels.feed(n, times, values == 1)
         channels.active()
-    assert start is not None
-    return start, end
+    return channels.finish(recording.start, recording.end)
 
 
-def _analog(rows: Rows, channels: Channels) -> tuple[int, int, int]:
-    """The start, the end and the time between samples."""
-    pieces, count = [], 0
-    for times, values in rows:
-        pieces.append((times, values[:, channels.wanted].clip(-1e6, 1e6).astype(np.float32)))
-        if (count := count + pieces[-1][1].size) > MOST_ANALOG_VALUES:
-            raise InputError(f"it is over the limit of {MOST_ANALOG_VALUES:,} analog values")
-    for column, n in enumerate(channels.wanted):
-        volts = np.concatenate([values[:, column] for _, values in pieces])
-        above = volts > (volts.min() + volts.max()) / 2
-        if not above.any() or above.all():
+def _mixed(recording: _Recording, channels: Channels, layout: Layout) -> tuple[str, Waveform]:
+    pieces: dict[int, list[tuple[Times, NDArray[Any]]]] = {}
+    count = 0
+    for n, times, values in recording:
+        refuse_many(count := count + len(values))
+        volts = np.where(np.isinf(values), values, values.clip(-1e9, 1e9)).astype(np.float32)
+        pieces.setdefault(n, []).append((times, volts * np.float32(layout.channels[n].volts or 1)))
+    traces = {}
+    for n in list(pieces):
+        times, volts = map(np.concatenate, zip(*pieces.pop(n), strict=True))
+        if not len(on_screen := volts[np.isfinite(volts)]):
             continue
-        # Medians, because overshoot would drag the extremes' thresholds off the signal.
-        low, high = np.median(volts[~above]), np.median(volts[above])
-        if high - low < _LEAST_SWING:
-            continue
-        for times, values in pieces:
-            share = (values[:, column] - low) / (high - low)
-            sure = np.flatnonzero((share < 0.3) | (share > 0.7))
-            channels.feed(n, times[sure], share[sure] > 0.7)
-    start, end = int(pieces[0][0][0]), int(pieces[-1][0][-1])
-    mean = (end - start) // max(sum(len(times) for times, _ in pieces) - 1, 1)
-    # Times printed with too few digits are only as good as their largest step.
-    largest = max(int(np.diff(times).max(initial=0)) for times, _ in pieces)
-    return start, end, mean if largest < mean * 1.02 else largest
-
-
-def _guess_resolution(edges: Times) -> int:
-    """The slowest usual rate whose grid the edges lie on, to the nanosecond that files keep."""
-    lengths = np.diff(edges[:100_000])
-    lengths = lengths[lengths < 10**6 * NS]
-    for mhz in _RATES:
-        step = round(SECOND / (mhz * 10**6))
-        if (np.abs(lengths - snapped(lengths, step)) <= 1.01 * NS).all():
-            return step
-    return 2 * NS
+        volts, unit = volts.clip(on_screen.min(), on_screen.max()), layout.channels[n].volts
+        # With a row a change, the line does not glide from one row's level to the next.
+        at_changes = not recording.steady_step and len(np.unique(volts[:100_000])) == 2
+        if at_changes or (unit is None and _is_logic(volts)):
+            channels.feed(n, times, volts > (volts.min() + volts.max()) / 2)
+        else:
+            traces[n] = Trace(times, volts, in_volts=unit is not None)
+    if not traces:
+        return channels.finish(recording.start, recording.end)
+    step = recording.steady_step and recording.resolution
+    return from_traces(traces, channels, step)
 
 
 def read_csv(lines: Lines, request: Request) -> tuple[str, Waveform]:
     layout = read_layout(lines.head)
-    channels = Channels([[name] for name in layout.channels.values()], request.channel)
-    resolution = request.resolution or layout.resolution
-    rows = _timed(lines, layout, resolution)
-    first = next(rows)
-    rows = chain([first], rows)
-    if layout.volts or (layout.time is not None and (first[1] % 1).any()):
-        start, end, step = _analog(rows, channels)
-        name, waveform = channels.finish(start, end)
-        return name, replace(waveform, resolution=resolution or step)
 
-    name, waveform = channels.finish(*_digital(rows, channels))
-    edges = waveform.edges
-    resolution = resolution or _guess_resolution(edges)
-    # Lengths rather than times are put back on the grid, so that a slip cannot add up.
-    lengths = np.diff(edges)
-    on_grid = snapped(lengths, resolution)
-    if resolution > 4 * NS:
-        lengths = np.where(np.abs(lengths - on_grid) <= 1.01 * NS, on_grid, lengths)
-    edges = np.append(edges[:1], edges[:1] + lengths.cumsum())
-    end = max([waveform.end, *edges[-1:].tolist()])
-    return name, replace(waveform, edges=edges, end=end, resolution=resolution)
+    def begin() -> tuple[_Recording, Channels]:
+        channels = Channels([column.names for column in layout.channels], request.channel)
+        rows = timed_rows(lines, layout, request)
+        return _Recording(rows, layout, request, channels.wanted), channels
+
+    # Logic is tried first, as it needs no more memory than its edges.
+    try:
+        recording, channels = begin()
+        if any(layout.channels[n].volts for n in channels.wanted):
+            raise _NotLogic
+        name, waveform = _logic(recording, channels)
+    except _NotLogic:
+        lines.rewind()
+        recording, channels = begin()
+        name, waveform = _mixed(recording, channels, layout)
+    waveform = recording.trimmed(channels.names.index(name), waveform)
+    return name, waveform if waveform.resolution else on_grid(waveform, recording.resolution)

@@ -16,9 +16,14 @@ class Lines:
 
     def __init__(self, file: BinaryIO, size: int, progress: Callable[[float], None]) -> None:
         self._file, self._size, self._progress = file, size, progress
-        encoding = encoding_of(file.read(16))
-        file.seek(0)
-        self._text = io.TextIOWrapper(file, encoding, "replace")
+        self._text = io.TextIOWrapper(file, encoding_of(file.read(16)), "replace")
+        self.rewind()
+
+    def close(self) -> None:
+        self._text.close()
+
+    def rewind(self) -> None:
+        self._text.seek(0)
         self.head = self._next()
 
     def _next(self) -> bytes:

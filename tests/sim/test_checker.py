@@ -1,9 +1,12 @@
+import random
+from dataclasses import replace
+
 import pytest
 
-from pixelwire.gateware import InputError
+from pixelwire.gateware import CHIPS, InputError
 from pixelwire.sim import Waveform, check
 from support.exports import changes, samples
-from support.sheets import SHEETS, train
+from support.sheets import SHEETS, legal, train
 
 SK = "sk6812mini-c"
 PIXELS = bytes.fromhex("ff00aa550f01")
@@ -108,9 +111,64 @@ def test_ends_in_mid_frame_are_partial_and_no_violation(start, stop):
     assert report.verdict == "pass"
 
 
-def test_rgbw_is_recognised_unless_an_order_is_given():
-    assert (check(wave(bytes(8))).order, check(wave(bytes(8))).verdict) == ("GRBW", "pass")
-    assert check(wave(bytes(8)), order="GRB").violations[0].kind == "bits"
+MINE = replace(CHIPS["ws2812b-v5"], sheet="my own")
+
+
+@pytest.mark.parametrize("chip", ["universal", "sk6812", MINE, ["universal", "sk6812"]])
+def test_a_name_that_covers_rgbw_too_takes_it_with_a_warning(chip):
+    report = check(wave(bytes(8)), chip)
+    assert (report.order, report.verdict) == ("GRBW", "pass")
+    assert "may be a lost byte" in report.causes[0]
+    assert check(wave(bytes(8)), chip, order="GRB").violations[0].kind == "bits"
+    assert check(wave(bytes(8)), chip, order="GRBW").causes == ()
+
+
+@pytest.mark.parametrize(
+    ("chip", "size", "other"),
+    [
+        ("ws2812b-v5", 8, "GRBW"),
+        (SK, 8, "GRBW"),
+        (["universal", "ws2811"], 8, "GRBW"),
+        ("ws2814", 9, "RGB"),
+    ],
+)
+def test_a_part_of_one_pixel_size_is_judged_by_it(chip, size, other):
+    report = check(wave(bytes(size)), chip)
+    assert [violation.kind for violation in report.violations] == ["bits"]
+    assert f"--order {other}" in report.causes[0]
+    assert check(wave(bytes(size)), chip, order=other).verdict == "pass"
+
+
+@pytest.mark.parametrize("chip", [name for name in SHEETS if name != "ws2811-400k"])
+def test_no_sample_rate_makes_a_legal_waveform_fail(chip):
+    rng, order = random.Random(chip), CHIPS[chip].order
+    for _ in range(40):
+        rate, timing = (
+            rng.choice([0.4, 1, 2, 2.4, 3, 4, 5, rng.uniform(1, 30)]) * 1e6,
+            legal(chip, rng),
+        )
+        frames = [rng.choice([rng.randbytes(12), bytes(12), b"\xff" * 12]) for _ in range(2)]
+        report = check(sampled(rate, frames=frames, **timing), chip, order=order)
+        assert report.verdict != "fail", (rate, timing, report.violations[0])
+        if rate <= 2.4e6:
+            assert report.verdict == "unknown"
+            assert not report.frames or report.needed_rate >= 14e6
+
+
+def test_a_coarse_capture_still_fails_on_what_no_lost_pulse_explains():
+    assert check(sampled(2.5e6, t1h=2400, period=3400), "ws2812b-v5").verdict == "fail"
+
+
+@pytest.mark.parametrize(("period", "shown"), [(1249.98, "1249.98 ns"), (1249.4, "1249 ns")])
+def test_enough_digits_are_printed_to_show_a_difference(period, shown):
+    report = check(wave(PIXELS, period=period, t1h=640), "ws2811")
+    assert str(report).count(shown) == 2 + 5 + 1  # the table, the violations listed, the cause
+
+
+@pytest.mark.parametrize(("high", "low"), [(1.0, 0.0), (True, False), ("H", "L"), ("1", "z")])
+def test_levels_as_people_write_them(high, low):
+    edges = [(time, high if level else low) for time, level in train(PIXELS)]
+    assert check(Waveform.from_edges(edges)).frames[0].data == PIXELS
 
 
 def sampled(rate, **timing):
@@ -146,33 +204,6 @@ def test_within_a_sample_of_either_limit_is_unknown(t0h, verdict):
     assert check(Waveform.from_edges(edges, sample_rate=20e6), SK).verdict == verdict
 
 
-def idling_high():
-    edges = train(PIXELS, PIXELS)
-    return Waveform.from_edges(
-        [*edges[:96], (edges[95][0] + 620, 1), (edges[96][0] - 600, 0), *edges[96:]]
-    )
-
-
-@pytest.mark.parametrize(
-    ("waveform", "chip", "cause"),
-    [
-        (wave(PIXELS, PIXELS).inverted(), "universal", "is inverted"),
-        (wave(bytes(6), bytes(6)).inverted(), "universal", "is inverted"),
-        (wave(PIXELS, PIXELS).inverted(), "xl-4020", "is inverted"),
-        (idling_high(), "universal", "line idles high"),
-        (wave(PIXELS, PIXELS, reset=60_000), "ws2812b-v5", "reset is too short"),
-        (wave(PIXELS, PIXELS, reset=90_000), SK, "too short for newer parts"),
-        (with_pulse(23, 320, 10_000), SK, "can latch early"),
-        (wave("1" * 25), SK, "25 bits is not whole pixels"),
-        (wave(PIXELS, t0h=640, t1h=1320, period=2500), "universal", "2 times too slow"),
-        (wave(PIXELS, t0h=240, t1h=495, period=937.5), "universal", "1.33 times too fast"),
-        (Waveform.from_edges([], end=1e6), SK, "no whole pulse"),
-    ],
-)
-def test_names_the_likely_cause(waveform, chip, cause):
-    assert cause in check(waveform, chip).causes[0]
-
-
 def test_a_line_left_high_fails():
     edges = train(PIXELS)[:-1]
     assert check(Waveform.from_edges([*edges, (edges[-1][0] + 620, 1)], end=1e6)).verdict == "fail"
@@ -188,6 +219,8 @@ def test_edges_in_other_units_and_with_unknown_levels():
     [
         ([(5, 1), (3, 0)], "backwards"),
         ([1, 2], "pairs"),
+        ([(1, 2)], "a level is 2; use 0 or 1"),
+        ([(1, 3.3)], "a level is 3.3"),
         ([(1e30, 1)], "2 hours"),
         ([(float("nan"), 1)], "pairs"),
     ],

@@ -6,6 +6,7 @@ from amaranth.sim import Simulator
 
 from pixelwire.gateware import InputError, WsTx
 from pixelwire.sim import Strip, Waveform, check, distort, read_capture
+from support.exports import changes, samples
 from support.serializer import drain, push
 from support.sheets import legal_frames, on_wire, pulses, train
 
@@ -55,6 +56,26 @@ def test_frames_that_run_together_fail():
         AssertionError, match=r"(?s)6 pixels reach 2 LEDs with no reset.*A pause of"
     ):
         Strip(din, leds=2, chip="xl-4020").assert_timing()
+
+
+@pytest.mark.parametrize("chip", ["sk6812-rgbw", "ws2814"])
+def test_on_a_coarse_capture_the_colours_are_the_report_s(chip):
+    frame, rate = bytes.fromhex("12a5c30ff00155aa"), 4e6
+    line = samples([frame], rate, t0h=400, t1h=850, period=1270, reset=300_000)
+    din = Waveform.from_edges([(n * 1e9 / rate, v) for n, v in changes(line)], sample_rate=rate)
+    strip = Strip(din, chip=chip, order="RGBW", leds=2)
+    assert strip.report().frames[0].data == frame
+    assert strip.frames == [[0x12A5C30F, 0xF00155AA]]
+    with pytest.raises(InputError, match="too coarse for silicon"):
+        Strip(din, chip="sk6812", leds=2, silicon=True).assert_colours([0, 0])
+
+
+def test_the_real_rgbw_capture(recordings):
+    din = read_capture(recordings / "captures/ws281x_RGBW_4MHz_snippet.sr")
+    strip = Strip(din, chip="sk6812-rgbw", leds=4)
+    sent = [frame.data for frame in strip.report().frames]
+    assert len(strip.frames) >= 3
+    assert [on_wire(frame, "GRBW") for frame in strip.frames] == sent[: len(strip.frames)]
 
 
 def test_colours_as_tuples():

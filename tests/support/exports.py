@@ -1,6 +1,8 @@
 """One waveform, saved as each tool saves it."""
 
 import io
+import re
+import struct
 import zipfile
 from datetime import datetime, timedelta
 
@@ -114,7 +116,105 @@ def siglent(line):
     return head + "".join(f"{n / RATE - 1e-4:.11f},{v:.2f}\n" for n, v in enumerate(volts(line)))
 
 
-LAYOUTS = {
+def scope(head, row):
+    """`row` makes a line from a sample's number, its time in seconds, and its volts."""
+    return lambda line: (
+        head + "".join(row(n, n / RATE - 1e-5, v) + "\n" for n, v in enumerate(volts(line)))
+    )
+
+
+def settings_beside(line):
+    settings = [f"Record Length,{len(line)}", "Trigger Point,5", ",", "Source,CH1", "Probe,10"]
+    return "".join(
+        f"{settings[n] if n < 5 else ','},,  {n / RATE:.12f},  {v:.3f},\n"
+        for n, v in enumerate(volts(line))
+    )
+
+
+def units_in_cells(line):
+    def time(n):
+        unit, size = ("ms", 1e-3) if n / RATE > 1e-4 else ("\N{MICRO SIGN}s", 1e-6)
+        return re.sub(r"(\.\d{3})(\d{3})(\d{3})", r"\1 \2 \3", f"{n / RATE / size:.9f} {unit}")
+
+    return "Temps,Voie 1\n" + "".join(f"{time(n)},{v}\n" for n, v in changes(line))
+
+
+def at_changes(head, row):
+    return lambda line: head + "".join(row(n, v) + "\n" for n, v in changes(line))
+
+
+def saleae(version, analog, *parts):
+    """Each part is (begin in seconds, samples), as in Saleae's own description."""
+    data = b"<SALEAE>" + struct.pack("<ii", version, analog)
+    data += struct.pack("<Q", len(parts)) if version else b""
+    for begin, line in parts:
+        if analog:
+            head = ("<dddqQ", begin, 0, 2 * RATE) if version else ("<dQQQ", begin, 2 * RATE)
+            data += struct.pack(*head, 2, len(line)) + volts(line).astype("<f4").tobytes()
+            continue
+        flips = begin + (np.flatnonzero(np.diff(line)) + 1) / RATE
+        data += struct.pack("<I", line[0]) + (struct.pack("<d", RATE) if version else b"")
+        data += struct.pack("<ddQ", begin, begin + len(line) / RATE, len(flips)) + flips.tobytes()
+    return data
+
+
+def dsl(line, *, others=(), block=300):
+    """The line is probe 3. Probe 0 is idle, unless it is among `others`."""
+    lines = {0: np.ones_like(line), 3: line} | dict(others)
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        probes = "".join(f"probe{n} = {'DIN' if n == 3 else n}\n" for n in lines)
+        archive.writestr(
+            "header",
+            f"[version]\nversion = 3\n[header]\ndevice mode = 0\ntotal samples = {len(line)}\n"
+            f"samplerate = 24 MHz\n{probes}",
+        )
+        for n, samples in lines.items():
+            data = np.packbits(samples, bitorder="little").tobytes()
+            starts = [0, *range(block // 3, len(data), block), len(data)]  # the first is short
+            for number in sorted(range(len(starts) - 1), key=str):
+                archive.writestr(f"L-{n}/{number}", data[starts[number] : starts[number + 1]])
+    return file.getvalue()
+
+
+STEP = f"{1 / RATE:.9e}"
+# Beside those of known tools, some that no tool is known to write.
+ANALOG = {
+    "rigol.csv": rigol,
+    "rigol-no-index.csv": lambda line: rigol(line, index=False),
+    "siglent.csv": siglent,
+    "units-below.csv": scope(
+        "X,CH1,CH2,\nSecond,Volt,Volt,\n", lambda n, t, v: f"{t:.9e},{v:.2e},0,"
+    ),
+    "numbered-channels.csv": scope(
+        "x-axis,1,2\nsecond,Volt,Volt\n", lambda n, t, v: f"{t:+.9E},0,{v:+.3E}"
+    ),
+    "step-in-titles.csv": scope(f"CH1V,t0 =-1e-05, tInc = {STEP},\n", lambda n, t, v: f"{v:+e},,"),
+    "settings-beside.csv": settings_beside,
+    "settings-above.csv": scope(
+        f"Model,X\nHorizontal Units,s\nSample Interval,{STEP}\n"
+        "Vertical Units,V\n,\nLabel,\nTIME,CH2\n",
+        lambda n, t, v: f"{t:.9e},{v:.2f}",
+    ),
+    "millivolts.csv": scope(
+        "Channel  :,CH1\nPeriod  :,T=667.4us\nTime interval  :,0.041666667uS\n\n"
+        "index,CH1_Voltage(mV)\n",
+        lambda n, t, v: f"{n + 1},{1000 * v:.0f}",
+    ),
+    "another-language.csv": scope(
+        "Aika,Kanava A,Kanava B\n(us),(V),(mV)\n\n",
+        lambda n, t, v: f"{t * 1e6:.5f},{v:.3f},{n * 7 % 3 * 2.5}",
+    ),
+    "rate-and-index.csv": scope(
+        "#Sample rate: 24 MSa/s\nNr,Ampl\n", lambda n, t, v: f"{n},{v:.2f}"
+    ),
+    "index-and-time.csv": scope("nr,time,ch1\n", lambda n, t, v: f"{n},{t:.9e},{v:.2f}"),
+    "no-header.csv": scope("", lambda n, t, v: f"{t:.9e},{v:.2f}"),
+    "spaces.txt": scope(" time  v(din)\n", lambda n, t, v: f" {t:.9e}  {v:.2e} "),
+    "analog-0.bin": lambda line: saleae(0, 1, (-1e-5, line)),
+    "analog-1.bin": lambda line: saleae(1, 1, (0, line[:99]), (99 / RATE, line[99:])),
+}
+LAYOUTS = ANALOG | {
     "v2.sr": sigrok_sr,
     "v1.sr": lambda line: sigrok_sr(line, version=1),
     "wide.sr": lambda line: sigrok_sr(line, unit=2, bit=11, piece=777),
@@ -127,9 +227,16 @@ LAYOUTS = {
     "logic2.csv": logic2,
     "logic2-iso.csv": lambda line: logic2(line, stamps=True),
     "dsview.csv": dsview,
-    "rigol.csv": rigol,
-    "rigol-no-index.csv": lambda line: rigol(line, index=False),
-    "siglent.csv": siglent,
+    "units-in-cells.csv": units_in_cells,
+    "ended-channel.csv": lambda line: logic1(line) + f"{len(line) / RATE:.12f}, X, X\n",
+    "sample-numbers.csv": at_changes("Rate (MHz),24\nSample,D0\n", lambda n, v: f"{n},{v}"),
+    "volts-at-changes.csv": at_changes("t [s],U\n", lambda n, v: f"{n / RATE:.12f},{5 * v}"),
+    "words.csv": at_changes(
+        "Time (ns),Pin\n", lambda n, v: f"{n * 1e9 / RATE:.3f},{'High' if v else 'Low'}"
+    ),
+    "digital-0.bin": lambda line: saleae(0, 0, (-1e-5, line)),
+    "digital-1.bin": lambda line: saleae(1, 0, (5000, line[:450]), (5000 + 450 / RATE, line[450:])),
+    "capture.dsl": dsl,
 }
 
 

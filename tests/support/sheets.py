@@ -113,6 +113,18 @@ def on_wire(pixels, order="GRB"):
     return bytes(pixel[name] for pixel in colours for name in order)
 
 
+def legal(chip, rng):
+    """Arguments for `train` that `chip`'s sheet allows, in whole ns."""
+    sheet = SHEETS[chip]
+    while True:
+        t0h, t1h = rng.randint(220, 650), rng.randint(550, 1350)
+        period = rng.choice([rng.randint(1200, 1400), 2500])
+        highs_differ = (sheet.bit(t0h), sheet.bit(t1h)) == (0, 1) and t1h > 1.7 * t0h
+        if highs_differ and all(sheet.allows(high, period - high) for high in (t0h, t1h)):
+            if period - t1h >= 220 and (period < 2500 or "400k" in chip):
+                return {"t0h": t0h, "t1h": t1h, "period": period, "reset": 300_000}
+
+
 def train(*frames, t0h=320, t1h=660, period=1280, reset=300_000):
     """(time, level) pairs for frames of bytes or of "0101" text, with a reset around each."""
     edges, now = [], reset

@@ -1,154 +1,152 @@
-"""What the first lines of a CSV say about its rows."""
+"""What each of a CSV's columns is. No vendor is known by name; the numbers and units tell."""
 
-import csv
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
+
+import numpy as np
 
 from pixelwire.gateware.units import InputError
 
-from ..waveform import SECOND, UNITS
-from .channels import FORMATS, stated_resolution
+from ...waveform import NS, SECOND, UNITS
+from .cells import STAMP, is_only_a_unit, is_value, plain, quantity, time_unit, volt_unit
+from .grid import Grid, cell, find_grid
+from .settings import Settings
 
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I)
-_STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d\S*")
-_TIME = re.compile(r"(time(stamp)?|t|\w*seconds?|samples)\s*([\[(_ ]\s*\S{1,3}\s*[\])]?)?", re.I)
-_WORDS = {"milli": "ms", "micro": "us", "nano": "ns", "pico": "ps", "femto": "fs"}
-_HEAD_LINES = 200
+_TIME = re.compile(r"(times?(tamp)?|t|x(-axis)?)\b.{0,8}")
+_COUNT = re.compile(r"(samples?|index|sequence|points?)\b.{0,8}")
+_FEW_ROWS = 8  # too few to tell a clock from a signal that happens to rise
 
 
 @dataclass(frozen=True)
+class Column:
+    at: int
+    names: list[str]
+    volts: float | None  # of one unit, if it is known to hold volts
+
+
+@dataclass(frozen=True, kw_only=True)
 class Layout:
     skip: int  # lines before the first row
     delimiter: str
-    channels: dict[int, str]  # names by column
-    time: int | None = None  # its column
-    stamps: bool = False  # times are ISO 8601
-    unit: int | None = None  # of the times, in femtoseconds
-    resolution: int | None = None
-    start: float = 0  # in femtoseconds, for rows with no time
-    volts: bool = False
-    sigrok: bool = False
+    channels: list[Column]
+    time: int | None  # its column
+    counts: bool  # it holds the numbers of samples
+    stamps: bool  # it holds ISO 8601 times
+    unit: int | None  # of the times, in femtoseconds
+    resolution: int | None
+    start: float  # in femtoseconds, for rows with no time
+    sigrok: bool
 
 
-def _fields(line: str, delimiter: str) -> list[str]:
-    fields = [field.strip() for field in next(csv.reader([line], delimiter=delimiter), [])]
-    while fields and not fields[-1]:
-        fields.pop()
-    return fields
-
-
-def _is_value(field: str) -> bool:
-    return bool(_NUMBER.fullmatch(field) or _STAMP.fullmatch(field))
-
-
-def _find(lines: list[str], test: Callable[[list[str]], bool]) -> list[tuple[int, str]]:
-    """The lines that pass `test` when split some way, each with its delimiter. Comments do not."""
+def _header_rows(grid: Grid) -> list[list[str]]:
+    """Upwards from the samples: any rows of units, and then one of names."""
     found = []
-    for n, line in enumerate(lines):
-        delimiter = next((each for each in ";\t|" if each in line), ",")
-        if not re.match(r'"?; ', line) and test(_fields(line, delimiter)):
-            found.append((n, delimiter))
+    for row in reversed(grid.cells[: grid.first]):
+        if not (titles := [each for n in grid.columns if (each := cell(row, n))]):
+            continue
+        found.append(row)
+        if not all(is_only_a_unit(each) or is_value(each) for each in titles):
+            break
     return found
 
 
-def _unit(title: str) -> int | None:
-    micro = "[\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}\N{REPLACEMENT CHARACTER}]"
-    title = re.sub(micro, "u", title.lower())
-    if marked := re.search(r"(?:^|[\[(_ ])\s*([fpnum]?s)\s*[\])]?$", title):
-        return UNITS[marked[1]]
-    prefix = next((unit for word, unit in _WORDS.items() if word in title), None)
-    return UNITS[prefix] if prefix else SECOND if "second" in title else None
+class _Facts:
+    """What is known of one column, from its titles and its first values."""
 
-
-def _rows_after(lines: list[str], at: int, delimiter: str) -> tuple[int, list[list[str]]]:
-    """Where the rows begin, and the first few."""
-    rows = [(n, row) for n in range(at + 1, len(lines)) if (row := _fields(lines[n], delimiter))]
-    if not rows:
-        raise InputError("it has a header but no rows; export the capture again")
-    return rows[0][0], [row for _, row in rows[:5]]
-
-
-def _channels(header: list[str], rows: list[list[str]], time: int | None) -> dict[int, str]:
-    """The titled columns, but for the time and for those that hold only text, such as notes."""
-    channels = {
-        n: name
-        for n, name in enumerate(header)
-        if name and n != time and any(n >= len(row) or _is_value(row[n]) for row in rows)
-    }
-    if not channels:
-        raise InputError("no column holds a channel's numbers; export the capture again")
-    return channels
-
-
-def _rigol(lines: list[str], at: int, delimiter: str) -> Layout:
-    """The start and the increment stand in the line below their titles."""
-    header = _fields(lines[at], delimiter)
-    lower = [name.lower() for name in header]
-    second, (values, *_) = _rows_after(lines, at, delimiter)
-    try:
-        start, step = (
-            float(values[lower.index(name)].replace(",", ".")) * SECOND
-            for name in ("start", "increment")
+    def __init__(self, grid: Grid, at: int, header: list[list[str]], titled_at: int) -> None:
+        cells = grid.column(at)
+        self.at, self.stamps = at, bool(STAMP.fullmatch(cells[0]))
+        self.titles = [title for row in header if (title := cell(row, titled_at))]
+        found = [each for each in map(quantity, cells) if each and abs(each[0]) < 1e100]
+        self.numbers, units = np.array([n for n, _ in found]), {unit for _, unit in found}
+        self.unit = (
+            SECOND if "s" in units else next(filter(None, map(time_unit, self.titles)), None)
         )
-    except (ValueError, IndexError):
-        start = step = 0
-    if not (abs(start) < 1e18 and 1 <= step <= SECOND):
-        raise InputError("its Start and Increment are missing or damaged; export it again")
-    skip, rows = _rows_after(lines, second, delimiter)
-    titles = ["" if name.lower() in ("x", "start", "increment") else name for name in header]
-    if lower[0] == "x" and max(map(len, rows)) < lower.index("start"):  # rows without an index
-        del titles[0]
-    channels = _channels(titles, rows, None)
-    return Layout(skip, delimiter, channels, resolution=round(step), start=start, volts=True)
+        self.volts = 1.0 if "v" in units else next(filter(None, map(volt_unit, self.titles)), None)
+        self.named_time = any(_TIME.fullmatch(plain(title)) for title in self.titles)
+        self.named_count = any(_COUNT.fullmatch(plain(title)) for title in self.titles)
+
+        steps = np.diff(self.numbers)
+        ups, downs = int((steps > 0).sum()), int((steps < 0).sum())
+        if self.unit or self.named_time or self.named_count:
+            # Times printed with few digits repeat.
+            self.is_clock = self.stamps or len(steps) < _FEW_ROWS or ups > 5 * downs
+        else:
+            rises = ups > max(5 * downs, len(steps) / 2) and len(steps) >= _FEW_ROWS
+            self.is_clock = self.stamps or (rises and not self.volts)
+        bare = self.is_clock and not (self.numbers % 1).any() and not self.unit and not self.stamps
+        self.is_index = bare and bool((steps == 1).all())
+        self.counts = self.is_index or (bare and (self.named_count or not self.named_time))
 
 
-def _header(lines: list[str]) -> tuple[int, str]:
-    def titles(fields: list[str]) -> bool:
-        return bool(fields) and not any(map(_is_value, fields))
+def _clock(clocks: list[_Facts]) -> _Facts | None:
+    times = [column for column in clocks if not column.is_index]
+    times = [column for column in times if not column.named_count] or times
+    if any(not np.array_equal(other.numbers, times[0].numbers) for other in times[1:]):
+        stated = [column for column in times if column.unit or column.named_time]
+        if len(stated) != 1:
+            raise InputError("it has several columns of times that differ; export one channel")
+        return stated[0]
+    return next(iter(times or clocks), None)
 
-    if timed := _find(lines, lambda fields: len(fields) > 1 and any(map(_TIME.fullmatch, fields))):
-        return timed[-1]
-    rows = _find(lines, lambda fields: any(map(_is_value, fields)))
-    if not rows:
-        raise InputError(f"it has no rows of numbers; export the capture as {FORMATS}")
-    last, delimiter = rows[-1]
-    if not (above := _find(lines[:last], titles)):
-        raise InputError("it has no header; add a first line like 'Time [s],Channel 0'")
-    return above[-1][0], delimiter
+
+def _unit(clock: _Facts, settings: Settings) -> int | None:
+    """Stated, or else shown by how the column steps beside a stated time between samples."""
+    if clock.stamps:
+        return NS
+    if unit := clock.unit or settings.time_unit():
+        return unit
+    if (step := settings.step()) and len(steps := np.diff(clock.numbers)):
+        for unit in UNITS.values():
+            if abs(float(np.median(steps)) * unit / step - 1) < 0.05:
+                return unit
+    return None
+
+
+def _names(columns: list[_Facts], settings: Settings) -> list[list[str]]:
+    """Each channel's names, of which the first is shown, and is no other channel's."""
+    titles = [next((t for t in c.titles[::-1] if not is_only_a_unit(t)), "") for c in columns]
+    units_only = all(
+        column.titles[:1] != [title] for column, title in zip(columns, titles, strict=True)
+    )
+    if units_only and len(listed := settings.channel_names()) == len(columns):
+        titles = listed
+    names = []
+    for column, title in zip(columns, titles, strict=True):
+        own = title if title and titles.count(title) == 1 else f"column {column.at + 1}"
+        bare = re.sub(r"(?i)\s*[\[(].*[\])]$|(?<=\d)m?v$", "", title)
+        names.append([own, *filter(None, (title, bare, *re.split(r"[ _]", bare), *column.titles))])
+    return names
 
 
 def read_layout(head: bytes) -> Layout:
-    text = head[: 1 << 20].decode(errors="replace").replace("\0", " ")
-    lines = [line[:4096] for line in text.split("\n")[:_HEAD_LINES]]
-    if rigol := _find(lines, lambda fields: {"start", "increment"} <= set(map(str.lower, fields))):
-        return _rigol(lines, *rigol[0])
+    grid = find_grid(head)
+    header, settings = _header_rows(grid), Settings(grid)
+    columns = [_Facts(grid, at, header, at) for at in grid.columns]
+    if (
+        (first := columns[0]).at == 0
+        and not first.is_clock
+        and (first.named_time or first.named_count)
+    ):
+        # The header has a title for times that the rows leave out.
+        columns = [_Facts(grid, at, header, at + 1) for at in grid.columns]
+    clock = _clock([column for column in columns if column.is_clock])
+    if not (signals := [column for column in columns if not column.is_clock]):
+        raise InputError("no column holds a channel's numbers; export the capture again")
 
-    at, delimiter = _header(lines)
-    header, notes = _fields(lines[at], delimiter), "\n".join(lines[:at])
-    time = next((n for n, name in enumerate(header) if _TIME.fullmatch(name)), None)
-    unit = None if time is None else _unit(header[time])
-    skip, rows = _rows_after(lines, at, delimiter)
-    if time is not None and (below := _unit("".join(rows[0][time : time + 1]))):
-        if not any(map(_is_value, rows[0])):  # a row of units
-            unit, (skip, rows) = unit or below, _rows_after(lines, skip, delimiter)
-    channels = _channels(header, rows, time)
-
-    # sigrok and Siglent title columns by their unit, and name the channels further up.
-    volts = any(re.fullmatch(r"volts?|value|v", name, re.I) for name in channels.values())
-    listed = re.search(r"(?:channels \(\d+/\d+\):|^\W?source\W)(.*)", notes, re.I | re.M)
-    if listed and (volts or {name.lower() for name in channels.values()} == {"logic"}):
-        names = [name for part in re.split(r"[,;\t|]", listed[1]) if (name := part.strip(' "'))]
-        if len(names) == len(channels):
-            channels = dict(zip(channels, names, strict=True))
+    counts = clock is not None and clock.counts
     return Layout(
-        skip=skip,
-        delimiter=delimiter,
-        channels=channels,
-        time=time,
-        stamps=time is not None and bool(_STAMP.fullmatch("".join(rows[0][time : time + 1]))),
-        unit=unit,
-        resolution=stated_resolution(notes),
-        volts=volts,
-        sigrok="samplerate" in notes.lower(),
+        skip=grid.first,
+        delimiter=grid.delimiter,
+        channels=[
+            Column(column.at, names, column.volts or settings.volt_unit())
+            for column, names in zip(signals, _names(signals, settings), strict=True)
+        ],
+        time=None if clock is None else clock.at,
+        counts=counts,
+        stamps=bool(clock and clock.stamps),
+        unit=_unit(clock, settings) if clock and not counts else None,
+        resolution=settings.step(),
+        start=settings.start(),
+        sigrok=all(word in settings.text.lower() for word in ("libsigrok", "samplerate")),
     )

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
@@ -12,8 +13,9 @@ from numpy.typing import NDArray
 
 from pixelwire.gateware.units import InputError
 
+from ..lines import Lines
+from .cells import value
 from .layout import Layout
-from .lines import Lines
 
 _ZONE = re.compile(rb"(?<=\d)(Z|[+-]\d\d:\d\d)(?=,|$)", re.M)
 
@@ -22,7 +24,7 @@ def _digits(piece: bytes, layout: Layout) -> NDArray[Any] | None:
     """Rows of single digits, as in sigrok's row a sample, need no parsing."""
     count = len(layout.channels)
     width = 2 * count
-    if layout.time is not None or max(layout.channels) >= count or len(piece) % width:
+    if layout.time is not None or layout.channels[-1].at >= count or len(piece) % width:
         return None
     rows = np.frombuffer(piece, np.uint8).reshape(-1, width)
     blank = np.frombuffer(b",".join([b"0"] * count) + b"\n", np.uint8)
@@ -34,6 +36,9 @@ def _digits(piece: bytes, layout: Layout) -> NDArray[Any] | None:
 
 def _plain(piece: bytes, delimiter: str) -> bytes:
     """With commas between fields, points in numbers, and no quotes or empty rows."""
+    if delimiter == " ":
+        piece = re.sub(rb"(?<=\S) +(?=\S)", b";", piece)
+        delimiter = ";"
     if delimiter != ",":
         piece = piece.replace(b",", b".").replace(delimiter.encode(), b",")
     if b'"' in piece:
@@ -45,15 +50,19 @@ def _plain(piece: bytes, delimiter: str) -> bytes:
 
 
 def _parse(piece: bytes, layout: Layout) -> tuple[NDArray[Any], NDArray[Any]]:
-    def load(columns: Any, dtype: Any) -> NDArray[Any]:
-        return np.loadtxt(io.BytesIO(piece), dtype, None, ",", usecols=columns, ndmin=2)
+    def load(columns: Any, dtype: Any, **options: Any) -> NDArray[Any]:
+        return np.loadtxt(io.BytesIO(piece), dtype, None, ",", usecols=columns, ndmin=2, **options)
 
+    timed = [] if layout.time is None or layout.stamps else [layout.time]
+    columns = [*timed, *(column.at for column in layout.channels)]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about a piece of empty lines
-        timed = [] if layout.time is None or layout.stamps else [layout.time]
-        numbers = load([*timed, *layout.channels], np.float64)
+        try:
+            numbers = load(columns, np.float64)
+        except ValueError:  # cells with units or words are ten times slower
+            numbers = load(columns, np.float64, converters=lru_cache(256)(value), encoding="utf-8")
         times = load(layout.time, "datetime64[ns]").astype(np.int64) if layout.stamps else numbers
-    if not np.isfinite(numbers).all():
+    if timed and not np.isfinite(times[:, 0]).all():
         raise ValueError
     return times[:, 0], numbers[:, len(timed) :]
 

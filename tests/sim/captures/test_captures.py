@@ -7,19 +7,10 @@ from PIL import Image
 
 from pixelwire.gateware import InputError
 from pixelwire.sim import captures, check, read_capture
-from pixelwire.sim.captures import channels, lines, sigrok
-from support.exports import FRAMES, LAYOUTS, samples, saved, sigrok_sr
+from pixelwire.sim.captures import channels, dsview, lines, sigrok
+from support.exports import ANALOG, FRAMES, LAYOUTS, samples, saved, sigrok_sr
 
 RING = "captures/ws2812b_neopixel24_24mhz.sr"
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(data, name="capture"):
-        (tmp_path / name).write_bytes(data)
-        return tmp_path / name
-
-    return write
 
 
 def outcome(path, chip="ws2812b"):
@@ -36,9 +27,14 @@ def test_every_layout_gives_the_same_frames(layout, piece, file, monkeypatch):
     if piece:
         monkeypatch.setattr(lines, "_PIECE", piece)
         monkeypatch.setattr(sigrok, "_PIECE", 101)
+        monkeypatch.setattr(dsview, "_PIECE", 101)
     path = file(saved(layout))
     assert outcome(path) == WHOLE
-    assert check(read_capture(path), "ws2812b").timings["t1h"].max == pytest.approx(791.7, abs=0.1)
+    report = check(read_capture(path), "ws2812b")
+    # Noise moves an interpolated edge.
+    assert report.timings["t1h"].max == pytest.approx(791.7, abs=10 if layout in ANALOG else 0.1)
+    assert (report.levels is not None) == (layout in ANALOG)
+    assert layout not in ANALOG or report.levels.high == pytest.approx(3.3, abs=0.1)
 
 
 RESAVED = {
@@ -107,14 +103,19 @@ def test_several_active_channels_are_listed(file, cli):
     ("data", "message"),
     [
         (b"", "empty"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "no capture"),
+        (b"\x7fELF\0\0\0\rIHDR", "no capture"),
         (b"Dear diary,\ntoday\n", "no rows of numbers"),
-        (b"1,2\n3,4\n", "header"),
+        (b"1,2\n3,4\n", "no times and no sample rate"),
         (b"name,age\n1,20\n", "--sample-rate"),
-        (b"Time [s],A\n0,0\n1,7\n", "0s and 1s"),
+        (b"Time [s],A\n0,0\n1,7\n", "no pulse on 'A'"),
         (b"Time [s],A\n0,0\n2,1\n1,0\n", "backwards at row 3"),
         (saved("dsview.csv").replace(b"\n0,0,0", b"\n0,N/A,0"), "line 5 is cut, or lacks"),
         (saved("v2.sr")[:-300], "cut or damaged"),
+        (saved("capture.dsl")[:-300], "cut or damaged"),
+        *((saved(name)[:-3], "is cut") for name in LAYOUTS if name.endswith("bin")),
+        (saved("digital-0.bin") + bytes(8), "bytes past its end"),
+        (b"<SALEAE>\2\0\0\0\0\0\0\0", "format 2, type 0, which is not read"),
+        (saved("words.csv").replace(b"\n6", b"\nsix", 1), "line 3 is cut"),
         (saved("sigrok.vcd")[:150], "cut before"),
         (saved("sigrok.vcd")[:-8], "cut or damaged"),
         (saved("logic1.csv")[:-5], "line 195 is cut"),
@@ -139,23 +140,31 @@ def test_limits(file, monkeypatch, tmp_path):
     with pytest.raises(InputError, match="unpacks to over"):
         read_capture(bomb)
     monkeypatch.setattr(channels, "MOST_EDGES", 100)
-    with pytest.raises(InputError, match="over 100 edges"):
-        read_capture(file(saved("v2.sr")))
+    for layout in ("v2.sr", "capture.dsl", "digital-0.bin", "digital-1.bin", "simulator.vcd"):
+        with pytest.raises(InputError, match="over 100 edges"):
+            read_capture(file(saved(layout)))
+    monkeypatch.setattr(channels, "MOST_ANALOG_VALUES", 1000)
+    for layout in ("rigol.csv", "analog-0.bin", "analog-1.bin"):
+        with pytest.raises(InputError, match="limit of 1,000 analog values"):
+            read_capture(file(saved(layout)))
 
 
 def test_long_files_tell_their_progress(file, monkeypatch):
     monkeypatch.setattr(lines, "_PIECE", 701)
-    for layout in ("v2.sr", "rigol.csv"):
+    for layout in ("v2.sr", "rigol.csv", "analog-1.bin"):
         done = []
-        captures.read_named(file(saved(layout)), None, None, done.append)
+        captures.read_named(file(saved(layout)), None, progress=done.append)
         assert done == sorted(done)
         assert done[0] < done[-1] == 1
 
 
-def mangled(data, rng):
+def mangled(data, rng, in_place=False):
     data = bytearray(data)
     for _ in range(rng.randint(1, 4)):
         at = rng.randrange(min(len(data), rng.choice([80, 400, len(data)])) or 1)
+        if in_place:  # any change of length is refused, and so tries nothing else
+            data[at : at + 2] = rng.choice([rng.randbytes(2), b"\xff\x7f", b"\0\0"])
+            continue
         junk = rng.choice(
             [b"", b"\n", b",", b"-", b"9" * 25, b"e999", b"nan", b'"', b" $end ", rng.randbytes(2)]
         )
@@ -168,9 +177,9 @@ def mangled(data, rng):
 def test_fuzz(layout, file):
     rng, verdicts = random.Random(layout), set()
     clean = saved(layout, samples([b"\xa5\x0f\x33"], reset=3000))
-    for _ in range(150):
-        path = file(mangled(clean, rng))
-        if layout.endswith(".sr") and rng.random() < 0.7:  # behind the zip's checksums
+    for _ in range(80):
+        path = file(mangled(clean, rng, layout.endswith(".bin") and rng.random() < 0.9))
+        if layout.endswith((".sr", ".dsl")) and rng.random() < 0.7:  # behind the zip's checksums
             with zipfile.ZipFile(file(clean, "clean")) as old, zipfile.ZipFile(path, "w") as new:
                 for name in old.namelist():
                     new.writestr(

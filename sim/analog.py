@@ -1,0 +1,185 @@
+"""From an oscilloscope's samples to levels and edges."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+Times = NDArray[np.int64]  # femtoseconds
+Volts = NDArray[np.float32]
+Places = NDArray[np.intp]
+
+_NS = 10**6
+FALLS_AT, RISES_AT = 0.3, 0.7  # of the swing
+_LONGEST_SPIKE = 100 * _NS
+_SETTLED = 800 * _NS  # about the longest that a bit stays at one level
+_ENOUGH = 200_000  # samples to take a median of
+
+
+@dataclass(frozen=True, eq=False)
+class Analog:
+    """A trace and its measures. Levels are in volts, and `rise` and `fall` in nanoseconds.
+
+    `low` and `high` are where it settles. `weakest` is less than `high` if short pulses end before
+    they get there. `rise` and `fall` are from 10% to 90%. `spikes` are places in `volts`.
+    """
+
+    times: Times
+    volts: Volts
+    low: float
+    high: float
+    weakest: float
+    noise: float
+    rise: float | None
+    fall: float | None
+    spikes: Places
+
+    @property
+    def swing(self) -> float:
+        return self.high - self.low
+
+    def edges(self) -> tuple[bool, Times, Times]:
+        """The first level, the time of each edge, and the step between the samples round it."""
+        # Pulses that end far short of the plateau must still be seen.
+        swing = self.weakest - self.low
+        swing = swing if swing < 0.8 * self.swing else self.swing
+        falling, rising = (self.low + share * swing for share in (FALLS_AT, RISES_AT))
+        first, at = _flips(self.volts, falling, rising)
+        rises = np.arange(len(at)) % 2 == first
+        times = _crossing(self.times, self.volts, at, np.where(rises, rising, falling))
+
+        # A pulse that is only a spike is none.
+        before = np.searchsorted(at, self.spikes, "right") - 1
+        before = np.unique(before[(before >= 0) & (before < len(at) - 1)])
+        before = before[times[before + 1] - times[before] < _LONGEST_SPIKE]
+        before = before[np.diff(before, prepend=-2) > 1]
+        kept = np.delete(np.arange(len(at)), np.concatenate([before, before + 1]))
+        return first, times[kept], self.times[at[kept]] - self.times[at[kept] - 1]
+
+
+def measure(times: Times, volts: Volts) -> Analog | None:
+    """None if the trace has no two levels to go between."""
+    low, high = _rough_levels(times, volts)
+    swing = high - low
+    first, at = _flips(volts, low + FALLS_AT * swing, low + RISES_AT * swing)
+    if swing <= 0 or not len(at):
+        return None
+    starts = np.append(0, at)
+    lengths = np.diff(times[starts], append=times[-1])
+    is_high = np.arange(len(starts)) % 2 != first
+    noise = 2.2 * float(np.quantile(np.abs(np.diff(volts[at[0] - 1 :][:_ENOUGH])), 0.25))
+    low, high = (_plateau(volts, starts, lengths, side, noise) for side in (~is_high, is_high))
+    if (swing := high - low) <= 0:
+        return None
+
+    reached, high = high, _settling_level(times, volts, low, high, np.median(lengths[is_high]))
+    swing = high - low
+    weakest = _weakest(times, volts, low, high)
+    wild = np.flatnonzero((volts > high + swing / 2) | (volts < low - swing / 2))
+    top = min(low + 0.9 * swing, reached - 0.02 * swing)
+    rise, fall = _slopes(times, volts, low + 0.1 * swing, top)
+    return Analog(times, volts, low, high, weakest, noise, rise, fall, wild)
+
+
+def _some(values: Volts) -> Volts:
+    return values[:: len(values) // _ENOUGH | 1]
+
+
+def _rough_levels(times: Times, volts: Volts) -> tuple[float, float]:
+    """Neither the extremes nor percentiles will do: there are spikes, and mostly idle captures."""
+    base = float(np.median(_some(volts)))
+    away = np.abs(volts - np.float32(base))
+    # The furthest that it goes for longer than a spike does.
+    step = max(int(times[-1] - times[0]) // max(len(times) - 1, 1), 1)
+    count = min(_LONGEST_SPIKE // step + 2, len(volts))
+    reach = np.partition(away, -count)[-count]
+    if not len(others := volts[away > reach / 4]):
+        return base, base
+    # Swings are split at the middle until it stays put.
+    middle = (base + float(np.quantile(_some(others), 0.5, method="lower"))) / 2
+    low = high = base
+    for _ in range(3):
+        above = volts > middle
+        if above.any() and not above.all():
+            low, high = (float(np.median(_some(volts[side]))) for side in (~above, above))
+            middle = (low + high) / 2
+    return low, high
+
+
+def _flips(volts: Volts, falling: float, rising: float) -> tuple[bool, Places]:
+    """The first level of a comparator with hysteresis, and the samples where it changes."""
+    side = (volts > rising).view(np.int8) - (volts < falling).view(np.int8)
+    at = np.flatnonzero(np.append(True, side[1:] != side[:-1]))
+    at = at[side[at] != 0]
+    if not len(at):
+        return False, at
+    return bool(side[at[0]] > 0), at[1:][np.diff(side[at]) != 0]
+
+
+def _crossing(times: Times, volts: Volts, at: Places, level: NDArray[np.float64] | float) -> Times:
+    """When `level` was passed, between each of the samples `at` and the one before."""
+    before, after = volts[at - 1].astype(np.float64), volts[at]
+    share = np.clip((level - before) / (after - before), 0, 1)
+    return times[at - 1] + np.rint(share * (times[at] - times[at - 1])).astype(np.int64)
+
+
+def _plateau(
+    volts: Volts, starts: Places, lengths: Times, side: NDArray[np.bool_], noise: float
+) -> float:
+    """Where the longer stretches on one side dwell. Behind slow edges, the median is too near."""
+    longer = side & (lengths >= 0.7 * min(lengths[side].max(), _SETTLED))
+    values = np.sort(_some(volts[longer.repeat(np.diff(starts, append=len(volts)))]))
+    median = float(np.median(values))
+    while len(values) > 2:  # the densest half, again and again
+        half = (len(values) + 1) // 2
+        first = int(np.argmin(values[half - 1 :] - values[: len(values) - half + 1]))
+        values = values[first : first + half]
+    densest = float(values.mean())
+    return median if abs(densest - median) <= 2 * noise else densest
+
+
+def _settling_level(times: Times, volts: Volts, low: float, high: float, length: float) -> float:
+    """Where an RC edge was heading, if pulses of about `length` end just before it gets there.
+
+    The times that it takes between three levels give that. Otherwise this returns `high`.
+    """
+    marks = low + (high - low) * np.array([0.6, 0.75, 0.9])
+    first, second = (_slopes(times, volts, a, b)[0] for a, b in pairwise(marks))
+    if not first or not second:
+        return high
+    ends = high + (high - low) * np.linspace(0.001, 0.2, 200)
+    spans = -np.diff(np.log(ends[:, None] - [*marks, high]))  # in time constants
+    best = int(np.abs(spans[:, 1] / spans[:, 0] - second / first).argmin())
+    unsettled = first * _NS * spans[best, 2] / spans[best, 0] > length / 4
+    return float(ends[best]) if unsettled and 0 < best < len(ends) - 1 else high
+
+
+def _weakest(times: Times, volts: Volts, low: float, high: float) -> float:
+    """What nine pulses in ten reach, runts included, if that is less than `high`."""
+    first, at = _flips(volts, low + 0.2 * (high - low), low + 0.35 * (high - low))
+    peaks = np.maximum.reduceat(volts, np.append(0, at))[1:-1]
+    whole = (np.arange(len(peaks)) % 2 == first) & (np.diff(times[at]) > _LONGEST_SPIKE)
+    weak = float(np.quantile(peaks[whole], 0.1)) if whole.any() else high
+    return weak if weak < high - 0.03 * (high - low) else high
+
+
+def _slopes(
+    times: Times, volts: Volts, bottom: float, top: float
+) -> tuple[float | None, float | None]:
+    """The median times from `bottom` to `top`, and back."""
+    first, ends = _flips(volts, bottom, top)
+    outside = (volts < bottom) | (volts > top)
+    leaves = np.flatnonzero(outside[:-1] & ~outside[1:]) + 1
+    found = []
+    for at, start, end in (
+        (ends[int(first) :: 2], bottom, top),
+        (ends[1 - first :: 2], top, bottom),
+    ):
+        # An edge that no sample fell on begins and ends in the same step.
+        began = at.copy()
+        slow = ~outside[at - 1]
+        began[slow] = leaves[np.searchsorted(leaves, at[slow]) - 1]
+        spans = _crossing(times, volts, at, end) - _crossing(times, volts, began, start)
+        found.append(float(np.median(spans)) / _NS if len(at) else None)
+    return found[0], found[1]

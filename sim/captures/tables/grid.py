@@ -1,0 +1,89 @@
+"""Where in a CSV the samples are."""
+
+import csv
+import re
+from dataclasses import dataclass
+
+from pixelwire.gateware.units import InputError
+
+from ..channels import FORMATS
+from .cells import is_value, quantity
+
+_HEAD_LINES = 1000
+_STEADY = 12  # so many whole rows in a run are no part of a preamble
+_COMMENT = re.compile(r'"?[;#%!] ')
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A file's first lines as cells. The samples begin at line `first`, in `columns`."""
+
+    lines: list[str]
+    cells: list[list[str]]
+    delimiter: str
+    first: int
+    columns: list[int]
+
+    def column(self, n: int) -> list[str]:
+        """The cells that hold values."""
+        return [row[n] for row in self.cells[self.first :] if is_value(cell(row, n))]
+
+
+def cell(row: list[str], n: int) -> str:
+    return row[n] if n < len(row) else ""
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
+    return [each.strip() for each in next(csv.reader([line], delimiter=delimiter), [])]
+
+
+def _delimiter(lines: list[str]) -> str:
+    """A comma comes late, as it may be a decimal point."""
+    for each in ";\t|,":
+        if 2 * sum(each in line for line in lines) > len(lines):
+            return each
+    spaced = sum(
+        len(words := line.split()) > 1 and not quantity(line) and all(map(quantity, words))
+        for line in lines
+    )
+    return " " if 2 * spaced > len(lines) else ","
+
+
+def find_grid(head: bytes) -> Grid:
+    text = head[: 1 << 20].decode(errors="replace").replace("\0", " ")
+    lines = [line[:4096] for line in text.split("\n", _HEAD_LINES)[:_HEAD_LINES]]
+    # The last lines in sight are samples, whatever came before.
+    used = [
+        n for n, line in enumerate(lines) if re.search(r"\w", line) and not _COMMENT.match(line)
+    ]
+    tail = used[-min(max(len(used) // 2, 1), 40) :]
+    delimiter = _delimiter([lines[n] for n in tail])
+    cells = [[] if _COMMENT.match(line) else split(line, delimiter) for line in lines]
+    columns = [
+        column
+        for column in range(max((len(cells[n]) for n in tail), default=0))
+        if 2 * sum(is_value(cell(cells[n], column)) for n in tail) > len(tail)
+    ]
+
+    def is_whole(n: int) -> bool:
+        found = [cell(cells[n], column) for column in columns]
+        return all(map(is_value, found)) and any(re.search(r"\d", each) for each in found)
+
+    whole = [is_whole(n) for n in used]
+    if not any(whole):
+        raise InputError(f"it has no rows of numbers; export the capture as {FORMATS}")
+    runs = (at for at in range(len(used)) if all(whole[at : at + _STEADY]))
+    at = next(runs, len(used) - 1 - whole[::-1].index(True))
+
+    # Rows above it that are damaged must be read, and so refused, and not taken for a header.
+    def is_row(above: int) -> bool:
+        row = cells[used[above]]
+        if len(columns) == 1:
+            return whole[above] and (columns[0] == 0 or row[0] == cells[used[at]][0])
+        return bool(re.search(r"\d", first := cell(row, columns[0]))) and is_value(first)
+
+    while at > 0 and (is_row(at - 1) or (at > 1 and whole[at - 2] and is_row(at - 2))):
+        at -= 1
+    return Grid(lines, cells, delimiter, used[at], columns)

@@ -1,0 +1,70 @@
+"""From analog samples to a waveform, and which channel carries it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pixelwire.gateware.units import InputError
+
+from ..analog import Analog, Volts, measure
+from ..waveform import Times, Waveform
+from . import channels as limits
+from .channels import Channels
+
+_LOGIC_SWING = 1.0  # volts; a channel with less is taken only if there is no other
+_LEAST_SWING = 0.1
+_MOST_SWING = 60  # more, with no unit stated, is a converter's counts
+
+
+@dataclass(frozen=True)
+class Trace:
+    times: Times
+    values: Volts
+    in_volts: bool  # the file says so
+
+
+def refuse_many(values: int) -> None:
+    if values > limits.MOST_ANALOG_VALUES:
+        raise InputError(
+            f"it is over the limit of {limits.MOST_ANALOG_VALUES:,} analog values; capture less"
+        )
+
+
+def _stands_out(analog: Analog, edges: Times, steps: Times) -> bool:
+    """Noise has two levels too, but they are near each other, and last a sample or so."""
+    if analog.swing < max(_LEAST_SWING, 4 * analog.noise):
+        return False
+    return analog.swing >= _LOGIC_SWING or np.median(np.diff(edges)) > 2.5 * np.median(steps)
+
+
+def from_traces(
+    traces: Mapping[int, Trace], channels: Channels, step: int | None
+) -> tuple[str, Waveform]:
+    """`step` is the time between samples, if it is steady. `channels` may hold logic ones too."""
+    found, widest = {}, 0.0
+    for n, trace in traces.items():
+        if analog := measure(trace.times, trace.values):
+            first, edges, steps = analog.edges()
+            widest = max(widest, analog.swing)
+            if len(edges) >= 2 and _stands_out(analog, edges, steps):
+                found[n] = analog, first, edges, int(steps.max())
+    strong = {n: each for n, each in found.items() if each[0].swing >= _LOGIC_SWING}
+    if strong or channels.active():
+        found = strong
+    elif not found:
+        raise channels.no_pulse(f", and the widest swing is {widest:.3f} V" * bool(widest))
+    start = min(int(trace.times[0]) for trace in traces.values())
+    for n, (_, first, edges, _) in found.items():
+        channels.feed(n, np.append(start, edges), np.arange(first, first + len(edges) + 1) % 2 == 1)
+
+    (n,) = channels.active()
+    name, waveform = channels.finish(start, max(int(trace.times[-1]) for trace in traces.values()))
+    if n not in found:
+        return name, waveform
+    analog, *_, longest_step = found[n]
+    waveform = replace(waveform, resolution=step or longest_step)
+    if analog.swing > _MOST_SWING and not traces[n].in_volts:
+        note = "Its values have no unit and cannot be volts, so their levels are not judged."
+        return name, replace(waveform, notes=(note,))
+    return name, replace(waveform, analog=analog)

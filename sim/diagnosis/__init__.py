@@ -1,0 +1,1 @@
+"""What the owner of a strip would see, why, and the fix. Each cause needs evidence of its own."""

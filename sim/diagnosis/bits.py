@@ -1,0 +1,183 @@
+"""Faults in every bit, or in every 0 or every 1."""
+
+import numpy as np
+
+from pixelwire.gateware.chips import LABELS, nominal_period
+from pixelwire.gateware.units import show_time
+
+from ..checker import outside
+from ..pulses import Pulses, threshold
+from ..report import Report
+from ..waveform import LONGEST, Waveform
+from ..wording import beside
+from .evidence import (
+    BIT_TIMES,
+    IDLE,
+    SAMPLE,
+    falls_are_steadier,
+    faulty,
+    groups,
+    mostly_legal,
+    needed,
+    sample_of,
+)
+from .line import INVERTED_FIX
+
+_SLOW_EDGE = 150  # ns, from 10% to 90%
+
+
+def every_bit(pulses: Pulses, report: Report) -> str | None:
+    if pulses.highs_may_vanish and report.verdict != "fail":
+        return None
+    highs = groups(pulses.highs, pulses.blur)
+    if not any(t.verdict == "fail" for kind, t in report.timings.items() if kind in BIT_TIMES):
+        # Legal times can still be misread, where a sheet sets no shortest 0.
+        return _read_alike(pulses, highs) if highs[-1] > 1.8 * highs[0] else None
+    sample = sample_of(pulses.waveform)
+    return (
+        _misaligned(pulses, sample)
+        or _clock(pulses, sample, highs)
+        or _read_alike(pulses, highs)
+        or _widths(pulses)
+        or _lows(pulses, report)
+    )
+
+
+def _ns(picoseconds: float) -> str:
+    return show_time(picoseconds / 1000)
+
+
+def _misaligned(pulses: Pulses, sample: Waveform) -> str | None:
+    if not falls_are_steadier(sample):
+        return None
+    waveform = pulses.waveform
+    rests_low = max(pulses.lows.max() * 1000, pulses.rises[0] - waveform.start) > IDLE
+    if not rests_low and mostly_legal(sample.inverted(), pulses.chip):
+        return (
+            "Colours are wrong: the line looks inverted. Its falls are evenly spaced, and its "
+            f"rises are not. {INVERTED_FIX}"
+        )
+    if not rests_low or faulty(pulses, ("t0h", "t1h")).mean() > 0.9:
+        return None
+    return (
+        "Colours may flicker: the highs end their bit cells instead of starting them, so the "
+        "period wanders. Put the high first in each bit's pattern, or reverse the SPI's bit order."
+    )
+
+
+def _clock(pulses: Pulses, sample: Waveform, highs: list[float]) -> str | None:
+    """Only if one factor mends the period, the highs and the lows together."""
+    chip, period = pulses.chip, float(np.median(pulses.periods[:SAMPLE])) / 1000
+    usual = float(nominal_period(chip))
+    if abs(period / usual - 1) < 0.13 or mostly_legal(sample, chip):
+        return None
+    for factor in (period / (usual * near) for near in (1, 0.96, 1.04)):
+        edges = (sample.edges - sample.edges[0]) / factor
+        if not 0.01 < factor < 100 or edges[-1] > LONGEST:
+            return None
+        blur = int(sample.resolution / factor)
+        scaled = Waveform(edges.astype(np.int64), sample.initial, 0, int(edges[-1]), blur)
+        told_apart = len(highs) == 1 or highs[0] < threshold(chip, 0) * factor <= highs[1]
+        # With the highs right as they are, it is only the lows that are wrong.
+        if told_apart and mostly_legal(scaled, chip) and _highs_are_wrong(pulses, highs):
+            break
+    else:
+        return None
+    ones = {high >= threshold(chip, pulses.slack) for high in highs}
+    seen = "Colours may be wrong"
+    if len(highs) > len(ones):
+        seen = "The strip shows white" if True in ones else "The strip stays dark"
+    speed = f"{factor:.3g} times too slow" if factor > 1 else f"{1 / factor:.3g} times too fast"
+    return (
+        f"{seen}: every time is off by a constant factor of {factor:.3g}, so the clock is {speed}. "
+        "Correct the clock rate that the driver assumes, or else the capture's sample rate."
+    )
+
+
+def _highs_are_wrong(pulses: Pulses, highs: list[float]) -> bool:
+    ones = {high >= threshold(pulses.chip, pulses.slack) for high in highs}
+    return len(ones) < len(highs) or bool(faulty(pulses, ("t0h", "t1h")).any())
+
+
+def _slow_edge(pulses: Pulses, *, rising: bool) -> str | None:
+    if analog := pulses.waveform.analog:
+        rise, fall = analog.rise or 0, analog.fall or 0
+        slow, other = (rise, fall) if rising else (fall, rise)
+        if slow > max(_SLOW_EDGE, 2 * other):
+            return (
+                f"The {'rise' if rising else 'fall'} is slow, at {show_time(slow)}, as behind a "
+                "MOSFET level shifter; drive the line with a 74AHCT buffer."
+            )
+    return None
+
+
+def _read_alike(pulses: Pulses, highs: list[float]) -> str | None:
+    chip, divide = pulses.chip, threshold(pulses.chip, pulses.slack)
+    if len(highs) == 2 and highs[1] < divide:
+        which = "both" if highs[0] < pulses.shortest_high else "the longer ones"
+        return (
+            f"The strip stays dark: there are two groups of highs, at {_ns(highs[0])} and "
+            f"{_ns(highs[1])}, {which} too short, so every bit is read as a 0. "
+            + (
+                _slow_edge(pulses, rising=True)
+                or f"Lengthen the highs: a 1 needs {needed(chip.t1h)}."
+            )
+        )
+    # With only one group, it is their lows that show them to be 0s.
+    low = np.array([np.median(pulses.lows[:SAMPLE])])
+    like_zeros = outside(low, chip.t1l, pulses) & ~outside(low, chip.t0l, pulses) & (low > highs[0])
+    if highs[0] >= divide and (len(highs) == 2 or like_zeros[0]):
+        return (
+            f"The strip shows white: the 0s are too long, at {_ns(highs[0])}, and are read as 1s. "
+            + (
+                _slow_edge(pulses, rising=False)
+                or f"Shorten their highs: a 0 needs {needed(chip.t0h)}."
+            )
+        )
+    return None
+
+
+def _widths(pulses: Pulses) -> str | None:
+    """The bits are told apart, but most 0s or most 1s have an illegal high."""
+    chip, found = pulses.chip, []
+    for bit, limit, own in ((0, chip.t0h, ~pulses.ones), (1, chip.t1h, pulses.ones)):
+        if len(highs := pulses.highs[own]) > 1 and outside(highs, limit, pulses).mean() > 0.5:
+            high = float(np.median(highs))
+            found.append(
+                (
+                    bit,
+                    beside(high / 1000, limit),
+                    "short" if high < 1000 * (limit.min or 0) else "long",
+                )
+            )
+    if not found:
+        return None
+    too_short = found[0][2] == "short"
+    why = " and ".join(f"the {bit}s' highs are too {how}, at {high}" for bit, high, how in found)
+    if len(found) == 2 and found[0][2] == found[1][2]:
+        (_, zero, how), (_, one, _) = found
+        why = f"there are two groups of highs, at {zero} and {one}, both too {how}"
+    seen = "Colours may be dim or shifted" if too_short else "Colours may flash towards white"
+    fix = _slow_edge(pulses, rising=too_short) or (
+        f"Set the driver for this part: a 0 needs {needed(chip.t0h)}, and a 1 {needed(chip.t1h)}."
+    )
+    return f"{seen}: {why}. {fix}"
+
+
+def _lows(pulses: Pulses, report: Report) -> str | None:
+    """The highs are right, but the bit is too short or too long."""
+    times = pulses.times()
+    for kind in ("period", "t0l", "t1l"):
+        lengths, which = times[kind]
+        own, limit = lengths[which], getattr(pulses.chip, kind)
+        if len(own) > 1 and outside(own, limit, pulses).mean() > 0.5:
+            if report.timings[kind].verdict != "fail":
+                continue
+            usual = float(np.median(own))
+            change = "Lengthen" if usual < 1000 * (limit.min or 0) else "Shorten"
+            return (
+                f"Some strips may show wrong colours: the highs are right, but {LABELS[kind]} is "
+                f"{beside(usual / 1000, limit)}, and needs {needed(limit)}. "
+                f"{change} the lows, or check which part this is."
+            )
+    return None

@@ -1,0 +1,106 @@
+"""Faults that come at particular places in a frame."""
+
+import numpy as np
+
+from pixelwire.gateware.units import show_time
+
+from ..pulses import Mask, Pulses
+from ..report import Report
+from ..waveform import NS
+from ..wording import counted
+from .evidence import LIKE_A_RESET, SAMPLE, faulty
+
+_COLOURS = {"R": "red", "G": "green", "B": "blue", "W": "white"}
+_GLITCH = 100_000  # ps; no sender means a high or a low this short
+_ALIKE = 60_000  # ps; two lengths that differ by less, and by sampling, are meant as one
+
+
+def _stretched(pulses: Pulses, suspects: np.ndarray) -> Mask:
+    """Which suspects have another bit's low, after a longer high that no other bit has.
+
+    The LED may take such a pulse for a legal 1, so the sheet's limits do not show it.
+    """
+    near = _ALIKE + 2 * pulses.blur
+    others = ~pulses.before_reset[:SAMPLE] & pulses.closed[:SAMPLE]
+    others[suspects[suspects < len(others)]] = False
+    highs, lows = pulses.highs[:SAMPLE][others], pulses.lows[:SAMPLE][others]
+    found = np.zeros(len(suspects), bool)
+    for n, at in enumerate(suspects):
+        alike = highs[np.abs(lows - pulses.lows[at]) < near]
+        found[n] = len(alike) >= 6 and pulses.highs[at] > np.quantile(alike, 0.98) + 2 * near
+    return found
+
+
+def first_pulse(pulses: Pulses, report: Report) -> str | None:
+    firsts = pulses.starts[~pulses.lacks_start][:50]
+    if not len(firsts) or pulses.may_vanish or _stretched(pulses, firsts).mean() <= 0.5:
+        return None
+    high = show_time(float(np.median(pulses.highs[firsts])) / 1000)
+    return (
+        f"The first LED shows {_COLOURS[report.order[0]]}: only the first pulse of a frame is "
+        f"long, at {high}, so its first bit is always a 1. Look for a line that goes high before "
+        "the transfer starts; with SPI, send a zero byte first."
+    )
+
+
+def _unlike_their_lows(pulses: Pulses) -> Mask:
+    """Pulses with a 0's low or a 1's, and a longer high than goes with it. They may be legal."""
+    found, near = np.zeros(len(pulses.highs), bool), _ALIKE + 2 * pulses.blur
+    highs, lows, ones = (each[:SAMPLE] for each in (pulses.highs, pulses.lows, pulses.ones))
+    if ones.any() and not ones.all():
+        usual = [(np.median(highs[own]), np.median(lows[own])) for own in (~ones, ones)]
+        for high, low in usual if abs(usual[0][1] - usual[1][1]) > 2 * near else ():
+            found |= (np.abs(pulses.lows - int(low)) < near) & (pulses.highs > int(high) + 2 * near)
+    return found
+
+
+def same_bit(pulses: Pulses, report: Report) -> str | None:
+    """A fault at one bit of every byte or every pixel, which is where a driver fetches more."""
+    if pulses.highs_may_vanish:
+        return None
+    # Where a frame's start is missing, places in it are still a whole number of bytes apart.
+    known = ~pulses.lacks_start if not pulses.lacks_start.all() else pulses.lacks_start
+    placed = known.repeat(pulses.lengths)
+    place = np.arange(len(pulses.highs)) - pulses.starts.repeat(pulses.lengths)
+    bad_high = faulty(pulses, ("t0h", "t1h")) | _unlike_their_lows(pulses)
+    bad = (faulty(pulses) & (pulses.lows < LIKE_A_RESET) | bad_high) & placed
+    if bad.sum() < 2:
+        return None
+    for size in (8 * len(report.order), 8):
+        hits = np.bincount(place[bad] % size, minlength=size)
+        at = int(hits.argmax())
+        there = placed & (place % size == at)
+        enough = hits[at] >= max(2, there.sum() / 5)
+        # One picture's 1s, or its 0s, may happen to be all at one bit.
+        kinds = np.unique(pulses.ones[bad & there])
+        fine_elsewhere = np.isin(pulses.ones[~bad & ~there], kinds).any() or len(kinds) == 2
+        if enough and hits[at] >= 0.9 * hits.sum() and fine_elsewhere:
+            break
+    else:
+        return None
+    unit = "byte" if size == 8 else "pixel"
+    in_high = bad_high[bad & there].mean() > 0.5
+    part, lengths = ("high", pulses.highs) if in_high else ("low", pulses.lows)
+    bit = f"bit {7 - at % 8}" if unit == "byte" else f"bit {report.order[at // 8]}{7 - at % 8}"
+    where = "the same bit" if pulses.lacks_start.all() else f"the same bit ({bit})"
+    seen = "Colours are slightly off, or black glows" if in_high else "Colours may be wrong"
+    return (
+        f"{seen}: a fault recurs at {where} of every {unit}, whose {part} is "
+        f"{show_time(float(np.median(lengths[bad & there])) / 1000)}. The driver is late as it "
+        f"fetches the next {unit}; fetch ahead, or use DMA."
+    )
+
+
+def glitch(pulses: Pulses, report: Report) -> str | None:
+    brief = (pulses.highs + pulses.slack < _GLITCH) | (pulses.lows + pulses.slack < _GLITCH)
+    brief[-1] &= pulses.closed[-1] or pulses.highs[-1] + pulses.slack < _GLITCH
+    if report.verdict != "fail" or not 0 < brief.sum() <= max(len(brief) / 20, 1):
+        return None
+    at = int(brief.argmax())
+    length = min(pulses.highs[at], pulses.lows[at] if pulses.closed[at] else _GLITCH)
+    return (
+        f"Colours jump along the strip now and then: a glitch of {show_time(length / 1000)} at "
+        f"{pulses.rises[at] / NS / 1e6:.3f} ms adds a bit, and shifts all that follow "
+        f"({counted(int(brief.sum()), 'such pulse')} in all). Look for ringing or crosstalk; put "
+        "330 ohm in the line, and keep its ground beside it."
+    )
