@@ -28,6 +28,8 @@ LABELS = {
     "low": "low in a frame",
 }
 USUAL_PERIOD = Fraction(1250)
+# Milliamps, where a sheet guarantees no figure. Strips sold as WS2812B were measured at up to 17.5.
+ASSUMED_CURRENTS = {"colour_current": Fraction(20), "idle_current": Fraction(1)}
 
 
 @dataclass(frozen=True, init=False)
@@ -157,6 +159,12 @@ def _level(text: object, what: str, vdd: float) -> float:
     raise InputError(f"{what} is {text!r}; write it like '2.7V', or like '70%' of the supply")
 
 
+def currents(chip: Chip) -> tuple[Fraction, Fraction]:
+    """Milliamps for one colour at full level, and for a dark LED: the part's, or else assumed."""
+    colour, dark = (Fraction(getattr(chip, key) or ma) for key, ma in ASSUMED_CURRENTS.items())
+    return colour, dark
+
+
 def input_levels(chip: Chip, vdd: float) -> tuple[float | None, float | None]:
     """The lowest high and the highest low, in volts. None where the sheet gives no figure."""
     return (
@@ -226,7 +234,10 @@ def combine(chips: Sequence[Chip]) -> Chip:
 
     def worst(name: str) -> Fraction | None:
         values = [getattr(chip, name) for chip in chips]
-        return None if None in values else max(values)
+        if None not in values:
+            return max(values)
+        known = max(filter(None, values), default=Fraction(0))
+        return known if known > ASSUMED_CURRENTS.get(name, known) else None
 
     def levels(name: str) -> tuple[str, ...]:
         return tuple(dict.fromkeys(level for chip in chips for level in getattr(chip, name)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from types import MappingProxyType
 
-from .chips import Behaviour, Chip, Limit, combine
+from .chips import ASSUMED_CURRENTS, Behaviour, Chip, Limit, combine
 from .units import InputError, choice
 
 ChipSpec = str | Chip | Sequence[str | Chip]
@@ -109,10 +109,10 @@ _PARTS = [
         combine([*_PRIMARY, _V5]),
         name="universal",
         sheet="sk6812mini-c, xl-4020, xl-3527, xl-2020 and ws2812b-v5 at once",
-        # The highest currents and the highest typical delay of the parts that give any.
-        colour_current=12,
-        idle_current=0.65,
-        delay=210,
+        # It stands for unknown strips too, so its currents are not those of these parts.
+        colour_current=ASSUMED_CURRENTS["colour_current"],
+        idle_current=ASSUMED_CURRENTS["idle_current"],
+        delay=210,  # the highest typical one of the parts that give any
     ),
     *_PRIMARY,
     _WS2812,
@@ -134,6 +134,7 @@ _PARTS = [
         t1h=Limit(580, None, 1600),
         t0l=Limit(580, None, 1600),
         t1l=Limit(220, None, 420),
+        idle_current=2.1,
         vih="70%",
         vil="30%",
         backup=True,
@@ -145,6 +146,7 @@ _PARTS = [
         t1h=Limit(580, None, 840),
         t0l=Limit(900, None, 5000),
         t1l=Limit(600, None, 5000),
+        idle_current=2,
         vih="2.7V",
         vil="1.5V",
         backup=True,

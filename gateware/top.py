@@ -61,7 +61,9 @@ class Top(wiring.Component):
             mixed=d.mixed,
         )
         self.ticks = Ticks()
-        self.intake = Intake(divisor=d.divisor, spi=d.spi, description=description)
+        self.intake = Intake(
+            divisor=d.divisor, spi=d.spi, description=description, greeting=d.greeting
+        )
         self.parser = Parser(small=d.third_slot, **sizes)
         self.patterns = Patterns(colours=d.colours, gamma=d.gamma, **tables)
         self.idle = IdlePolicy(idle=d.idle, seconds=d.idle_after)

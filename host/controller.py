@@ -10,13 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import ImageColor
 
 from pixelwire.gateware.controller.design import MOST_LEDS
-from pixelwire.gateware.controller.input.status import QUERY
 from pixelwire.gateware.units import InputError, Quantity, whole
 
-from .links import DEFAULT_BAUD, LinkError, SerialLink, open_link
-from .sending.protocols import awa, read_status
-
-_TRIES = 3
+from .links import SerialLink, open_link
+from .sending.protocols import awa
 
 
 def parse_colour(text: str) -> tuple[int, ...]:
@@ -50,13 +47,14 @@ class Controller:
 
     `port` is a serial port, "ftdi://" or "/dev/spidev0.0"; by default, the board's serial port is
     found. `leds` is the length of the whole strip; by default, the board is asked when needed.
+    `baud` is by default 6 million, or 3 million on macOS.
     """
 
     def __init__(
         self,
         port: str | os.PathLike[str] | None = None,
         *,
-        baud: int = DEFAULT_BAUD,
+        baud: int | None = None,
         leds: int | None = None,
         spi_clock: Quantity = "30MHz",
     ) -> None:
@@ -83,14 +81,7 @@ class Controller:
         """The counts `shown`, `dropped` and `rejected`, and the built `config`."""
         if not isinstance(self._link, SerialLink):
             raise InputError("SPI cannot ask the board; give the number of LEDs (--leds)")
-        for _ in range(_TRIES):
-            self._link.ask(QUERY)
-            if status := read_status(self._link.read):
-                return status
-        raise LinkError(
-            f"no Pixelwire answers on {self.port}. Flash it with `pixelwire build --flash`, close "
-            "other programs that use the port, and if it was built for one rate, give that --baud"
-        )
+        return self._link.status()
 
     def close(self) -> None:
         self._link.close()

@@ -1,7 +1,11 @@
 """The ways to a board: its serial port, its FTDI's SPI, or Linux's spidev."""
 
 import contextlib
+import errno
+import os
 import re
+import sys
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,11 +13,16 @@ import serial
 from serial.tools import list_ports
 
 from pixelwire.gateware.controller.input.spi import SPI_HZ
+from pixelwire.gateware.controller.input.status import QUERY
 from pixelwire.gateware.units import InputError, Quantity, hertz, whole
 
-# The most that pyftdi's author advises for the FT2232H.
-DEFAULT_BAUD = 6_000_000
-_FT2232H = (0x0403, 0x6010)
+from .boards import FT2232H
+from .port_locks import is_locked
+from .sending.protocols import read_status
+
+_TRIES, _ANSWER_SECONDS, _DRAIN_SECONDS = 3, 2, 2
+# An open that is refused says this on Unix, and "Access is denied" on Windows.
+_BUSY = (errno.EBUSY, errno.EAGAIN)
 _FTDI_CHANNEL_A = "ftdi://ftdi:2232h/1"
 
 
@@ -21,11 +30,16 @@ class LinkError(OSError):
     """The board cannot be found, opened or written to, or does not answer."""
 
 
+def default_baud() -> int:
+    """pyftdi's author advises 6 Mbaud at most for the FT2232H, and Apple's driver stops at 3."""
+    return 3_000_000 if sys.platform == "darwin" else 6_000_000
+
+
 def find_port() -> str:
     """The second port of the only FT2232H that is plugged in."""
     boards: dict[str, list[Any]] = {}
     for port in list_ports.comports():
-        if (port.vid, port.pid) == _FT2232H:
+        if f"{port.vid or 0:04x}:{port.pid or 0:04x}" == FT2232H:
             # Linux ends the location in the interface; Windows, the serial number in A or B.
             board = (port.location or "").partition(":")[0] or (port.serial_number or "")[:-1]
             if not re.search(r":\w\.0$", port.location or ""):
@@ -82,7 +96,24 @@ class SerialLink(Link):
     def __init__(self, name: str, baud: int) -> None:
         self.name = name
         with self._trying("open"):
-            self._port = serial.Serial(name, baud, timeout=2, write_timeout=60)
+            port = self._open_if_free(baud)
+        if port is None:
+            raise LinkError(
+                f"{name} is busy: another program has it. Close that, be it your LED software or "
+                "`pixelwire bridge`"
+            )
+        self._port = port
+
+    def _open_if_free(self, baud: int) -> serial.Serial | None:
+        if is_locked(self.name):
+            return None
+        try:
+            # pyserial takes its lock before it sets the rate.
+            return serial.Serial(self.name, baud, write_timeout=60, exclusive=True)
+        except serial.SerialException as error:
+            if error.errno in _BUSY or (os.name == "nt" and "PermissionError" in str(error)):
+                return None
+            raise
 
     def _write(self, data: bytes) -> None:
         self._port.write(data)
@@ -95,14 +126,18 @@ class SerialLink(Link):
         with self._trying("reach"):
             _ = self._port.in_waiting
 
-    def ask(self, query: bytes) -> None:
-        with self._trying("write to"):
-            self._port.reset_input_buffer()
-            self._write(query)
-
-    def read(self, count: int) -> bytes:
-        with self._trying("read from"):
-            return bytes(self._port.read(count))
+    def status(self, *, patient: bool = True) -> dict[str, Any]:
+        with self._trying("ask"):
+            self._port.timeout = _ANSWER_SECONDS if patient else _ANSWER_SECONDS / 4
+            for _ in range(_TRIES if patient else 1):
+                self._port.reset_input_buffer()
+                self._write(QUERY)
+                if status := read_status(self._port.read):
+                    return status
+        raise LinkError(
+            f"no Pixelwire answers on {self.name}. Flash it with `pixelwire build --flash`, close "
+            "other programs that use the port, and if it was built for one rate, give that --baud"
+        )
 
 
 class FtdiLink(Link):
@@ -111,7 +146,7 @@ class FtdiLink(Link):
     def __init__(self, url: str, hz: int) -> None:
         self.name = _FTDI_CHANNEL_A if url in ("ftdi", "ftdi://") else url
         try:
-            from pyftdi.spi import SpiController
+            from pyftdi.spi import SpiController, SpiIOError
             from pyftdi.usbtools import UsbTools
         except ImportError:
             raise InputError(
@@ -119,6 +154,7 @@ class FtdiLink(Link):
             ) from None
         # One select is ADBUS3. ADBUS4 (the flash) and ADBUS7 (the FPGA's reset) stay inputs.
         self._controller = SpiController(cs_count=1)
+        self._no_answer: type[Exception] = SpiIOError
         with self._trying("open"):
             UsbTools.flush_cache()  # or a board that was plugged in again is not found
             self._controller.configure(self.name, frequency=hz)
@@ -130,7 +166,15 @@ class FtdiLink(Link):
             self._port.write(data[at : at + most])
 
     def _close(self) -> None:
-        self._controller.close()
+        # Closing resets the chip, with up to 4 kB unsent. It answers a read only after those.
+        deadline = time.monotonic() + _DRAIN_SECONDS
+        try:
+            while time.monotonic() < deadline:
+                with contextlib.suppress(self._no_answer):
+                    self._controller.read_gpio()
+                    break
+        finally:
+            self._controller.close()
 
 
 class SpidevLink(Link):
@@ -158,10 +202,10 @@ class SpidevLink(Link):
         self._device.close()
 
 
-def open_link(port: str | None, baud: int, spi_clock: Quantity) -> Link:
+def open_link(port: str | None, baud: int | None, spi_clock: Quantity) -> Link:
     if not 10**5 <= (hz := round(hertz(spi_clock, "the SPI clock"))) <= SPI_HZ:
         raise InputError(f"the SPI clock is {spi_clock!r}; use 100kHz to 30MHz")
-    whole(baud, "baud", 109_000, 12_600_000)
+    baud = whole(default_baud() if baud is None else baud, "baud", 109_000, 12_600_000)
     name = port or find_port()
     if name == "ftdi" or name.startswith("ftdi://"):
         return FtdiLink(name, hz)

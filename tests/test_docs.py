@@ -10,6 +10,7 @@ from amaranth.back import rtlil
 from PIL import Image
 
 from pixelwire.gateware import CHIPS, solve
+from pixelwire.gateware.chips import currents
 from pixelwire.host import links
 from pixelwire.host.commands import build, chips
 from pixelwire.host.config.settings import from_settings
@@ -98,6 +99,8 @@ def test_commands(line, reader_s_folder, cli, board):
     extra = {"virtual": ["--seconds", 1], "bridge": ["--seconds", 1, "--listen", ":0"]}
     if "--port" in words:
         Path("board").symlink_to(board.port)
+    if words.count("--port") > 1:  # the second stands for a board that is not plugged in yet
+        words = [{"/dev/ttyUSB1": "board", "/dev/ttyUSB3": "absent"}.get(w, w) for w in words]
     if words[0] == "send" and "--width" in words:  # the board here has only eight LEDs
         words += ["--leds", 204]
     assert cli(*words, *extra.get(words[0], [])).code == 0
@@ -107,17 +110,13 @@ def test_the_chip_tables_are_the_package_s():
     page = (ROOT / "docs/chips.md").read_text()
     assert all(f"| {' | '.join(row)} |" in page for row in chips.rows())
     rows = re.findall(
-        r"^\| (`.*`) \| ([\d.]+) \| ([\d.]+) \|$", (ROOT / "docs/colour.md").read_text(), re.M
+        r"^\| (`[^|]*) \| ([\d.]+) \| ([\d.]+) \|$", (ROOT / "docs/colour.md").read_text(), re.M
     )
     listed = {
         name: (float(a), float(b)) for names, a, b in rows for name in re.findall(r"`(.*?)`", names)
     }
-    known = {
-        c.name: (float(c.colour_current), float(c.idle_current))
-        for c in CHIPS.values()
-        if c.idle_current
-    }
-    assert listed == known
+    for chip in CHIPS.values():
+        assert listed.get(chip.name, listed["universal"]) == tuple(map(float, currents(chip)))
 
 
 @pytest.mark.parametrize("t", [solve(clock="12MHz"), from_settings({}).design.timing])

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from ..chips import Chip
+from ..chips import Chip, currents
 from ..colour import DITHER_BLOCK_RAMS, GAMMA_BLOCK_RAMS
 from ..common.block_ram import BLOCK_BYTES
 from ..common.sn74ahct595 import registers_for
@@ -34,6 +34,10 @@ MOST_LEDS = most_leds(SPRAM_BYTES, colours=3)
 _BASIC_RAMS = 4
 
 
+class NoRoom(InputError):
+    """The dark LEDs leave nothing of `max_current`."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Design:
     """`idle_after` is in seconds and `max_current` in milliamps.
@@ -49,6 +53,7 @@ class Design:
     spi: bool = False
     fanout: bool = False
     fastest: bool = False
+    greeting: bool = False
     idle: str = "hold"
     idle_after: Fraction = Fraction(5, 2)
     gamma: float = 1
@@ -205,25 +210,18 @@ class Design:
     def channels(self) -> int:
         return sum(chain.leds * len(chain.order) for chain in self.chains)
 
-    def current(self, levels: int | Fraction) -> Fraction | None:
-        """Milliamps for a frame whose colour values add up to `levels`, if the part has figures."""
-        if self.chip.idle_current is None or self.chip.colour_current is None:
-            return None
-        lit = Fraction(self.chip.colour_current) * levels / 255
-        return Fraction(self.chip.idle_current) * self.powered_leds + lit
+    def current(self, levels: int | Fraction) -> Fraction:
+        """Milliamps for a frame whose colour values add up to `levels`."""
+        colour, dark = currents(self.chip)
+        return dark * self.powered_leds + colour * levels / 255
 
     @property
     def budget(self) -> int | None:
         """The most that a frame's colour values may add up to before dithering, in 8-bit steps."""
         if self.max_current is None:
             return None
-        dark, one = self.current(0), self.current(1)
-        if dark is None or one is None:
-            raise InputError(
-                f"max_current needs figures that {self.chip.name}'s profile lacks; add them from "
-                'your datasheet, like colour_current = "16mA" and idle_current = "1mA"'
-            )
-        step = one - dark
+        dark = self.current(0)
+        step = self.current(1) - dark
         # Dithering moves a frame's sum by under a step for each colour of each chain, and by up
         # to 1/32 of a step for each value. Scaling loses a step a colour, and its own rounding.
         wobble = len(self.chains) * self.colours + self.channels / 32 if self.dither else 0
@@ -231,7 +229,7 @@ class Design:
         loss = Fraction(2 * wobble + self.colours + 1 + rounding) * step
         least = max(dark + loss + step, 10 * loss)
         if self.max_current < least:
-            raise InputError(
+            raise NoRoom(
                 f"max_current is {float(self.max_current):g} mA, but {self.powered_leds} LEDs draw "
                 f"{float(dark):g} mA when dark; allow at least {math.ceil(least)} mA"
             )

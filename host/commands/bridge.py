@@ -1,38 +1,143 @@
-"""Take DDP from xLights, FPP or LedFx, and feed a board."""
+"""Take DDP, sACN or Art-Net from show software, and feed one board or several."""
 
 import argparse
-import contextlib
+import socket
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from functools import partial
 
 from pixelwire.gateware.controller.design import MOST_LEDS
-from pixelwire.gateware.units import whole
+from pixelwire.gateware.units import InputError, choice, whole
 from pixelwire.sim.wording import table
 
-from ..links import open_link
-from ..sending.bridge import Bridge, listen
-from ..sending.ddp import PORT
+from ..links import LinkError, open_link
+from ..sending.bridge import Bridge
+from ..sending.ddp import Ddp
+from ..sending.dmx.artnet import CREDIT, ArtNet
+from ..sending.dmx.sacn import Sacn
+from ..sending.dmx.universes import CHANNELS, Universes
+from ..sending.listener import Groups, listen
+from ..sending.output import Output
+from ..sending.receiver import Receiver, Strip
 from .common import Result, add_link, add_seconds, say
+
+_PROTOCOLS: dict[str, type[Receiver]] = {"ddp": Ddp, "sacn": Sacn, "artnet": ArtNet}
+_MOST_BOARDS = 32
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_link(parser)
-    parser.add_argument(
+    add = parser.add_argument
+    add_link(parser, several=True)
+    add("--protocol", default="ddp", help=f"{', '.join(_PROTOCOLS)} (default: ddp)")
+    add(
         "--listen",
-        default=f"127.0.0.1:{PORT}",
+        default="",
         metavar="ADDRESS[:PORT]",
-        help="0.0.0.0 takes frames from anyone on the network (default: %(default)s)",
+        help="0.0.0.0 takes frames from anyone on the network (default: 127.0.0.1, and the "
+        "protocol's own port)",
     )
-    parser.add_argument(
-        "--leds", type=int, default=MOST_LEDS, metavar="N", help="drop pixels past N"
+    add("--multicast", action="store_true", help="sACN: take it from anyone on the network")
+    add(
+        "--universe",
+        type=int,
+        metavar="N",
+        help="the first (default: 1, or Art-Net's 0 if it comes)",
+    )
+    add("--universe-size", type=int, metavar="N", help="channels (default: 510 or 512, as is sent)")
+    add("--start-channel", type=int, default=1, metavar="N", help="the first pixel's (default: 1)")
+    add("--rgbw", action="store_true", help="pixels have four channels, unless DDP says otherwise")
+    add(
+        "--leds",
+        type=int,
+        action="append",
+        metavar="N",
+        help="drop pixels past N; or once for each --port, that board's LEDs",
     )
     add_seconds(parser, "stop after this long (default: at Ctrl-C)")
+    parser.epilog = f"{CREDIT}."
+
+
+def _receiver(args: argparse.Namespace, strip: Strip) -> Receiver:
+    kind = _PROTOCOLS[choice(args.protocol.replace("-", ""), "protocol", _PROTOCOLS)]
+    if args.multicast and kind is not Sacn:
+        raise InputError("--multicast is for --protocol sacn; drop it")
+    if not issubclass(kind, Universes):
+        if args.universe is not None or args.universe_size is not None:
+            raise InputError("DDP has no universes; give --protocol sacn or artnet")
+        return kind(strip, say)
+    if args.universe is not None:
+        whole(args.universe, "--universe", kind.lowest, kind.highest)
+    if args.universe_size is not None:
+        whole(args.universe_size, "--universe-size", 3, CHANNELS)
+    whole(args.start_channel, "--start-channel", 1, args.universe_size or CHANNELS)
+    return kind(strip, say, first=args.universe, size=args.universe_size)
+
+
+def _check_boards(ports: list[str | None], leds: list[int]) -> None:
+    whole(len(ports), "the number of ports", 1, _MOST_BOARDS)
+    if len(set(ports)) < len(ports):
+        raise InputError("a --port is given twice; name each board once")
+    if len(leds) not in (0, 1, len(ports)):
+        raise InputError(f"--leds is given {len(leds)} times; give it once for each --port")
+    for count in leds:
+        whole(count, "--leds", 1, MOST_LEDS * (len(ports) if len(leds) == 1 else 1))
+
+
+def _asked(output: Output, port: str | None) -> int:
+    if (leds := output.leds(patient=True)) is None:
+        raise LinkError(f"{port} does not tell its number of LEDs; give --leds for each --port")
+    return leds
+
+
+def _ask_when_needed(strip: Strip, output: Output) -> None:
+    def forget() -> None:
+        strip.leds, strip.measure = MOST_LEDS, partial(output.leds, patient=False)
+
+    forget()
+    output.on_reconnect = forget  # it may have been flashed anew
 
 
 def run(args: argparse.Namespace) -> Result:
-    leds = whole(args.leds, "--leds", 1, MOST_LEDS)
-    with listen(args.listen) as udp:
-        bridge = Bridge(udp, lambda: open_link(args.port, args.baud, args.spi_clock), leds, say)
-        host, port = udp.getsockname()[:2]
-        say(f"Listening for DDP on {host}:{port}, and sending to {bridge.link.name}")
-        with contextlib.suppress(KeyboardInterrupt):
-            bridge.run(args.seconds)
-    return Result(dict(bridge.counts), table(bridge.counts.items()))
+    ports, given = args.port or [None], args.leds or []
+    _check_boards(ports, given)
+    skip = whole(args.start_channel, "--start-channel", 1, 2**32) - 1
+    strip = Strip(MOST_LEDS, skip, args.rgbw)
+    receiver = _receiver(args, strip)
+    with ExitStack() as stack:
+        udp = stack.enter_context(listen(args.listen, receiver.port, everywhere=args.multicast))
+        outputs = []
+        for port in ports:
+            connect = partial(open_link, port, args.baud, args.spi_clock)
+            outputs.append(Output(connect, say, may_be_missing=len(given) > 1))
+            stack.callback(outputs[-1].close)
+        lengths = given if len(given) == len(ports) else [MOST_LEDS]
+        if len(ports) > len(lengths):
+            lengths = [*map(_asked, outputs, ports)]
+        strip.leds = min([sum(lengths), *given[: len(given) == 1]])
+        if len(ports) == 1 and not given:
+            _ask_when_needed(strip, outputs[0])
+
+        chores = _joining(stack, udp, args.listen, receiver) if args.multicast else lambda: None
+        names = [output.name or str(port) for output, port in zip(outputs, ports, strict=True)]
+        host, number = udp.getsockname()[:2]
+        say(f"Listening for {receiver.name} on {host}:{number}, and sending to {', '.join(names)}")
+        bridge = Bridge(udp, receiver, list(zip(outputs, lengths, strict=True)))
+        with suppress(KeyboardInterrupt):
+            bridge.run(args.seconds, chores)
+    return Result(bridge.counts, table(bridge.counts.items()))
+
+
+def _joining(
+    stack: ExitStack, udp: socket.socket, address: str, receiver: Receiver
+) -> Callable[[], None]:
+    """Joins the strip's groups. Returns what joins those that senders later name for sync."""
+    assert isinstance(receiver, Sacn)
+    receiver.strip.make_sure()
+    groups = stack.enter_context(closing(Groups(udp, address)))
+    groups.join(receiver.span)
+
+    def join_syncs() -> None:
+        with suppress(InputError):  # without its syncs, a sender is shown unsynchronised
+            groups.join(receiver.sync_addresses)
+
+    return join_syncs

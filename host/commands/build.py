@@ -5,8 +5,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+from pixelwire.gateware.chips import currents
 from pixelwire.gateware.controller.design import Design
-from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.controller.patterns import pattern_leds
 from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.units import whole
@@ -15,16 +15,14 @@ from pixelwire.sim.wording import counted, table
 
 from ..config.settings import Config
 from ..files import make_folder
-from ..links import DEFAULT_BAUD
+from ..programs import link_flags, link_rates, programs
 from ..toolchain.bitstream import build
 from ..toolchain.flash import flash
-from .common import Result, add_design, chains_table, load_design, say
+from .common import Result, add_design, chains_table, fpga_pins, load_design, say
 
 # The faintest fraction blinks at a sixteenth of this.
 _STEADY_DITHER = 400
-_ASSUMED_MA = (20, 1)  # a colour and a dark LED, for parts whose profile has no figures
-_AWA_OVERHEAD = 9
-_SUGGESTED_BAUD = 2_000_000
+_OWN_FIGURES = "to give your own, set colour_current and idle_current"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,6 +43,11 @@ def warnings(config: Config) -> list[str]:
             f"The test pattern cannot tell every chain apart: chain {chain} needs {leds} LEDs to "
             "show its number."
         )
+    if d.baud and d.baud > config.board.most_baud:
+        found.append(
+            f"baud is {d.baud}, and this board's serial port stops at {config.board.most_baud}. "
+            'Set baud = "auto".'
+        )
     if d.dither and d.frame_rate < _STEADY_DITHER:
         most = (CLOCK // _STEADY_DITHER - d.timing.reset) // (8 * d.colours * d.timing.period)
         found.append(
@@ -59,33 +62,21 @@ def warnings(config: Config) -> list[str]:
     return found
 
 
-def _link_rates(d: Design) -> dict[str, float]:
-    size = 3 * d.leds + _AWA_OVERHEAD
-    bauds = [d.baud] if d.baud else [_SUGGESTED_BAUD, DEFAULT_BAUD, 12_000_000]
-    rates = {f"{baud} baud": baud / 10 / size for baud in bauds}
-    return rates | ({"30 MHz SPI": SPI_HZ / 8 / size} if d.spi else {})
-
-
 def _current(d: Design) -> tuple[float, str]:
     full = sum(chain.leds * sum(d.gains[: len(chain.order)]) for chain in d.chains)
-    worst, note = d.current(math.ceil(255 * full)), "at full white"
-    if worst is None:
-        colour, dark = _ASSUMED_MA
-        note += f", assuming {colour} mA a colour; set colour_current and idle_current"
-        return (colour * full + dark * d.powered_leds) / 1000, note
+    worst = d.current(math.ceil(255 * full))
     if d.max_current is not None and d.max_current < worst:
         return float(d.max_current) / 1000, f"by max_current ({float(worst) / 1000:.1f} A without)"
-    return float(worst) / 1000, note
+    return float(worst) / 1000, "at full white"
 
 
-def _programs(d: Design) -> dict[str, str]:
-    baud, leds = d.baud or _SUGGESTED_BAUD, d.leds
-    return {
-        "Hyperion": f"adalight, protocol HyperSerial, baud {baud}, {leds} LEDs, RGB order",
-        "HyperHDR": f"adalight, AWA protocol on, baud {baud}, {leds} LEDs, RGB order",
-        "LedFx": f"Adalight, baud {baud}, pixel count {leds}, colour order RGB",
-        "OpenRGB": f"serial device, protocol Adalight or TPM2, baud {baud}, {leds} LEDs",
-    }
+def _advice(config: Config, settings: dict[str, str]) -> str:
+    port = "second serial port" if config.board.is_ftdi else "serial port"
+    lines = [f"In your LED software, where a serial port is asked for, choose the board's {port}:"]
+    lines.append(table(settings.items()))
+    if flags := link_flags(config):
+        lines.append(f"Give `pixelwire send` and `status` the flags{flags}.")
+    return "\n".join(lines)
 
 
 def run(args: argparse.Namespace) -> Result:
@@ -94,6 +85,7 @@ def run(args: argparse.Namespace) -> Result:
     cautions = warnings(config)
     for warning in cautions:
         say(f"Warning: {warning}")
+    cautions = [*config.warnings, *cautions]  # those were said as the file was read
     bitstream = out / "top.bin"
     stale = f" {bitstream} is from an earlier build." * bitstream.exists()
     try:
@@ -102,7 +94,8 @@ def run(args: argparse.Namespace) -> Result:
         raise ToolError(f"{error}.{stale}") from None
     fmax = min(routed.clocks.values(), key=lambda mhz: mhz[0] / mhz[1])
     amps, why = _current(d)
-    links = _link_rates(d)
+    colour, dark = map(float, currents(d.chip))
+    links = link_rates(config)
     data: dict[str, Any] = {
         "bitstream": str(bitstream.absolute()) if routed.timing_met else None,
         "cells": routed.cells,
@@ -113,7 +106,10 @@ def run(args: argparse.Namespace) -> Result:
         "fps": d.frame_rate,
         "link_fps": links,
         "worst_current_a": amps,
-        "programs": _programs(d),
+        "colour_current_ma": colour,
+        "idle_current_ma": dark,
+        "fpga_pins": fpga_pins(config.summary()),
+        "programs": programs(config),
         "warnings": cautions,
         "config": config.summary(),
     }
@@ -138,12 +134,13 @@ def run(args: argparse.Namespace) -> Result:
         ("Wire allows", f"{d.frame_rate:.1f} frames a second"),
         ("Link allows", "; ".join(f"{fps:.1f} at {link}" for link, fps in links.items())),
         ("Worst current", f"{amps:.1f} A {why}"),
+        ("Figures used", f"{colour:g} mA a colour and {dark:g} mA dark; {_OWN_FIGURES}"),
     ]
-    programs = "In your LED software, choose the board's second serial port, and:\n"
     parts = [
         table(figures),
         chains_table(data["config"]),
-        programs + table(data["programs"].items()),
+        *config.board.notes,
+        _advice(config, data["programs"]),
     ]
     text = "\n\n".join([*parts, *(f"Warning: {warning}" for warning in cautions)])
     if args.flash:

@@ -15,9 +15,8 @@ from pixelwire.sim.report import Measured
 from pixelwire.sim.wording import table
 
 from ..boards import BOARDS
-from ..config.chip_file import chip_from_arguments
+from ..config.chip_file import chip_from_arguments, parts_from_arguments
 from ..config.settings import Config, load
-from ..links import DEFAULT_BAUD
 
 
 @dataclass(frozen=True)
@@ -61,8 +60,8 @@ def add_design(parser: argparse.ArgumentParser) -> None:
 
 
 def load_design(args: argparse.Namespace) -> Config:
-    chip = chip_from_arguments(args.chip) if args.chip else None
-    return load(
+    chip = parts_from_arguments(args.chip) if args.chip else None
+    config = load(
         args.config,
         board=args.board,
         chip=chip,
@@ -70,6 +69,9 @@ def load_design(args: argparse.Namespace) -> Config:
         leds=args.leds,
         fanout=args.fanout,
     )
+    for warning in config.warnings:
+        say(f"Warning: {warning}")
+    return config
 
 
 def add_engine(parser: argparse.ArgumentParser) -> None:
@@ -90,11 +92,16 @@ def baud_rate(text: str) -> int:
     raise argparse.ArgumentTypeError(f"{text!r} is no rate from 115200 to 12000000")
 
 
-def add_link(parser: argparse.ArgumentParser, *, spi: bool = True) -> None:
+def add_link(parser: argparse.ArgumentParser, *, spi: bool = True, several: bool = False) -> None:
     others = ", ftdi:// for the board's SPI, or /dev/spidev0.0" if spi else ""
-    parser.add_argument("--port", help=f"a serial port{others} (default: find the board's)")
+    others += "; repeat it for one long strip over several boards" * several
     parser.add_argument(
-        "--baud", type=baud_rate, default=DEFAULT_BAUD, metavar="N", help="default: %(default)s"
+        "--port",
+        action="append" if several else "store",
+        help=f"a serial port{others} (default: find the board's)",
+    )
+    parser.add_argument(
+        "--baud", type=baud_rate, metavar="N", help="default: 6000000, or on macOS 3000000"
     )
     if spi:
         parser.add_argument("--spi-clock", default="30MHz", metavar="F", help="up to 30MHz")
@@ -123,6 +130,15 @@ def timings_json(timings: dict[str, Measured]) -> dict[str, Any]:
     }
 
 
+def fpga_pins(config: dict[str, Any]) -> dict[str, str]:
+    """Behind each header pin that a summary's chains, fan-out and SPI use."""
+    known = BOARDS[config["board"]].pins if config["board"] in BOARDS else {}
+    used = [chain["pin"] for chain in config["chains"]]
+    for others in (config.get("fanout"), config["spi"]):
+        used += others.values() if isinstance(others, dict) else []
+    return {pin: known[pin] for pin in used if pin in known}
+
+
 def chains_table(config: dict[str, Any]) -> str:
     """Of a configuration's summary. Neighbours on one register share a row if they are alike."""
     chains, fanout = config["chains"], config.get("fanout")
@@ -131,7 +147,10 @@ def chains_table(config: dict[str, Any]) -> str:
     def span(first: object, last: object) -> str:
         return f"{first}-{last}" if first != last else str(first)
 
-    rows: list[Sequence[object]] = [("chain", "pin", "output", "LEDs", "order", "sender's pixels")]
+    fpga = fpga_pins(config)
+    rows: list[Sequence[object]] = [
+        ("chain", "pin", "output", "FPGA pin", "LEDs", "order", "sender's pixels")
+    ]
     for chain, run in groupby(range(len(chains)), lambda n: chains[n] | {"output": None}):
         first, *others = run
         last = first + len(others)
@@ -140,10 +159,14 @@ def chains_table(config: dict[str, Any]) -> str:
         leds = f"{chain['leds']}{' each' * bool(others)}{skipped}"
         pixels = f"{starts[first]}-{starts[last + 1] - 1}"
         pixels += (", each reversed" if others else " reversed") * chain["reverse"]
-        rows.append((span(first, last), chain["pin"], outputs, leds, chain["order"], pixels))
+        place = chain["pin"], outputs, fpga.get(chain["pin"], "")
+        rows.append((span(first, last), *place, leds, chain["order"], pixels))
     if not fanout:
         return table([*row[:2], *row[3:]] for row in rows)
-    shared = f"Every register's SRCLK is on {fanout['clock']}, and its RCLK on {fanout['latch']}."
+    clock, latch = (
+        f"{fanout[key]} (FPGA pin {fpga.get(fanout[key], '?')})" for key in ("clock", "latch")
+    )
+    shared = f"Every register's SRCLK is on {clock}, and its RCLK on {latch}."
     return f"{shared} Its SER is on:\n{table(rows)}"
 
 

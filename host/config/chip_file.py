@@ -36,22 +36,32 @@ def _defined(value: dict[str, Any]) -> Chip:
         return Chip(**{"name": "custom", **fields})
 
 
-def chip_from_toml(value: object) -> Chip:
+def parts_from_toml(value: object) -> list[Chip]:
     """A name, a table of limits, or a list of either to meet at once."""
     parts: list[Any] = value if isinstance(value, list) else [value]
-    return find_chip([_defined(part) if isinstance(part, dict) else part for part in parts])
+    if not parts:
+        raise InputError("the list of chips is empty; name at least one, like 'universal'")
+    return [_defined(part) if isinstance(part, dict) else find_chip(part) for part in parts]
 
 
-def _from_file(path: Path) -> Chip:
+def _from_file(path: Path) -> list[Chip]:
     document = {key.lower(): value for key, value in read_toml(path).items()}
     with about(str(path)):
         check_format(document)
         if "chip" not in document:
             raise InputError("there is no chip in it; put the limits under a [chip] line")
-        return chip_from_toml(document["chip"])
+        parts = parts_from_toml(document["chip"])
+        find_chip(parts)  # so that a clash is blamed on this file
+        return parts
+
+
+def parts_from_arguments(names: Iterable[str] | None) -> list[Chip]:
+    """Each is a profile's name, or a .toml file with a `chip`."""
+    parts = []
+    for name in names or ["universal"]:
+        parts += _from_file(Path(name)) if name.lower().endswith(".toml") else [find_chip(name)]
+    return parts
 
 
 def chip_from_arguments(names: Iterable[str] | None) -> Chip:
-    """Each is a profile's name, or a .toml file with a `chip`."""
-    names = names or ["universal"]
-    return find_chip([_from_file(Path(n)) if n.lower().endswith(".toml") else n for n in names])
+    return find_chip(parts_from_arguments(names))

@@ -2,17 +2,19 @@
 
 import json
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.chips import Chip
+from pixelwire.gateware.chips import Chip, currents
 from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
 from pixelwire.gateware.controller.chains import Chain
-from pixelwire.gateware.controller.design import MOST_FANOUT_CHAINS, Design
+from pixelwire.gateware.controller.design import MOST_FANOUT_CHAINS, Design, NoRoom
 from pixelwire.gateware.pixels import colour_order
+from pixelwire.gateware.profiles import CHIPS, find_chip
 from pixelwire.gateware.units import (
     InputError,
     choice,
@@ -27,17 +29,20 @@ from pixelwire.gateware.units import (
 from ..boards import BOARDS, Board
 from ..files import read_toml
 from ..sending.protocols import status_text
-from .chip_file import CURRENTS, chip_from_toml
+from .chip_file import CURRENTS, parts_from_toml
 from .pins import Wishes, fanout_pins, spi_pins
 from .tables import about, check_format, table
 
 _KEYS = (
     *("format", "board", "chip", "chain", "baud", "spi", "fanout", "fastest", "idle", "idle_after"),
     *("gamma", "brightness", "white_balance", "dither", "extract_white", "max_current", *CURRENTS),
+    "greeting",
 )
 _CHAIN_KEYS = ("leds", "pin", "order", "reverse", "repeat", "skip")
 _MOST_SKIPPED = 255
 _MOST_LEDS = 65535
+# Format 1 files may rely on these figures to leave room under their max_current.
+_THRIFTY_UNIVERSAL = replace(CHIPS["universal"], colour_current=12, idle_current=0.65)
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,7 @@ class Config:
     pins: tuple[str, ...]
     spi: str | dict[str, str] | None
     fanout: dict[str, str] | None
+    warnings: tuple[str, ...] = ()
 
     @property
     def data_pins(self) -> list[str]:
@@ -76,7 +82,7 @@ class Config:
     def summary(self) -> dict[str, Any]:
         """The settings, as the build reports them and the board tells them.
 
-        `fanout`, `fastest`, `output` and `skip` are there only when they are in use.
+        `fanout`, `fastest`, `greeting`, `output` and `skip` are there only when they are in use.
         """
         d = self.design
         return {
@@ -93,6 +99,7 @@ class Config:
             "max_current_ma": d.max_current and float(d.max_current),
             **({"fanout": self.fanout} if self.fanout else {}),
             **({"fastest": True} if d.fastest else {}),
+            **({"greeting": True} if d.greeting else {}),
             "leds": d.leds,
             "chains": [
                 {"leds": chain.leds, "pin": pin, "order": chain.order, "reverse": chain.reverse}
@@ -121,7 +128,7 @@ def from_settings(
     document: dict[str, Any],
     *,
     board: str | None = None,
-    chip: Chip | None = None,
+    chip: Sequence[Chip] | None = None,
     chains: int | None = None,
     leds: int | None = None,
     fanout: bool = False,
@@ -132,9 +139,37 @@ def from_settings(
         raise InputError(f"{misplaced[0]} is for a chain; move it below a [[chain]]")
     given = table(document, _KEYS)
     name = choice(board or given.get("board", "icebreaker"), "board", BOARDS)
-    part = chip or chip_from_toml(given.get("chip", "universal"))
-    currents: dict[str, Any] = {k: milliamps(given[k], k) for k in CURRENTS if k in given}
-    part = replace(part, **currents)
+    parts = chip or parts_from_toml(given.get("chip", "universal"))
+    build = partial(_config, given, name, chains=chains, leds=leds, fanout=fanout)
+    try:
+        return build(find_chip(parts))
+    except NoRoom as error:
+        try:
+            config = build(
+                find_chip([_THRIFTY_UNIVERSAL if p is CHIPS["universal"] else p for p in parts])
+            )
+        except NoRoom:
+            raise error from None
+        colour, dark = (f"{float(ma):g} mA" for ma in currents(config.design.chip))
+        warning = (
+            f"The limit may not protect the supply: {error}. So {colour} a colour and {dark} dark "
+            "are used instead, and many strips draw more. Raise max_current, or measure yours and "
+            "set colour_current and idle_current."
+        )
+        return replace(config, warnings=(warning,))
+
+
+def _config(
+    given: dict[str, Any],
+    name: str,
+    part: Chip,
+    *,
+    chains: int | None,
+    leds: int | None,
+    fanout: bool,
+) -> Config:
+    figures: dict[str, Any] = {k: milliamps(given[k], k) for k in CURRENTS if k in given}
+    part = replace(part, **figures)
     spi, fanned = spi_pins(given.get("spi"), name), fanout_pins(given.get("fanout", False), name)
     wishes = Wishes(name, spi, {} if fanout and fanned is None else fanned)
     entries = _chain_tables(given.get("chain"), wishes, chains, leds)
@@ -213,6 +248,7 @@ def _options(given: dict[str, Any]) -> dict[str, Any]:
         "gamma": number(given.get("gamma", 1), "gamma", 0.1, 5),
         "brightness": number(given.get("brightness", 1), "brightness", 0, 1),
         "fastest": flag(given.get("fastest", False), "fastest"),
+        "greeting": flag(given.get("greeting", False), "greeting"),
         "dither": flag(given.get("dither", False), "dither"),
         "extract_white": flag(given.get("extract_white", False), "extract_white"),
     }

@@ -1,106 +1,72 @@
-"""Carries frames from a UDP socket to a link that may be slower, or unplugged."""
+"""Carries frames from a UDP socket to boards that may be slower, or unplugged."""
 
 import math
-import re
 import socket
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import accumulate
 
-from pixelwire.gateware.units import InputError
+from .output import Output
+from .receiver import SILENCE, Frame, Receiver
 
-from ..links import Link, LinkError
-from .ddp import PORT, Assembler, Frame
-from .protocols import awa
-
-_SILENCE = 0.1
-_RETRY = 0.25
-
-
-def listen(address: str) -> socket.socket:
-    """A socket on "host", "host:port", "[ipv6]:port" or ":port", the last on loopback."""
-    parts = re.fullmatch(r"(?:\[(.+)\]|([^:]*))(?::(\d{1,5}))?", address)
-    host = (parts[1] or parts[2] or "127.0.0.1") if parts else address
-    port = int(parts[3]) if parts and parts[3] else PORT
-    udp = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
-    try:
-        if host.isdigit():
-            raise ValueError(f"a port alone is written :{host}")
-        # A large frame comes as one burst of packets.
-        udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
-        udp.bind((host, port))
-    except (OSError, OverflowError, TypeError, ValueError) as error:
-        udp.close()
-        raise InputError(
-            f"cannot listen on {address!r}: {error}. Give --listen an address of this machine and "
-            f"a free port, like 127.0.0.1:{PORT}"
-        ) from None
-    return udp
+_POLL = SILENCE / 4
 
 
 class Bridge:
-    """One thread keeps only the newest frame, and another sends it whenever the link is free."""
+    """`boards` are one long strip. Each is an output and its number of LEDs."""
 
     def __init__(
-        self, udp: socket.socket, connect: Callable[[], Link], leds: int, say: Callable[[str], None]
+        self, udp: socket.socket, receiver: Receiver, boards: Sequence[tuple[Output, int]]
     ) -> None:
-        self._udp, self._connect, self._say = udp, connect, say
-        self._assembler = Assembler(leds)
-        self._newest: Frame | None = None
-        self._fresh, self._stopping = threading.Event(), threading.Event()
-        self.link = connect()
-        self.counts = {"received": 0, "sent": 0, "ignored_packets": 0, "reconnects": 0}
+        self._udp, self._receiver, self._boards = udp, receiver, boards
+        self._starts = [0, *accumulate(leds for _, leds in boards[:-1])]
+        self._stopping = threading.Event()
+        self._received = 0
 
-    def run(self, seconds: float | None = None) -> None:
-        sender = threading.Thread(target=self._send, daemon=True)
-        sender.start()
-        stop = time.monotonic() + (seconds or math.inf)
-        self._udp.settimeout(_SILENCE)
+    @property
+    def counts(self) -> dict[str, int]:
+        """`sent` and `reconnects` are of all boards together."""
+        return {
+            "received": self._received,
+            "sent": sum(output.sent for output, _ in self._boards),
+            "ignored_packets": self._receiver.ignored,
+            "outside_packets": self._receiver.outside,
+            "incomplete_frames": self._receiver.incomplete,
+            "reconnects": sum(output.reconnects for output, _ in self._boards),
+        }
+
+    def run(self, seconds: float | None = None, chores: Callable[[], None] = lambda: None) -> None:
+        """`chores` is called many times a second."""
+        for output, _ in self._boards:
+            output.start()
+        now = polled = time.monotonic()
+        stop = now + (seconds or math.inf)
+        self._udp.settimeout(_POLL)
         try:
-            while time.monotonic() < stop and not self._stopping.is_set():
+            while now < stop and not self._stopping.is_set():
                 try:
-                    frames = self._assembler.feed(self._udp.recv(65536))
+                    packet, (sender, *_) = self._udp.recvfrom(65536)
                 except TimeoutError:
-                    frames = self._assembler.flush()
-                if frames:
-                    self._newest = frames[-1]
-                    self.counts["received"] += len(frames)
-                    self._fresh.set()
+                    now = time.monotonic()
+                else:
+                    now = time.monotonic()
+                    self._deliver(self._receiver.feed(packet, sender, now))
+                if now - polled >= _POLL:
+                    polled = now
+                    self._deliver(self._receiver.poll(now))
+                    chores()
         finally:
-            self.stop()
-            sender.join(2)
-            self.counts["ignored_packets"] = self._assembler.ignored
-            self.link.close()
+            for output, _ in self._boards:
+                output.stop()
 
     def stop(self) -> None:
         self._stopping.set()
 
-    def _send(self) -> None:
-        sent = None
-        while not self._stopping.is_set():
-            self._fresh.wait(_RETRY)
-            self._fresh.clear()
-            frame = self._newest
-            try:
-                if frame is not None and frame is not sent:
-                    self.link.write(awa(frame.body, white=frame.white))
-                    self.counts["sent"] += 1
-                    sent = frame
-                else:
-                    self.link.probe()
-            except LinkError as error:
-                sent = None  # a board that comes back has forgotten its frame
-                self._reconnect(error)
-
-    def _reconnect(self, error: LinkError) -> None:
-        if not self._stopping.is_set():
-            self._say(f"{error}. Waiting for the board.")
-        self.link.close()
-        while not self._stopping.wait(_RETRY):
-            try:
-                self.link = self._connect()
-            except LinkError:
-                continue
-            self.counts["reconnects"] += 1
-            self._say(f"Sending to {self.link.name} again")
-            return
+    def _deliver(self, frames: list[Frame]) -> None:
+        self._received += len(frames)
+        for body, white in frames[-1:]:
+            size = 3 + white
+            for (output, leds), start in zip(self._boards, self._starts, strict=True):
+                if share := body[size * start : size * (start + leds)]:
+                    output.offer(Frame(share, white))

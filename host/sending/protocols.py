@@ -11,6 +11,7 @@ import numpy as np
 from pixelwire.gateware.controller.input.status import COUNTER_BYTES, COUNTERS
 
 _MARK = b"Pxw1"
+_MOST_STRAY = 64
 
 
 def awa(body: bytes, *, white: bool = False) -> bytes:
@@ -31,7 +32,13 @@ def status_text(packed: bytes) -> bytes:
 
 def read_status(read: Callable[[int], bytes]) -> dict[str, Any] | None:
     """The board's answer, or None if `read` gives less than that or something else."""
-    head = read(COUNTER_BYTES + len(_MARK) + 2)
+    size = COUNTER_BYTES + len(_MARK) + 2
+    head = read(size)
+    # The board's greeting may come first.
+    for _ in range(_MOST_STRAY):
+        if len(head) < size or head[COUNTER_BYTES:].startswith(_MARK):
+            break
+        head = head[1:] + read(1)
     try:
         *counts, mark, length = struct.unpack(f"<{len(COUNTERS)}I{len(_MARK)}sH", head)
         if mark != _MARK:

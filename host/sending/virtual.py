@@ -7,6 +7,7 @@ import select
 import time
 from collections.abc import Iterator
 
+from pixelwire.gateware.controller.input.greeter import GREETING_BAUD
 from pixelwire.gateware.controller.input.intake import LONGEST_TIMEOUT
 from pixelwire.sim.board.bench import Bench, Latch
 
@@ -17,6 +18,7 @@ _SLICE = 0.004  # simulated seconds between looks at the port
 # life, so it must be made to see a whole timeout.
 _REAL_SILENCE = 0.05
 _MARGIN = 0.001
+_LONGEST_ANSWER = 0.5
 
 
 class VirtualBoard:
@@ -49,7 +51,10 @@ class VirtualBoard:
                 quiet = now - quiet_since
                 bench.wait(_SLICE)
                 time.sleep(max(now + _SLICE - time.monotonic(), 0))
-            answer, answered = bench.answer(self._baud, answered)
+            # An answer follows its query at once, and a greeting only a long silence.
+            is_greeting = not heard or bench.seconds - heard > _LONGEST_ANSWER
+            baud = GREETING_BAUD if is_greeting and not bench.design.baud else self._baud
+            answer, answered = bench.answer(baud, answered)
             with contextlib.suppress(BlockingIOError):  # nobody reads it, as with a real port
                 os.write(self._near, answer)
             if latches := bench.take_latches():

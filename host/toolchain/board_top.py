@@ -25,6 +25,12 @@ def _output(m: Module, port: io.PortLike, value: Value | int, kind: type = io.Bu
     m.d.comb += buffer.o.eq(value)
 
 
+def _open_drain(m: Module, port: io.PortLike, pull_low: Value | int) -> None:
+    """For a pin that the FTDI can drive too."""
+    m.submodules += (buffer := io.Buffer("o", port))
+    m.d.comb += [buffer.o.eq(port.invert[0]), buffer.oe.eq(pull_low)]
+
+
 class BoardTop(Elaboratable):
     """Joins the controller to a board's pins. It has no logic of its own."""
 
@@ -84,12 +90,14 @@ class BoardTop(Elaboratable):
                     platform.add_clock_constraint(port.io, SPI_HZ)
         if config.spi == "ftdi":
             # The flash shares this bus, the red LED's pin is the select, and on v1.1a the green
-            # LED's pin selects a PSRAM.
+            # LED's pin selects a PSRAM. The flash's select is also the first serial port's DTR, so
+            # only a pull-up holds it.
             flash = platform.lookup("spi_flash_1x")
             select = next(sub for sub in flash.ios if sub.name == "cs").ios[0].names
-            _output(m, add("flash_cs_n", select, "o"), 1)
+            _open_drain(m, add("flash_cs_n", select, "o", PULLUP=1), 0)
             _output(m, request(*board.activity_led), 0)
         else:
             _output(m, request(*board.activity_led), top.activity)
-            _output(m, request(*board.error_led), top.error)
+            drive = _open_drain if board.ftdi_spi else _output
+            drive(m, request(*board.error_led), top.error)
         return m

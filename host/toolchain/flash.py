@@ -1,30 +1,84 @@
-"""Writes a bitstream to a board, with whichever tool is installed."""
+"""Writes a bitstream to a board, with whichever tool is installed, and verifies it."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 from ..boards import Board
+
+_INSTALL = {
+    "linux": "Install your distribution's, like `sudo apt install openfpgaloader`",
+    "darwin": "Run `brew install openfpgaloader`",
+    "win32": "In MSYS2, run `pacman -S mingw-w64-ucrt-x86_64-openFPGALoader`, and put its "
+    "ucrt64\\bin on PATH",
+}
+# What Linux's and macOS's loaders say. Windows's only gives an exit code.
+_LIBRARY = re.compile(r"(?:error while loading shared libraries|Library not loaded): ([^\s:]+)")
+_NO_DLL = 0xC0000135
+_FAILED = re.compile(r"\bfail(ed|ure)?\b", re.I)
+
+
+class _Failure(Exception):
+    pass
+
+
+class _LacksLibrary(_Failure):
+    pass
+
+
+def _install_advice(board: Board) -> str:
+    return board.flash_advice or _INSTALL.get(sys.platform, _INSTALL["linux"]) + "."
+
+
+def _run(board: Board, name: str, command: list[str]) -> str:
+    """Returns what the tool said. openFPGALoader says "Fail", and exits as if it had worked."""
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    except OSError as error:
+        raise _LacksLibrary(f"{name} cannot run: {error.strerror}") from None
+    said = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr).replace(command[-1], "the file")
+    if (library := _LIBRARY.search(said)) or done.returncode & 0xFFFFFFFF == _NO_DLL:
+        raise _LacksLibrary(f"{name} lacks {f'the library {library[1]}' if library else 'a DLL'}")
+    if done.returncode or _FAILED.search(said):
+        advice = f"Check that it is plugged in with a data cable. {board.flash_check}"
+        if sys.platform == "linux":
+            advice += f" It also needs a udev rule for USB id {board.usb_id}."
+        elif sys.platform == "win32" and board.is_ftdi:
+            advice += " It also needs a libusb driver on interface 0, from Zadig."
+        what = "write to the board" if done.returncode else "verify or start the bitstream"
+        raise _Failure(f"{name} could not {what} ({' '.join(said.split())[-300:]}). {advice}")
+    return said
+
+
+def _write(board: Board, name: str, command: list[str], bitstream: Path) -> None:
+    said = _run(board, name, [*command, str(bitstream.absolute())])
+    if re.findall(r"cdone: (\w+)", said)[-1:] == ["low"]:
+        raise _Failure(f"{name} wrote the flash, but the FPGA did not start. {board.flash_check}")
+    if name == "icesprog":  # it has no check of its own
+        written = bitstream.read_bytes()
+        with tempfile.TemporaryDirectory() as scratch:
+            copy = Path(scratch, "read.bin")
+            _run(board, name, [*command, "-r", "-l", str(len(written)), str(copy)])
+            if not copy.exists() or not copy.read_bytes().startswith(written):
+                raise _Failure(f"{name} wrote the flash, but it reads back otherwise. Try again.")
 
 
 def flash(board: Board, bitstream: Path) -> str | None:
     """Returns what went wrong, if anything did."""
     # A tool from PyPI lies beside this Python, which need not be on PATH.
     path = os.pathsep.join([os.environ.get("PATH", ""), str(Path(sys.executable).parent)])
+    lack = f"{' or '.join(flasher[0] for flasher in board.flashers[:2])} is not installed"
     for name, *flags in board.flashers:
         if tool := shutil.which(name, path=path):
-            command = [tool, *flags, str(bitstream.absolute())]
-            done = subprocess.run(
-                command, capture_output=True, text=True, errors="replace", check=False
-            )
-            if not done.returncode:
+            try:
+                _write(board, name, [tool, *flags], bitstream)
                 return None
-            said = " ".join((done.stdout + done.stderr).split())[-300:]
-            return (
-                f"{name} could not write to the board ({said}). Check that it is plugged in with a "
-                "data cable; on Linux, it also needs a udev rule (USB id 0403:6010 for FTDI boards)"
-            )
-    names = " or ".join(flasher[0] for flasher in board.flashers[:2])
-    return f"{bitstream} is built, but {names} is not installed. {board.flash_advice}"
+            except _LacksLibrary as error:
+                lack = str(error)  # another tool may be whole
+            except _Failure as error:
+                return " ".join(str(error).split())
+    return f"{bitstream} is built, but {lack}. {_install_advice(board)}"

@@ -119,7 +119,7 @@ def test_160_by_64_dithers_at_400_a_second_while_spi_arrives(chains):
     rig.spi(awa(b"\xff" * 3 * d.leds) + awa(dim) * 6)
     shown = np.array([list(frame) for frame in rig.play(b"", gap=0.02)], float)
     assert 1 / np.diff(rig.times).max() > 400
-    milliamps = shown.sum(axis=1) * 12 / 255 + 0.65 * sum(c.skip + c.leds for c in d.chains)
+    milliamps = shown.sum(axis=1) * 20 / 255 + sum(c.skip + c.leds for c in d.chains)
     assert 54_000 <= milliamps.max() <= 60_000
 
     ideal = np.frombuffer(as_wired(d.chains, dim), np.uint8)

@@ -1,12 +1,17 @@
+import fcntl
+import os
 import sys
+import termios
+from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
+import serial
 from pyftdi import spi
 from pyftdi.ftdi import Ftdi
 
-from pixelwire.host import Controller, LinkError, links
+from pixelwire.host import Controller, LinkError, links, port_locks
 from support.rig import QUERY
 from support.senders import awa
 from support.terminal import Terminal
@@ -52,18 +57,57 @@ def test_none_or_several_boards(ports, message, monkeypatch):
         links.find_port()
 
 
-def test_a_port_that_does_not_answer():
+def test_a_port_that_does_not_answer(monkeypatch):
+    monkeypatch.setattr(links, "_ANSWER_SECONDS", 0.01)
     with Terminal() as terminal, Controller(terminal.port) as board:
-        board._link._port.timeout = 0.01
         with pytest.raises(LinkError, match="no Pixelwire answers"):
             board.status()
         assert terminal.written() == QUERY * 3
+
+
+def rate_of(descriptor):
+    return termios.tcgetattr(descriptor)[5]
+
+
+@pytest.mark.parametrize("lock", ["flock", "exclusive mode", "lock file"])
+def test_a_locked_port_is_named_as_busy_and_keeps_its_rate(lock, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(port_locks, "LOCK_FOLDERS", [tmp_path])
+    with (
+        Terminal() as terminal,
+        serial.Serial(terminal.port, 115200, exclusive=lock == "flock") as other,
+    ):
+        if lock == "exclusive mode":
+            fcntl.ioctl(other, termios.TIOCEXCL)
+        if lock == "lock file":
+            (tmp_path / f"LCK..{Path(terminal.port).name}").write_text(
+                f"{os.getpid():>10}\nhyperiond\n"
+            )
+        done = cli("send", "red", "--leds", 1, "--port", terminal.port)
+        assert (done.code, f"{terminal.port} is busy" in done.err) == (1, True)
+        assert (rate_of(other), terminal.written()) == (termios.B115200, b"")
+
+
+@pytest.mark.parametrize("text", ["99999999", "", "junk", "0"])
+def test_a_lock_file_that_nobody_holds_is_no_lock(text, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(port_locks, "LOCK_FOLDERS", [tmp_path])
+    with Terminal() as terminal:
+        (tmp_path / f"LCK..{Path(terminal.port).name}").write_text(text)
+        assert cli("send", "red", "--leds", 1, "--port", terminal.port).code == 0
+
+
+@pytest.mark.parametrize(("system", "baud"), [("darwin", 3_000_000), ("linux", 6_000_000)])
+def test_the_default_baud(system, baud, monkeypatch):
+    monkeypatch.setattr(links.serial, "Serial", opened := Mock())
+    monkeypatch.setattr(links, "sys", SimpleNamespace(platform=system))
+    Controller("no-port").close()
+    assert opened.call_args.args == ("no-port", baud)
 
 
 def test_what_pyftdi_would_put_on_the_pins(monkeypatch):
     """pyftdi's own SPI code runs; only the USB device is a mock."""
     chip = Mock(has_wide_port=True, frequency_max=30e6, is_connected=True)
     chip.open_mpsse_from_url.return_value = 30e6
+    chip.read_data_bytes.side_effect = [b"", b"\0\0"]  # still sending at the first read
     monkeypatch.setattr(
         spi,
         "Ftdi",
@@ -74,6 +118,9 @@ def test_what_pyftdi_would_put_on_the_pins(monkeypatch):
     (url,), settings = chip.open_mpsse_from_url.call_args
     assert (url, settings["frequency"]) == ("ftdi://ftdi:2232h/1", 30e6)
 
+    assert [call[0] for call in chip.method_calls[-2:]] == ["read_data_bytes", "close"]
+    assert chip.read_data_bytes.call_count == 2
+
     commands, sent, pins = (
         b"".join(call.args[0] for call in chip.write_data.call_args_list),
         b"",
@@ -83,7 +130,7 @@ def test_what_pyftdi_would_put_on_the_pins(monkeypatch):
         if commands[0] == 0x80:  # set ADBUS: only clock, data and ADBUS3 may be outputs
             assert commands[2] == 0b1011
             pins, commands = commands[1] & commands[2], commands[3:]
-        elif commands[0] == 0x87:  # flush
+        elif commands[0] in (0x81, 0x83, 0x87):  # read the pins, and flush
             commands = commands[1:]
         else:  # bytes out, top bit first, changing as the clock falls: mode 0
             assert (commands[0], pins) == (0x11, 0)

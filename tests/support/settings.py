@@ -5,7 +5,7 @@ _AS_WRITTEN = ("board", "gamma", "brightness", "white_balance", "dither", "extra
 
 def assert_settings_are_kept(written, config):
     summary = config.summary()
-    for key in (*_AS_WRITTEN, "baud", "idle", "fastest"):
+    for key in (*_AS_WRITTEN, "baud", "idle", "fastest", "greeting"):
         if key in written:
             assert summary[key] == written[key], key
     if "max_current" in written:

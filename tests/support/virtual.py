@@ -32,9 +32,9 @@ class Virtual:
 
 
 @contextlib.contextmanager
-def virtual(folder, *flags):
+def virtual(folder, *flags, settings=""):
     need_compiler()
-    (folder / "small.toml").write_text("[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n")
+    (folder / "small.toml").write_text(settings + "[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n")
     command = [PIXELWIRE, "virtual", folder / "small.toml", "--seconds", "240", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:

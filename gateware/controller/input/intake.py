@@ -2,15 +2,16 @@
 
 from fractions import Fraction
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..ticks import CLOCK, TICK_CYCLES
+from .greeter import GREETING_BAUD, Greeter
 from .inbox import ARRIVALS, Inbox
 from .spi import SpiRx
 from .status import EVENTS, Status
-from .uart import BaudFinder, UartRx, UartTx
+from .uart import SAMPLE_RATE, BaudFinder, UartRx, UartTx
 
 # Longer than a USB pause, and shorter than the gap between frames at 30 a second.
 TIMEOUT = Fraction(25, 1000)
@@ -58,7 +59,8 @@ class Intake(wiring.Component):
     """Gives the sender's bytes, and answers status queries on the serial port.
 
     `divisor` fixes the serial rate; with None it is found. While `spi` is in use, the serial port
-    serves only for status. `description` ends each status answer.
+    serves only for status. `description` ends each status answer. With `greeting`, an idle port
+    sends Adalight's.
 
     Ports:
         rx: the serial pin's two samples in a cycle.
@@ -70,7 +72,10 @@ class Intake(wiring.Component):
         damaged: pulses for a serial byte with no stop bit.
     """
 
-    def __init__(self, *, divisor: int | None, spi: bool, description: bytes) -> None:
+    def __init__(
+        self, *, divisor: int | None, spi: bool, description: bytes, greeting: bool = False
+    ) -> None:
+        self._greeting = greeting
         self._divisor, self._spi, self._description = divisor, spi, description
         super().__init__(
             {
@@ -117,16 +122,16 @@ class Intake(wiring.Component):
         m.submodules.uart_tx = reply = UartTx()
         m.submodules.status = status = Status(self._description)
         m.submodules.serial_watchdog = watchdog = Watchdog()
-        wiring.connect(m, status.o, reply.i)
+        heard = self.rx != uart.rx
+        self._connect_replies(m, status, reply, divisor=uart.divisor, heard=heard)
         # A cycle late, so that the receiver knows a new rate in time for the fall that showed it.
         m.d.sync += uart.rx.eq(self.rx)
         m.d.comb += [
-            watchdog.heard.eq(self.rx != uart.rx),
+            watchdog.heard.eq(heard),
             watchdog.tick.eq(self.tick),
             status.events.eq(self.events),
             status.i.p.eq(uart.o.p),
             status.i.valid.eq(uart.o.valid & (on_spi | ~self.in_payload)),
-            reply.divisor.eq(uart.divisor),
             self.tx.eq(reply.tx),
             self.damaged.eq(uart.error & ~on_spi),
         ]
@@ -143,3 +148,18 @@ class Intake(wiring.Component):
         else:
             m.d.comb += uart.divisor.eq(self._divisor)
         return uart.o, uart.error | uart.realign, watchdog.silent
+
+    def _connect_replies(
+        self, m: Module, status: Status, reply: UartTx, *, divisor: Value, heard: Value
+    ) -> None:
+        m.d.comb += reply.divisor.eq(divisor)
+        if not self._greeting:
+            wiring.connect(m, status.o, reply.i)
+            return
+        m.submodules.greeter = greeter = Greeter()
+        wiring.connect(m, status.o, greeter.i)
+        wiring.connect(m, greeter.o, reply.i)
+        m.d.comb += [greeter.heard.eq(heard), greeter.tick.eq(self.tick)]
+        if self._divisor is None:
+            with m.If(greeter.greeting):
+                m.d.comb += reply.divisor.eq(round(SAMPLE_RATE / GREETING_BAUD))

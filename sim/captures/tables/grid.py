@@ -82,7 +82,11 @@ def find_grid(head: bytes) -> Grid:
         row = cells[used[above]]
         if len(columns) == 1:
             return whole[above] and (columns[0] == 0 or row[0] == cells[used[at]][0])
-        return bool(re.search(r"\d", first := cell(row, columns[0]))) and is_value(first)
+        first, *others = (cell(row, column) for column in columns)
+        looks_numeric = is_value(first) or (
+            bool(re.search(r"\b\d", first)) and all(map(is_value, others))
+        )
+        return bool(re.search(r"\d", first)) and looks_numeric
 
     while at > 0 and (is_row(at - 1) or (at > 1 and whole[at - 2] and is_row(at - 2))):
         at -= 1

@@ -10,19 +10,19 @@ def cells(config):
 
 def test_chains_on_their_own_pins():
     assert cells(from_settings({"chain": [{"leds": 5}, {"leds": 3, "reverse": True}]})) == [
-        ["chain", "pin", "LEDs", "order", "sender's pixels"],
-        ["0", "pmod1a.1", "5", "GRB", "0-4"],
-        ["1", "pmod1a.2", "3", "GRB", "5-7 reversed"],
+        ["chain", "pin", "FPGA pin", "LEDs", "order", "sender's pixels"],
+        ["0", "pmod1a.1", "4", "5", "GRB", "0-4"],
+        ["1", "pmod1a.2", "2", "3", "GRB", "5-7 reversed"],
     ]
 
 
 def test_like_neighbours_on_a_register_share_a_row():
     shared, _titles, *rows = cells(from_settings(FANNED))
-    assert "SRCLK is on pmod1a.1, and its RCLK on pmod1a.2" in shared[0]
+    assert "SRCLK is on pmod1a.1 (FPGA pin 4), and its RCLK on pmod1a.2 (FPGA pin 2)" in shared[0]
     assert rows == [
-        ["0-6", "pmod1a.3", "QA-QG", "2 each", "GRB", "0-13"],
-        ["7", "pmod1a.3", "QH", "3, after 1 dark", "GRB", "14-16 reversed"],
-        ["8", "pmod1a.4", "QA", "2, after 2 dark", "GRBW", "17-18"],
-        ["9-10", "pmod1a.4", "QB-QC", "4 each", "BRG", "19-26"],
+        ["0-6", "pmod1a.3", "QA-QG", "47", "2 each", "GRB", "0-13"],
+        ["7", "pmod1a.3", "QH", "47", "3, after 1 dark", "GRB", "14-16 reversed"],
+        ["8", "pmod1a.4", "QA", "45", "2, after 2 dark", "GRBW", "17-18"],
+        ["9-10", "pmod1a.4", "QB-QC", "45", "4 each", "BRG", "19-26"],
     ]
     assert len(cells(load(fanout=True, chains=160))) == 2 + 20

@@ -102,7 +102,7 @@ def test_skipped_leds_draw_current_and_take_time_but_are_off_the_sender_s_strip(
         from_settings({"chain": [c]}) for c in ({"leds": 9, "skip": 1}, {"leds": 10})
     )
     assert (skipping.summary()["leds"], skipping.summary()["chains"][0]["skip"]) == (9, 1)
-    assert skipping.design.current(0) == plain.design.current(0) == pytest.approx(6.5)
+    assert skipping.design.current(0) == plain.design.current(0) == pytest.approx(10)
     assert skipping.design.frame_rate == plain.design.frame_rate
 
 
@@ -151,7 +151,11 @@ def test_fan_out_with_named_pins():
         ("baud = 5000000", ["baud", "standard rate"]),
         ("max_current = 2", ["max_current", "'2A'"]),
         ("max_current = '2A'", ["max_current", "when dark"]),
-        ("max_current = '2A'\nchip = 'ws2812b'\n" + CHAIN, ["colour_current", "idle_current"]),
+        (
+            "max_current = '2A'\nchip = 'ws2812b'\n[[chain]]\nleds = 2000",
+            ["draw 2000 mA when dark"],
+        ),
+        ("greeting = 'Ada'", ["greeting", "true or false"]),
         ("max_current = 2A", ["not valid TOML", "line 1", "quotes"]),
         ("extract_white = true", ["RGBW chain"]),
         ("brightness = 50", ["brightness", "0 to 1"]),
@@ -198,6 +202,43 @@ def test_mistakes_name_the_key_and_the_fix(text, words, cli, tmp_path):
     assert result.code == 2
     assert [word for word in ["bad.toml", *words] if word not in result.err] == []
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("settings", "colour", "dark"),
+    [
+        ({}, 20, 1),
+        ({"chip": "ws2812b"}, 20, 1),
+        ({"chip": "ws2812b-v5", "colour_current": "12mA"}, 12, 1),
+        ({"chip": "ws2815"}, 20, 2.1),
+        ({"chip": ["ws2815b", "ws2813"]}, 20, 2),
+        ({"chip": ["xl-2020", "ws2812b"]}, 20, 1),
+        ({"chip": "xl-2020"}, 5, 0.5),
+    ],
+)
+def test_the_currents_that_a_limit_is_worked_out_from(settings, colour, dark):
+    config = from_settings(settings | {"max_current": "2A", "chain": [{"leds": 144}]})
+    milliamps = config.design.budget * colour / 255 + 144 * dark
+    assert 1999 < milliamps <= 2000
+    assert config.warnings == ()
+
+
+STRONG = {"t0h": {"max": 400}, "t1h": {"min": 600}, "reset": "80us"}
+STRONG |= {"colour_current": "16mA", "idle_current": "0.7mA"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "figures"),
+    [
+        ({}, "12 mA a colour and 0.65 mA dark"),
+        ({"colour_current": "15mA"}, "15 mA a colour and 0.65 mA dark"),
+        ({"chip": ["universal", STRONG]}, "16 mA a colour and 0.7 mA dark"),
+    ],
+)
+def test_a_limit_that_the_assumed_currents_leave_no_room_under_still_builds(settings, figures):
+    config = from_settings(settings | {"max_current": "2A", "chain": [{"leds": 2400}]})
+    assert figures in config.warnings[0]
+    assert "2400 LEDs draw 2400 mA when dark" in config.warnings[0]
 
 
 def test_the_examples_load(root):

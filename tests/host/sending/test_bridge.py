@@ -1,92 +1,94 @@
+import asyncio
 import contextlib
+import errno
+import json
 import queue
-import random
 import socket
-import struct
 import subprocess
 import threading
 import time
+from unittest.mock import MagicMock, Mock
 
 import numpy as np
 import pytest
 
-from pixelwire.host.cli import _parser
-from pixelwire.host.links import Link
-from pixelwire.host.sending.bridge import Bridge, listen
-from pixelwire.host.sending.ddp import Assembler
+from pixelwire.host import links
+from pixelwire.host.commands import bridge as command
+from pixelwire.host.links import Link, LinkError
+from pixelwire.host.sending import listener
+from pixelwire.host.sending.bridge import Bridge
+from pixelwire.host.sending.ddp import Ddp
+from pixelwire.host.sending.output import Output
+from pixelwire.host.sending.receiver import Strip
+from support.packets import artdmx, ddp, sacn
 from support.senders import awa
+from support.terminal import Terminal
 from support.virtual import PIXELWIRE, virtual
 
 
-def packet(data=b"", offset=0, flags=0x41, kind=0x0B, destination=1):
-    timecode = b"time" * bool(flags & 0x10)
-    return struct.pack(">BBBBIH", flags, 0, kind, destination, offset, len(data)) + timecode + data
+@pytest.fixture
+def fake_sockets(monkeypatch):
+    """Sockets that only note what they are asked. Like Linux's, each joins 20 groups at most."""
+    made = []
+
+    def make(*_):
+        def setsockopt(level, option, value):
+            if option == socket.IP_ADD_MEMBERSHIP and level == socket.IPPROTO_IP:
+                if len(udp.groups) == 20:
+                    raise OSError(errno.ENOBUFS, "full")
+                udp.groups.append((socket.inet_ntoa(value[:4]), socket.inet_ntoa(value[4:])))
+
+        def recvfrom(size):
+            time.sleep(0.01)
+            return sacn(1, b"abc", sync=63999), ("sender", 1)
+
+        udp = MagicMock(groups=[], setsockopt=setsockopt, recvfrom=recvfrom)
+        udp.__enter__.return_value, udp.getsockname = udp, lambda: udp.bind.call_args[0][0]
+        made.append(udp)
+        return udp
+
+    link = Mock(spec=Link)
+    link.name = "link"
+    monkeypatch.setattr(listener.socket, "socket", make)
+    monkeypatch.setattr(command, "open_link", lambda *_: link)
+    return made
 
 
-def frames(*packets, leds=4):
-    assembler = Assembler(leds)
-    return [frame.body for each in packets for frame in assembler.feed(each)]
+@pytest.mark.parametrize(("protocol", "port"), [("ddp", 4048), ("sACN", 5568), ("Art-Net", 6454)])
+def test_it_listens_on_loopback_and_joins_nothing_unless_asked(protocol, port, fake_sockets, cli):
+    assert cli("bridge", "--port", "a", "--protocol", protocol, "--seconds", 0.1).code == 0
+    (udp,) = fake_sockets
+    assert (udp.getsockname(), udp.groups) == (("127.0.0.1", port), [])
 
 
-@pytest.mark.parametrize("kind", [0, 1, 0x0B])
-def test_a_frame_ends_at_its_push(kind):
-    first = packet(b"abcdef", flags=0x40, kind=kind)
-    assert frames(first, packet(b"ghi", 6, kind=kind, destination=255)) == [b"abcdefghi"]
-    assert frames(first, packet(), packet()) == [b"abcdef"]
-    assert frames(first, packet(b"ghi", 6, flags=0x51)) == [b"abcdefghi"]
-
-
-def test_a_sender_that_never_pushes():
-    assembler = Assembler(4)
-    parts = [
-        packet(data, offset, flags=0x40) for data, offset in ((b"abc", 0), (b"def", 3), (b"ABC", 0))
-    ]
-    assert [[frame.body for frame in assembler.feed(part)] for part in parts] == [
-        [],
-        [],
-        [b"abcdef"],
-    ]
-    assert assembler.flush()[0].body == b"ABCdef"
-
-
-def test_a_sender_that_pushes_ends_no_frame_without_a_push():
-    unpushed = packet(b"old", flags=0x40)  # the rest of this frame was lost
-    assert frames(packet(b"one"), unpushed, packet(b"new")) == [b"one", b"new"]
-
-
-def test_rgbw_and_pixels_past_the_end():
-    assert Assembler(1).feed(packet(b"rgbwRGBW", kind=0x1B)) == [(b"rgbw", True)]
-    assert frames(packet(b"abc" * 9), packet(b"x", 2**32 - 1)) == [b"abc" * 4]
+def test_multicast_joins_the_strip_s_groups_and_the_sync_s(fake_sockets, cli):
+    flags = "--protocol sacn --multicast --listen 192.0.2.1 --leds 4000 --seconds 0.2".split()
+    assert cli("bridge", "--port", "a", *flags).code == 0
+    assert fake_sockets[0].getsockname() == ("0.0.0.0", 5568)
+    groups = [f"239.255.0.{n}" for n in range(1, 25)] + ["239.255.249.255"]
+    joined = [group for udp in fake_sockets for group in udp.groups]
+    assert joined == [(group, "192.0.2.1") for group in groups]
 
 
 @pytest.mark.parametrize(
-    "bad",
-    [b"", packet(b"abc")[:9], packet(b"abc")[:-1], packet(b"abc", kind=0x0C)]
-    + [packet(b"abc", flags=flags) for flags in (0x01, 0x81, 0x43, 0x45, 0x49)]
-    + [packet(b"abc", destination=destination) for destination in (246, 250, 251)],
+    ("flags", "message"),
+    [
+        ("--protocol dmx", "Choose from: ddp, sacn, artnet"),
+        ("--universe 1", "DDP has no universes"),
+        ("--protocol sacn --universe 0", "from 1 to 63999"),
+        ("--protocol artnet --universe 32768", "from 0 to 32767"),
+        ("--protocol sacn --universe-size 513", "from 3 to 512"),
+        ("--protocol sacn --start-channel 513", "from 1 to 512"),
+        ("--protocol artnet --multicast", "is for --protocol sacn"),
+        ("--start-channel 0", "--start-channel is 0"),
+        ("--port a --port a", "given twice"),
+        ("--port a --leds 1 --leds 2", "once for each --port"),
+        ("--port a --port b --leds 1 --leds 21846", "from 1 to 21845"),
+    ],
 )
-def test_what_is_not_pixels_is_ignored(bad):
-    assert frames(bad, packet(b"ok!", 3)) == [b"\0\0\0ok!"]
-
-
-def test_fuzz():
-    rng, assembler = random.Random(0), Assembler(50)
-    for _ in range(5000):
-        data = bytearray(
-            packet(
-                rng.randbytes(rng.randrange(200)), rng.randrange(300), kind=rng.choice([0, 0x1B])
-            )
-        )
-        data[rng.randrange(10)] = rng.randrange(256)
-        for body, white in assembler.feed(bytes(data)):
-            assert len(body) % (3 + white) == 0
-            assert 0 < len(body) <= 50 * (3 + white)
-
-
-def test_listens_on_loopback_by_default():
-    assert _parser().parse_args(["bridge"]).listen == "127.0.0.1:4048"
-    with listen(":0") as udp:
-        assert udp.getsockname()[0] == "127.0.0.1"
+def test_bad_flags(flags, message, fake_sockets, cli):
+    done = cli("bridge", *flags.split())
+    assert (done.code, message in done.err, fake_sockets) == (2, True, []), done.err
 
 
 class SlowLink(Link):
@@ -105,42 +107,75 @@ class SlowLink(Link):
         pass
 
 
-def eventually(condition):
-    deadline = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
+def test_a_slow_or_missing_board_holds_up_no_other_and_then_gets_the_newest():
+    slow, quick, late, plugged_in = SlowLink(), SlowLink(), SlowLink(), threading.Event()
+    for link in (quick, late):
+        link.endings.release(1000)
 
+    def when_plugged_in():
+        if not plugged_in.is_set():
+            raise LinkError("gone")
+        return late
 
-def test_a_slow_link_gets_the_newest_frame():
-    link = SlowLink()
-    with listen(":0") as udp, socket.socket(type=socket.SOCK_DGRAM) as sender:
-        bridge = Bridge(udp, lambda: link, 8, print)
-        thread = threading.Thread(target=bridge.run, args=(30,))
+    outputs = [
+        Output(connect, print, may_be_missing=True)
+        for connect in (lambda: slow, when_plugged_in, lambda: quick)
+    ]
+    with listener.listen(":0", 0) as udp, socket.socket(type=socket.SOCK_DGRAM) as sender:
+        bridge = Bridge(udp, Ddp(Strip(4), print), list(zip(outputs, (1, 2, 1), strict=True)))
+        thread = threading.Thread(target=bridge.run, args=(60,))
         thread.start()
-        sender.sendto(packet(b"\0\0\0"), udp.getsockname())
-        assert link.writes.get(timeout=10) == awa(b"\0\0\0")
-        for n in range(1, 21):
-            sender.sendto(packet(bytes([n, n, n])), udp.getsockname())
-        eventually(lambda: bridge.counts["received"] == 21)
-        link.endings.release(2)
-        assert link.writes.get(timeout=10) == awa(b"\x14\x14\x14")
+        for n in range(20):
+            sender.sendto(ddp(bytes(range(n, n + 12))), udp.getsockname())
+            assert quick.writes.get(timeout=10) == awa(bytes(range(n + 9, n + 12)))
+            assert n or slow.writes.get(timeout=10) == awa(b"\0\1\2")
+        slow.endings.release(2)
+        plugged_in.set()
+        assert slow.writes.get(timeout=10) == awa(bytes(range(19, 22)))
+        assert late.writes.get(timeout=10) == awa(bytes(range(22, 28)))
         bridge.stop()
         thread.join()
-    assert bridge.counts["sent"] == 2
+    for output in outputs:
+        output.close()
+    assert [bridge.counts[key] for key in ("received", "sent", "reconnects")] == [20, 23, 1]
 
 
 @contextlib.contextmanager
-def bridge_to(port):
+def bridge_to(port, *flags, result=None):
+    """Yields its UDP port. `result` gets its JSON, and what it said as `said`."""
     command = [PIXELWIRE, "bridge", "--port", port, "--listen", "127.0.0.1:0", "--seconds", "200"]
-    with subprocess.Popen(
-        command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
-    ) as process:
+    pipes = {"stderr": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([*command, "--json", *map(str, flags)], text=True, **pipes) as process:
         try:
             yield int(process.stderr.readline().split(":")[1].split(",")[0])
         finally:
             process.terminate()
-    assert process.returncode == 0
+        out, said = process.communicate()
+    assert process.returncode == 0, said
+    if result is not None:
+        result |= json.loads(out) | {"said": said}
+
+
+def test_two_boards_are_asked_their_lengths_and_make_one_strip(tmp_path):
+    body, result = bytes(range(1, 49)), {}
+    with (
+        virtual(tmp_path) as first,
+        virtual(tmp_path) as second,
+        socket.socket(type=socket.SOCK_DGRAM) as sender,
+        bridge_to(first.port, "--port", second.port, "--protocol", "artnet", result=result) as port,
+    ):
+        for packet in (artdmx(2, b"no"), artdmx(2, b"no"), artdmx(1, body)):
+            sender.sendto(packet, ("127.0.0.1", port))
+        first.until(body[:24])
+        second.until(body[24:])
+    assert (result["outside_packets"], result["said"].count("strip of 16 LEDs")) == (2, 1)
+
+
+def test_a_board_among_several_that_does_not_tell_its_length(cli, monkeypatch):
+    monkeypatch.setattr(links, "_ANSWER_SECONDS", 0.01)
+    with Terminal() as one, Terminal() as other:
+        done = cli("bridge", "--port", one.port, "--port", other.port, "--listen", ":0")
+    assert (done.code, "give --leds for each --port" in done.err) == (1, True)
 
 
 def test_reconnects_after_an_unplugging_and_sends_the_frame_again(tmp_path):
@@ -149,7 +184,7 @@ def test_reconnects_after_an_unplugging_and_sends_the_frame_again(tmp_path):
         with virtual(tmp_path, "--link", link) as board:
             address = ("127.0.0.1", stack.enter_context(bridge_to(link)))
             sender.sendto(b"junk", address)
-            sender.sendto(packet(b"abc" * 8), address)
+            sender.sendto(ddp(b"abc" * 8), address)
             board.until(b"abc" * 8)
         with virtual(tmp_path, "--link", link) as board:
             board.until(b"abc" * 8)
@@ -166,3 +201,60 @@ def test_from_ledfx_s_own_sender_to_the_leds(tmp_path):
             sender.send(pixels)
             board.until(pixels[:8].tobytes())
         sender.close()
+
+
+@pytest.fixture(scope="module")
+def long_board(tmp_path_factory):
+    """400 LEDs, which take three universes."""
+    with virtual(tmp_path_factory.mktemp("long"), "--leds", "200") as board:
+        yield board
+
+
+def universes_of(seed, size):
+    body = np.random.default_rng(seed).integers(1, 256, 1200, np.uint8).tobytes()
+    return body, [body[at : at + size] for at in range(0, len(body), size)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("size", "sync"), [(510, False), (512, False), (510, True)])
+def test_from_pyartnet_s_sacn_sender_to_the_leds(size, sync, long_board):
+    """`create` sends its data and its syncs to the one address that it is given."""
+    from pyartnet import SacnNode
+
+    async def send(port):
+        async with SacnNode.create("127.0.0.1", port, source_ip="127.0.0.1") as node:
+            node.set_synchronous_mode(sync, 77 * sync)
+            _, parts = universes_of(0, size)
+            channels = [
+                node.add_universe(7 + n).add_channel(1, len(part)) for n, part in enumerate(parts)
+            ]
+            for seed in range(3):
+                body, parts = universes_of([seed, size, sync], size)
+                for channel, part in zip(channels, parts, strict=True):
+                    channel.set_values(list(part))
+                await asyncio.to_thread(long_board.until, body)
+            # It sends only the universes that change.
+            channels[1].set_values([9] * size)
+            await asyncio.to_thread(long_board.until, parts[0] + b"\x09" * size + parts[2])
+
+    with bridge_to(long_board.port, "--protocol", "sacn", "--universe", 7) as port:
+        asyncio.run(send(port))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("size", "first", "sync"), [(510, 0, False), (512, 1, False), (510, 1, True)]
+)
+def test_from_stupidartnet_s_sender_to_the_leds(size, first, sync, long_board):
+    """It pads each universe to 512 channels, and with `artsync` follows each with a sync."""
+    from stupidArtnet import StupidArtnet
+
+    with bridge_to(long_board.port, "--protocol", "artnet") as port:
+        options = {"broadcast": False, "source_address": ("127.0.0.1", 0), "artsync": sync}
+        senders = [StupidArtnet("127.0.0.1", first + n, port=port, **options) for n in range(3)]
+        for seed in range(3):
+            body, parts = universes_of([seed, size, first, sync], size)
+            for sender, part in zip(senders, parts, strict=True):
+                sender.set(bytearray(part.ljust(512, b"\0")))
+                sender.show()
+            long_board.until(body)

@@ -116,6 +116,7 @@ def test_several_active_channels_are_listed(file, cli):
         (saved("digital-0.bin") + bytes(8), "bytes past its end"),
         (b"<SALEAE>\2\0\0\0\0\0\0\0", "format 2, type 0, which is not read"),
         (saved("words.csv").replace(b"\n6", b"\nsix", 1), "line 3 is cut"),
+        (saved("words.csv").replace(b"\n0.000", b"\n**0.000**", 1), "line 2 is cut"),
         (saved("sigrok.vcd")[:150], "cut before"),
         (saved("sigrok.vcd")[:-8], "cut or damaged"),
         (saved("logic1.csv")[:-5], "line 195 is cut"),

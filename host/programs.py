@@ -1,0 +1,88 @@
+"""What to set in each LED program, for one build."""
+
+import math
+from dataclasses import dataclass
+
+from pixelwire.gateware.controller.input.spi import SPI_HZ
+
+from .config.settings import Config
+from .links import default_baud
+
+_AWA_OVERHEAD = 9
+_USUAL_BAUD = 2_000_000
+_BAUDS = (_USUAL_BAUD, 3_000_000, 6_000_000)
+_SMOOTH, _USABLE = 60, 25  # frames a second
+# A sender that fills the link to the brim never catches up after a pause.
+_HEADROOM = 0.9
+# OpenRGB writes a frame once, and loses what the kernel's buffer does not take.
+_OPENRGB_LEDS = 1400
+
+
+@dataclass(frozen=True)
+class _Program:
+    serial: str
+    network: str
+    protocol: str = "ddp"
+    most_leds: float = math.inf
+
+
+_PROGRAMS = {
+    "Hyperion": _Program("adalight, protocol HyperSerial", "udpddp"),
+    "HyperHDR": _Program("adalight, AWA protocol on", "udpe131, universe 1,", "sacn"),
+    "LedFx": _Program("Adalight", "DDP"),
+    "OpenRGB": _Program("serial device, protocol Adalight or TPM2", "DDP", most_leds=_OPENRGB_LEDS),
+}
+
+
+def _frame_bytes(config: Config) -> int:
+    return 3 * config.design.leds + _AWA_OVERHEAD
+
+
+def _serial_rate(config: Config, baud: int) -> float:
+    return baud / 10 / _frame_bytes(config)
+
+
+def link_rates(config: Config) -> dict[str, float]:
+    """The frames a second that each link carries."""
+    d = config.design
+    usual = (baud for baud in (*_BAUDS, 12_000_000) if baud <= config.board.most_baud)
+    rates = {f"{baud} baud": _serial_rate(config, baud) for baud in ([d.baud] if d.baud else usual)}
+    return rates | ({"30 MHz SPI": SPI_HZ / 8 / _frame_bytes(config)} if d.spi else {})
+
+
+def _bauds(config: Config) -> list[int]:
+    most = min(default_baud(), config.board.most_baud)
+    return [config.design.baud] if config.design.baud else [b for b in _BAUDS if b <= most]
+
+
+def _at_most(config: Config, link_rate: float) -> str:
+    rate = min(_HEADROOM * link_rate, config.design.frame_rate)
+    return f"update rate at most {math.floor(rate) or math.floor(100 * rate) / 100} Hz"
+
+
+def link_flags(config: Config) -> str:
+    """What `send`, `status` and `bridge` need, to reach this board's serial port."""
+    baud = _bauds(config)[-1]
+    return " --port PORT" * (not config.board.is_ftdi) + f" --baud {baud}" * (
+        baud != default_baud()
+    )
+
+
+def programs(config: Config) -> dict[str, str]:
+    """A program that queues what its port cannot carry lags without end; the bridge drops it."""
+    leds, bauds = config.design.leds, _bauds(config)
+    baud = next((b for b in bauds if _HEADROOM * _serial_rate(config, b) >= _SMOOTH), bauds[-1])
+    direct = _serial_rate(config, baud)
+    flags, bridged = link_flags(config), _serial_rate(config, bauds[-1])
+    if config.spi == "ftdi":
+        flags, bridged = " --port ftdi://", link_rates(config)["30 MHz SPI"]
+    advice = {}
+    for name, program in _PROGRAMS.items():
+        if leds <= program.most_leds and _HEADROOM * direct >= _USABLE:
+            link, rate, bridge = f"{program.serial}, baud {baud}", direct, ""
+        else:
+            link, rate = f"{program.network} to 127.0.0.1", bridged
+            protocol = f" --protocol {program.protocol}" * (program.protocol != "ddp")
+            bridge = f"; it needs `pixelwire bridge{protocol}{flags} --leds {leds}`"
+        advice[name] = f"{link}, {leds} LEDs, RGB order, {_at_most(config, rate)}{bridge}"
+    return advice

@@ -1,0 +1,114 @@
+"""One board's share of the bridge's frames."""
+
+import contextlib
+import threading
+from collections.abc import Callable
+
+from ..links import Link, LinkError, SerialLink
+from .protocols import awa
+from .receiver import Frame
+
+_RETRY = 0.25
+
+
+class Output:
+    """Keeps only the newest frame. Its own thread sends that whenever the link is free.
+
+    The board need not be there at first if `may_be_missing`.
+    """
+
+    def __init__(
+        self,
+        connect: Callable[[], Link],
+        say: Callable[[str], None],
+        *,
+        may_be_missing: bool = False,
+    ) -> None:
+        self._connect, self._say = connect, say
+        self._newest: Frame | None = None
+        self._fresh, self._stopping = threading.Event(), threading.Event()
+        self._in_use = threading.Lock()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self.sent = self.reconnects = 0
+        self.on_reconnect: Callable[[], None] = lambda: None
+        self.link: Link | None = None
+        try:
+            self.link = connect()
+        except LinkError as error:
+            if not may_be_missing:
+                raise
+            say(f"{error}. Waiting for the board.")
+
+    @property
+    def name(self) -> str | None:
+        return link.name if (link := self.link) else None
+
+    def leds(self, *, patient: bool) -> int | None:
+        """What the board says, if it can be asked, and answers."""
+        if self._in_use.acquire(timeout=1):
+            with contextlib.ExitStack() as stack:
+                stack.callback(self._in_use.release)
+                stack.enter_context(contextlib.suppress(LinkError))
+                if isinstance(self.link, SerialLink):
+                    return int(self.link.status(patient=patient)["config"]["leds"])
+        return None
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def offer(self, frame: Frame) -> None:
+        self._newest = frame
+        self._fresh.set()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._fresh.set()
+
+    def close(self) -> None:
+        self.stop()
+        if self._thread.is_alive():
+            self._thread.join(2)
+        if self.link:
+            self.link.close()
+
+    def _run(self) -> None:
+        sent = None
+        while True:
+            self._fresh.wait(_RETRY)
+            self._fresh.clear()
+            stopping, frame = self._stopping.is_set(), self._newest
+            try:
+                if self.link:
+                    with self._in_use:
+                        self._send(self.link, None if frame is sent else frame)
+                    sent = frame
+                elif not stopping:
+                    self._reconnect()
+            except LinkError as error:
+                sent = None  # a board that comes back has forgotten its frame
+                self._lose(error)
+            if stopping:
+                return
+
+    def _send(self, link: Link, frame: Frame | None) -> None:
+        if frame is None:
+            link.probe()
+        else:
+            link.write(awa(frame.body, white=frame.white))
+            self.sent += 1
+
+    def _lose(self, error: LinkError) -> None:
+        if not self._stopping.is_set():
+            self._say(f"{error}. Waiting for the board.")
+        link, self.link = self.link, None
+        if link:
+            link.close()
+
+    def _reconnect(self) -> None:
+        while not self.link and not self._stopping.wait(_RETRY):
+            with contextlib.suppress(LinkError):
+                self.link = self._connect()
+                self.reconnects += 1
+                self.on_reconnect()
+                self._say(f"Sending to {self.link.name} again")
+                self._fresh.set()

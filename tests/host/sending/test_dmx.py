@@ -1,0 +1,233 @@
+"""sACN and Art-Net, from packets to frames."""
+
+import random
+
+import pytest
+
+from pixelwire.host.sending.dmx.artnet import ArtNet
+from pixelwire.host.sending.dmx.sacn import Sacn
+from pixelwire.host.sending.receiver import Strip
+from support.packets import ARTSYNC, artdmx, sacn, sacn_sync
+
+PREVIEW, TERMINATED, FORCE_SYNC = 0x80, 0x40, 0x20
+BOTH = pytest.mark.parametrize(("kind", "packet"), [(Sacn, sacn), (ArtNet, artdmx)])
+
+
+class Wire:
+    def __init__(self, kind, *, first=None, size=None, leds=2000, **strip):
+        self.said, self.now = [], 0
+        self.receiver = kind(Strip(leds, **strip), self.said.append, first=first, size=size)
+
+    def send(self, *packets, sender="here"):
+        """The bodies of the frames that come of them."""
+        self.now += 0.001
+        return [f.body for each in packets for f in self.receiver.feed(each, sender, self.now)]
+
+    def wait(self, seconds=0.2):
+        self.now += seconds
+        return [frame.body for frame in self.receiver.poll(self.now)]
+
+
+def full(value):
+    return bytes([value]) * 510
+
+
+def started(kind=Sacn, packet=sacn, **options):
+    """After a first frame of two universes, with the sequence number 1."""
+    wire = Wire(kind)
+    assert wire.send(*(packet(n, full(1), 1, **options) for n in (1, 2))) == []
+    assert wire.wait() == [2 * full(1)]
+    return wire
+
+
+@BOTH
+@pytest.mark.parametrize(("size", "padded"), [(510, False), (510, True), (512, False), (512, True)])
+def test_510_and_512_channels_with_no_flag(kind, packet, size, padded):
+    wire, shown = Wire(kind, leds=400), []
+    bodies = [bytes(random.Random(n).choices(range(1, 256), k=1200)) for n in range(3)]
+    bodies.append(b"\0\0\xff" * 400)  # with zeros where the two sizes differ
+    for n, body in enumerate(bodies, 1):
+        parts = [body[at : at + size].ljust(512 * padded, b"\0") for at in range(0, 1200, size)]
+        shown += wire.send(*(packet(1 + u, part, n) for u, part in enumerate(parts)))
+    assert shown == bodies
+
+
+@BOTH
+def test_a_short_last_universe_shows_that_the_others_are_not_padded(kind, packet):
+    wire, body = Wire(kind), b"\0\0\xff" * 200
+    assert wire.send(packet(1, body[:512], 1), packet(2, body[512:], 1)) + wire.wait() == [body]
+
+
+@BOTH
+def test_flags_for_the_first_universe_its_size_the_start_and_white(kind, packet):
+    wire = Wire(kind, first=9, size=6, skip=2, leds=2, white=True)
+    parts = {8: b"before", 9: b"--abcd--", 10: b"efghij", 11: b"beyond"}
+    assert wire.send(*(packet(n, part, 1) for n, part in parts.items())) + wire.wait() == [
+        b"abcdefgh"
+    ]
+    assert (wire.receiver.outside, len(wire.said)) == (2, 1)
+    assert "universe 8" in wire.said[0]
+    assert "--universe" in wire.said[0]
+
+
+@pytest.mark.parametrize(("first", "shown"), [(None, full(5) + full(6)), (1, full(6))])
+def test_art_net_starts_at_0_if_that_comes(first, shown):
+    wire = Wire(ArtNet, first=first)
+    assert wire.send(artdmx(0, full(5)), artdmx(1, full(6))) + wire.wait() == [shown]
+
+
+COUNTING = {
+    "sACN": (Sacn, sacn, lambda frame, n: frame),
+    "sACN, each from its own start": (Sacn, sacn, lambda frame, n: frame + 90 * n),
+    "sACN, a count of packets": (Sacn, sacn, lambda frame, n: 4 * frame + n),
+    "Art-Net": (ArtNet, artdmx, lambda frame, n: frame % 255 + 1),
+    "Art-Net, through 0": (ArtNet, artdmx, lambda frame, n: (frame + 1) % 256),
+    "Art-Net, a count of packets": (ArtNet, artdmx, lambda frame, n: (4 * frame + n) % 255 + 1),
+}
+
+
+@pytest.mark.parametrize("counting", COUNTING)
+@pytest.mark.parametrize("loss", [0, 0.02, 0.2])
+@pytest.mark.parametrize("seed", range(3))
+def test_no_frame_mixes_two_whatever_is_lost_repeated_or_late(counting, loss, seed):
+    (kind, packet, sequence), rng = COUNTING[counting], random.Random(seed)
+    wire, shown, whole = Wire(kind), [], []
+    packets = []
+    for frame in range(600):
+        mark = frame.to_bytes(2) * 255
+        own = [packet(1 + n, mark, sequence(frame, n)) for n in range(4)]
+        kept = [each for each in own if frame < 3 or rng.random() >= loss]
+        whole += [4 * mark] * (kept == own)
+        packets += kept
+        if frame >= 3 and rng.random() < loss:
+            packets.append(rng.choice(packets[-6:]))
+    for each in packets:
+        shown += wire.send(each) + (wire.wait() if shown and rng.random() < loss / 10 else [])
+    assert shown == [body for body in whole if body in shown]
+    assert len(shown) >= len(whole) * (1 - loss)
+    assert (wire.receiver.incomplete > 0) == (loss > 0)
+
+
+@pytest.mark.parametrize("sequence", [lambda n: 0, lambda n: n], ids=["none", "counted"])
+def test_joining_in_mid_frame_and_a_lost_first_or_last_universe(sequence):
+    wire, shown = Wire(ArtNet), []
+    for n, universes in enumerate(
+        [(2, 3), (1, 2, 3), (2, 3), (1, 2, 3), (1, 2), (1, 2, 3), (1,)], 1
+    ):
+        shown += wire.send(*(artdmx(u, full(n), sequence(n)) for u in universes))
+    assert shown + wire.wait() == [3 * full(n) for n in (2, 4, 6)]
+
+
+def test_universes_in_any_order_and_a_packet_that_the_next_frame_overtakes():
+    wire = Wire(Sacn)
+    order = [(2, 1), (1, 1), (2, 2), (1, 2), (1, 3), (1, 4), (2, 3), (2, 4)]
+    shown = wire.send(*(sacn(u, full(n), n) for u, n in order))
+    assert shown + wire.wait() == [2 * full(n) for n in (1, 2, 4)]
+
+
+def test_a_sender_that_leaves_out_what_has_not_changed():
+    wire = started()
+    assert wire.send(sacn(1, full(2), 2)) + wire.wait() == []  # universe 2 may have been lost
+    assert wire.send(sacn(1, full(2), 3), sacn(2, full(1), 2)) + wire.wait() == [full(2) + full(1)]
+    assert wire.send(sacn(2, full(3), 3)) + wire.wait() == [full(2) + full(3)]
+    # Once a packet is known to be lost, that trust is gone.
+    assert wire.send(sacn(1, full(4), 5)) + wire.wait() == []
+
+
+def test_a_sync_after_each_universe():
+    wire = Wire(ArtNet)
+    for n in (1, 2):
+        shown = wire.send(*(each for u in (1, 2, 3) for each in (artdmx(u, full(n)), ARTSYNC)))
+        assert shown[-1] == 3 * full(n)
+    assert len(shown) == 1
+
+
+def test_a_sender_that_drops_a_universe_for_good_is_shown_again():
+    wire = started()
+    shown = wire.send(*(sacn(1, full(n), n) for n in range(2, 30)))
+    assert shown[-10:] == [full(n) + full(1) for n in range(20, 30)]
+
+
+@pytest.mark.parametrize(
+    ("step", "taken"), [(1, True), (0, False), (-19, False), (-20, True), (127, True)]
+)
+def test_the_window_of_stale_sequence_numbers(step, taken):
+    wire = Wire(Sacn)
+    wire.send(sacn(1, b"old", 5))
+    wire.wait()
+    assert wire.send(sacn(1, b"new", 5 + step)) + wire.wait() == [b"new"] * taken
+
+
+@pytest.mark.parametrize("options", [{"options": PREVIEW}, {"code": 0xDD}, {"priority": 201}])
+def test_what_is_not_for_live_output(options):
+    wire = started()
+    assert wire.send(*(sacn(n, full(2), 2, **options) for n in (1, 2))) + wire.wait() == []
+    assert wire.receiver.ignored == 2
+
+
+def frame_from(sender, n, **options):
+    return [sacn(universe, full(n), n, sender=sender, **options) for universe in (1, 2)]
+
+
+def test_priority_termination_and_loss():
+    wire = started()
+    assert wire.send(*frame_from("equal", 2)) + wire.wait() == []
+    high, low = frame_from("high", 3, priority=101), frame_from("a", 4)
+    assert wire.send(high[0], low[0], low[1], high[1]) + wire.wait() == [2 * full(3)]
+    assert wire.send(*frame_from("a", 5)) == []
+    ending = frame_from("high", 6, priority=101, options=TERMINATED)
+    assert wire.send(*ending, *ending, *ending) == [2 * full(5)]
+    assert wire.send(*frame_from("a", 7)) == [2 * full(7)]
+
+    assert wire.wait(2.4) == wire.send(*frame_from("low", 8, priority=0)) == []
+    assert wire.wait(0.2) == [2 * full(8)]
+    assert wire.wait(3) == []
+
+
+@pytest.mark.parametrize(("options", "runs_on"), [(0, False), (FORCE_SYNC, True)])
+def test_sacn_s_sync(options, runs_on):
+    def frame(n):
+        return frame_from("a", n, sync=7, options=options)
+
+    wire = started(sync=7)
+    assert wire.send(*frame(2), sacn_sync(8)) == [2 * full(2)]  # no sync has come for 7 yet
+    assert wire.send(*frame(3), sacn_sync(7)) == [2 * full(3)]
+    assert wire.send(*frame(4), sacn_sync(8)) + wire.wait() == []
+    assert wire.send(sacn_sync(7), sacn_sync(7)) == [2 * full(4)]
+    assert wire.send(*frame(5), frame(6)[0], sacn_sync(7)) == []  # 5's sync was lost
+    assert wire.wait(2) == wire.send(*frame(7)) == wire.wait(0.6) == []
+    assert wire.send(*frame(8))[-1:] == [2 * full(8)] * runs_on
+    assert wire.send(*frame_from("a", 9))[-1] == 2 * full(9)
+
+
+def test_art_net_s_sync_and_a_second_sender():
+    def frame(n):
+        return [artdmx(universe, full(n), n) for universe in (1, 2)]
+
+    wire = started(ArtNet, artdmx)
+    assert wire.send(*frame(2), ARTSYNC) == [2 * full(2)]
+    assert wire.send(*frame(3)) + wire.wait() == wire.send(ARTSYNC, sender="other") == []
+    assert wire.send(*frame(9), ARTSYNC, sender="other") == []
+    assert wire.send(ARTSYNC) == [2 * full(3)]
+    assert wire.wait(3) == wire.send(*frame(4)) == wire.wait(1.1) == []
+    assert wire.send(*frame(5))[-1] == 2 * full(5)
+
+
+@BOTH
+def test_malformed_packets(kind, packet):
+    rng, wire, shown = random.Random(0), Wire(kind, leds=500, skip=5), 0
+    good = packet(1, b"abcdefghi", 1)
+    assert wire.send(*(good[:n] for n in range(len(good))), packet(1, bytes(513), 1)) == []
+    assert wire.receiver.ignored == len(good) + 1
+    for n in range(8000):
+        data = packet(rng.randrange(5), rng.randbytes(rng.choice([0, 1, 90, 510, 512])), n % 256)
+        data = bytearray(rng.choice([data, data, data, ARTSYNC, sacn_sync(rng.randrange(3))]))
+        for _ in range(rng.randrange(3)):
+            data[rng.randrange(min(len(data), 126))] = rng.choice([0, 1, 0x40, rng.randrange(256)])
+        for body in wire.send(bytes(data), sender=str(rng.randrange(2))) + wire.wait(
+            rng.random() ** 8
+        ):
+            assert 0 < len(body) <= 1500
+            assert len(body) % 3 == 0
+            shown += 1
+    assert shown > 20
