@@ -6,7 +6,8 @@ from fractions import Fraction
 from types import MappingProxyType
 
 from .chips import ASSUMED_CURRENTS, Behaviour, Chip, Limit, combine
-from .units import InputError, choice
+from .part_names import profile_name
+from .units import InputError
 
 ChipSpec = str | Chip | Sequence[str | Chip]
 
@@ -102,6 +103,18 @@ _SK6812 = Chip(
     vih="68%",  # 3.4 and 1.6 V, which the sheet gives for 5 V
     vil="32%",
 )
+_SM16703P = Chip(
+    name="sm16703p",
+    sheet="SM16703P, V1.3",
+    t0h=Limit(200, 300, 400),
+    t1h=Limit(800, 900, 1000),
+    t0l=Limit(800, 900),
+    t1l=Limit(200, 300),
+    period=Limit(1200),
+    reset=Limit("200us"),
+    low=Limit(max="20us", open_max=True),
+    order="RGB",
+)
 _PRIMARY = [_SK6812MINI_C, _XL_4020, _XL_3527, _XL_2020]
 
 _PARTS = [
@@ -169,6 +182,67 @@ _PARTS = [
     _SK6812,
     # The sheet says RGBW, but strips in the field are GRBW.
     replace(_SK6812, name="sk6812-rgbw", sheet="SK6812RGBW", order="GRBW"),
+    replace(
+        _V5,
+        name="ws2812c",
+        sheet="Worldsemi WS2812C, V1.4",
+        t1l=Limit(220, None, 420),
+        vih=(),
+        vil=(),
+    ),
+    Chip(
+        name="ws2818",
+        sheet="Worldsemi WS2818",
+        t0h=Limit(220, None, 480),
+        t1h=Limit(750, None, 2000),
+        t0l=Limit(750, None, 2000),
+        t1l=Limit(220, None, 480),
+        reset=Limit("300us"),
+        order="RGB",
+    ),
+    replace(_V5, name="ws2818b", sheet="Worldsemi WS2818B, V1.5", order="RGB", vih=(), vil=()),
+    Chip(
+        name="gs8208b",
+        sheet="LED Color GS8208B, A/20",
+        t0h=Limit(250, 300, 350),
+        t1h=Limit(850, 900, 950),
+        t0l=Limit(850, 900, 950),
+        t1l=Limit(250, 300, 350),
+        period=Limit(650, 1250, 1850),
+        reset=Limit("300us", open_min=True),  # from the GS8208's sheet; this one gives no limit
+        order="RGB",
+        idle_current=2,
+    ),
+    _SM16703P,
+    replace(
+        _SM16703P,
+        name="sm16703sp",
+        sheet="SM16703SP, V1.1",
+        t1h=Limit(700, 900),
+        t0l=Limit(700, 900),
+        period=Limit(900, 1200, "20us"),
+        low=Limit(),
+    ),
+    Chip(
+        name="tm1809",
+        sheet="TM1809, rev 01, fast mode",
+        t0h=Limit(250, 320, 390),
+        t1h=Limit(530, 600, 670),
+        t0l=Limit(530, 600, 670),
+        t1l=Limit(250, 320, 390),
+        reset=Limit("24us", open_min=True),
+        order="RGB",
+    ),
+    Chip(
+        name="tm1809-slow",
+        sheet="TM1809, rev 01, slow mode",
+        t0h=Limit(450, 600, 750),
+        t1h=Limit(1050, 1200, 1350),
+        t0l=Limit(1050, 1200, 1350),
+        t1l=Limit(450, 600, 750),
+        reset=Limit("24us", open_min=True),
+        order="RGB",
+    ),
 ]
 
 CHIPS: Mapping[str, Chip] = MappingProxyType({chip.name: chip for chip in _PARTS})
@@ -198,7 +272,7 @@ def find_chip(chip: ChipSpec) -> Chip:
     if isinstance(chip, Chip):
         return chip
     if not isinstance(chip, list | tuple):
-        return CHIPS[choice(chip, "chip", CHIPS)]
+        return CHIPS[profile_name(chip, CHIPS)]
     if not chip:
         raise InputError("the list of chips is empty; name at least one, like 'universal'")
     return combine(list(dict.fromkeys(find_chip(part) for part in chip)))

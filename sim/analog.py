@@ -52,7 +52,10 @@ class Analog:
         # A pulse that is only a spike is none.
         before = np.searchsorted(at, self.spikes, "right") - 1
         before = np.unique(before[(before >= 0) & (before < len(at) - 1)])
-        before = before[times[before + 1] - times[before] < _LONGEST_SPIKE]
+        # Interpolation widens a lone sample, so that counts as one step.
+        widths, lone = times[before + 1] - times[before], at[before + 1] - at[before] == 1
+        steps = self.times[at[before]] - self.times[at[before] - 1]
+        before = before[(widths < _LONGEST_SPIKE) | (lone & (steps <= _LONGEST_SPIKE + _NS))]
         before = before[np.diff(before, prepend=-2) > 1]
         kept = np.delete(np.arange(len(at)), np.concatenate([before, before + 1]))
         return first, times[kept], self.times[at[kept]] - self.times[at[kept] - 1]
@@ -86,6 +89,14 @@ def _some(values: Volts) -> Volts:
     return values[:: len(values) // _ENOUGH | 1]
 
 
+def _held(values: Volts, count: int) -> float:
+    """The highest level that `count` samples in a row all reach."""
+    span = 1
+    while (shift := min(span, count - span)) > 0:
+        values, span = np.minimum(values[:-shift], values[shift:]), span + shift
+    return float(values.max())
+
+
 def _rough_levels(times: Times, volts: Volts) -> tuple[float, float]:
     """Neither the extremes nor percentiles will do: there are spikes, and mostly idle captures."""
     base = float(np.median(_some(volts)))
@@ -94,6 +105,9 @@ def _rough_levels(times: Times, volts: Volts) -> tuple[float, float]:
     step = max(int(times[-1] - times[0]) // max(len(times) - 1, 1), 1)
     count = min(_LONGEST_SPIKE // step + 2, len(volts))
     reach = np.partition(away, -count)[-count]
+    # Several spikes add up to that, but none holds its level. Nor does a line with no longer pulse.
+    if (held := _held(away, count - 1)) > reach / 10:
+        reach = min(reach, held)
     if not len(others := volts[away > reach / 4]):
         return base, base
     # Swings are split at the middle until it stays put.

@@ -125,7 +125,10 @@ def test_which_parts_universal_suits(t):
     unsuited = {
         name for name, sheet in SHEETS.items() if not all(sheet.allows(*bit) for bit in bits)
     }
-    assert unsuited == {"ws2815", "ws2815b", "ws2811-400k"}
+    assert unsuited == {
+        *("ws2815", "ws2815b", "ws2811-400k", "ws2812c", "ws2818", "gs8208b"),
+        *("sm16703p", "sm16703sp", "tm1809", "tm1809-slow"),
+    }
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

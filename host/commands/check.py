@@ -65,7 +65,9 @@ def _survey(
             if order is None and (likely := likely_order(pulses)) != report.order:
                 best = judge(pulses, likely)
             misfit = len(best.order) != len(chip.order)
-            score = (_RANK.index(best.verdict), len(best.violations), best is not report, misfit)
+            is_rare = not chip.order.startswith("GRB")
+            faults = _RANK.index(best.verdict), len(best.violations)
+            score = (*faults, best is not report, is_rare, misfit)
             by_limits[key] = (score, best.order), {"verdict": report.verdict, "why": why(report)}
         scores[name], parts[name] = by_limits[key]
     name = min(scores, key=lambda name: scores[name][0])

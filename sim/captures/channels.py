@@ -213,7 +213,11 @@ def guess_resolution(waveform: Waveform) -> int:
 
 def on_grid(waveform: Waveform, resolution: int | None) -> Waveform:
     """For a file that gives times of samples, rounded. The rate is guessed if it is not known."""
-    edges, resolution = waveform.edges, resolution or guess_resolution(waveform)
+    edges = waveform.edges
+    if not resolution:
+        resolution = guess_resolution(waveform)
+        note = "The file has no sample rate, so that is a guess; give it with --sample-rate."
+        waveform = replace(waveform, notes=(*waveform.notes, note))
     # Lengths rather than times are put back on the grid, so that a slip cannot add up.
     lengths = np.diff(edges)
     whole = snapped(lengths, resolution)

@@ -9,12 +9,16 @@ from numpy.typing import NDArray
 
 from pixelwire.gateware.units import InputError
 
+from ..analog import Analog
 from ..waveform import NS, Times, Waveform
 from .channels import MOST_GAPS, Channels, Request, on_grid, with_gaps
 from .lines import Lines
 from .tables.layout import Layout, read_layout
 from .tables.times import timed_rows
 from .traces import Trace, from_traces, refuse_many
+
+_OVERRANGE = 1e30  # SCPI instruments write 9.9e37 for a value off the screen
+_LONGER_THAN_BITS = 100_000 * NS
 
 Rows = Iterator[tuple[Times, NDArray[Any]]]
 
@@ -94,14 +98,41 @@ def _logic(recording: _Recording, channels: Channels) -> tuple[str, Waveform]:
     return channels.finish(recording.start, recording.end)
 
 
+def _steps(times: Times, volts: NDArray[np.float32]) -> Analog:
+    """Two levels, with edges that take no time."""
+    low, high = float(volts.min()), float(volts.max())
+    corners = times.repeat(2)[1:], volts.repeat(2)[:-1]
+    return Analog(
+        *corners, low, high, weakest=high, noise=0, rise=None, fall=None, spikes=np.zeros(0, int)
+    )
+
+
+def _refuse_unlikely_seconds(waveform: Waveform, layout: Layout, request: Request) -> None:
+    """Times with no unit that we know were taken as seconds. The pulses show if that was wrong."""
+    assumed = layout.time is not None and not (layout.unit or layout.counts or layout.sigrok)
+    lengths = np.diff(waveform.edges[:10_000])
+    if (
+        assumed
+        and not request.timescale
+        and len(lengths)
+        and np.median(lengths) > _LONGER_THAN_BITS
+    ):
+        raise InputError(
+            "its times have no known unit, and as seconds they are far too long for bits; "
+            "give the unit with --timescale, like 1us"
+        )
+
+
 def _mixed(recording: _Recording, channels: Channels, layout: Layout) -> tuple[str, Waveform]:
     pieces: dict[int, list[tuple[Times, NDArray[Any]]]] = {}
     count = 0
     for n, times, values in recording:
         refuse_many(count := count + len(values))
-        volts = np.where(np.isinf(values), values, values.clip(-1e9, 1e9)).astype(np.float32)
+        off_screen = np.abs(values) > _OVERRANGE
+        volts = np.where(off_screen, np.copysign(np.inf, values), values.clip(-1e9, 1e9))
+        volts = volts.astype(np.float32)
         pieces.setdefault(n, []).append((times, volts * np.float32(layout.channels[n].volts or 1)))
-    traces = {}
+    traces, stepped = {}, {}
     for n in list(pieces):
         times, volts = map(np.concatenate, zip(*pieces.pop(n), strict=True))
         if not len(on_screen := volts[np.isfinite(volts)]):
@@ -111,10 +142,13 @@ def _mixed(recording: _Recording, channels: Channels, layout: Layout) -> tuple[s
         at_changes = not recording.steady_step and len(np.unique(volts[:100_000])) == 2
         if at_changes or (unit is None and _is_logic(volts)):
             channels.feed(n, times, volts > (volts.min() + volts.max()) / 2)
+            if unit is not None and not _is_logic(volts):
+                stepped[n] = _steps(times, volts)
         else:
             traces[n] = Trace(times, volts, in_volts=unit is not None)
     if not traces:
-        return channels.finish(recording.start, recording.end)
+        name, waveform = channels.finish(recording.start, recording.end)
+        return name, replace(waveform, analog=stepped.get(channels.names.index(name)))
     step = recording.steady_step and recording.resolution
     return from_traces(traces, channels, step)
 
@@ -137,5 +171,6 @@ def read_csv(lines: Lines, request: Request) -> tuple[str, Waveform]:
         lines.rewind()
         recording, channels = begin()
         name, waveform = _mixed(recording, channels, layout)
+    _refuse_unlikely_seconds(waveform, layout, request)
     waveform = recording.trimmed(channels.names.index(name), waveform)
     return name, waveform if waveform.resolution else on_grid(waveform, recording.resolution)

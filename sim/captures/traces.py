@@ -15,6 +15,7 @@ from .channels import Channels
 _LOGIC_SWING = 1.0  # volts; a channel with less is taken only if there is no other
 _LEAST_SWING = 0.1
 _MOST_SWING = 60  # more, with no unit stated, is a converter's counts
+_MOST_WHOLE_SWING = 15  # so is more than this in whole numbers, whatever is stated
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,11 @@ def _stands_out(analog: Analog, edges: Times, steps: Times) -> bool:
     if analog.swing < max(_LEAST_SWING, 4 * analog.noise):
         return False
     return analog.swing >= _LOGIC_SWING or np.median(np.diff(edges)) > 2.5 * np.median(steps)
+
+
+def _are_counts(values: Volts) -> bool:
+    """Whole numbers, with the noise that a converter has."""
+    return not (values % 1).any() and len(np.unique(values[:100_000])) > 2
 
 
 def from_traces(
@@ -64,7 +70,8 @@ def from_traces(
         return name, waveform
     analog, *_, longest_step = found[n]
     waveform = replace(waveform, resolution=step or longest_step)
-    if analog.swing > _MOST_SWING and not traces[n].in_volts:
-        note = "Its values have no unit and cannot be volts, so their levels are not judged."
+    whole = analog.swing > _MOST_WHOLE_SWING and _are_counts(traces[n].values)
+    if whole or (analog.swing > _MOST_SWING and not traces[n].in_volts):
+        note = "Its values are a converter's counts, not volts, so their levels are not judged."
         return name, replace(waveform, notes=(note,))
     return name, replace(waveform, analog=analog)

@@ -31,8 +31,10 @@ def every_bit(pulses: Pulses, report: Report) -> str | None:
         return None
     highs = groups(pulses.highs, pulses.blur)
     if not any(t.verdict == "fail" for kind, t in report.timings.items() if kind in BIT_TIMES):
-        # Legal times can still be misread, where a sheet sets no shortest 0.
-        return _read_alike(pulses, highs) if highs[-1] > 1.8 * highs[0] else None
+        # Legal times can still be misread, where a sheet's window holds both a sender's highs.
+        all_ones = highs[0] >= threshold(pulses.chip, pulses.slack)
+        apart = highs[-1] > (1.3 if all_ones else 1.8) * highs[0]
+        return _read_alike(pulses, highs) if apart else None
     sample = sample_of(pulses.waveform)
     return (
         _misaligned(pulses, sample)

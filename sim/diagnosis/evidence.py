@@ -43,7 +43,9 @@ def falls_are_steadier(waveform: Waveform) -> bool:
     def wobble(edges: Times) -> float:
         periods = np.diff(edges)
         periods = periods[periods < LONGEST_BIT]
-        return float(np.abs(periods - np.median(periods)).mean()) if len(periods) else 0.0
+        if len(periods) < 2:
+            return 0.0
+        return float(np.sort(np.abs(periods - np.median(periods)))[:-1].mean())  # but for one stray
 
     rises, falls = waveform.pulses()
     return 2 * wobble(falls) + 10 * NS < wobble(rises)
@@ -66,6 +68,6 @@ def groups(highs: Times, blur: int) -> list[float]:
         spread = max(float(np.ptp(np.quantile(each, [0.1, 0.9]))) for each in (short, long))
         medians = [float(np.median(short)), float(np.median(long))]
         gap = medians[1] - medians[0]
-        if gap > max(2 * spread, 1.5 * blur, 0.3 * medians[0]) and len(kept) >= 6:
+        if gap > max(2 * spread, 1.5 * blur, 0.2 * medians[0]) and len(kept) >= 6:
             return medians
     return [float(np.median(highs))]

@@ -12,6 +12,7 @@ from .evidence import LIKE_A_RESET, SAMPLE, faulty
 
 _COLOURS = {"R": "red", "G": "green", "B": "blue", "W": "white"}
 _GLITCH = 100_000  # ps; no sender means a high or a low this short
+_LONGEST_LOW = 2500 * NS
 _ALIKE = 60_000  # ps; two lengths that differ by less, and by sampling, are meant as one
 
 
@@ -32,7 +33,11 @@ def _stretched(pulses: Pulses, suspects: np.ndarray) -> Mask:
 
 
 def first_pulse(pulses: Pulses, report: Report) -> str | None:
-    firsts = pulses.starts[~pulses.lacks_start][:50]
+    begun = ~pulses.lacks_start
+    # A scope shows less than a reset before its trigger, but more than a bit's low.
+    if not pulses.waveform.initial and pulses.rises[0] - pulses.waveform.start > _LONGEST_LOW:
+        begun[0] = True
+    firsts = pulses.starts[begun][:50]
     if not len(firsts) or pulses.may_vanish or _stretched(pulses, firsts).mean() <= 0.5:
         return None
     high = show_time(float(np.median(pulses.highs[firsts])) / 1000)

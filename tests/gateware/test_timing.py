@@ -53,6 +53,7 @@ def test_solves_exactly_when_a_solution_exists(chip):
 
 @pytest.mark.parametrize("chip", SHEETS)
 def test_fast_clocks(chip):
+    typical = {"ws2811-400k": 2500, "tm1809": 920, "tm1809-slow": 1800}.get(chip, 1250)
     rng, sheet = random.Random(chip), SHEETS[chip]
     for clock in [
         50 * 10**6,
@@ -64,7 +65,7 @@ def test_fast_clocks(chip):
         for t in (usual, fast):
             assert legal(sheet, clock, t.t0h, t.t1h, t.period)
         assert (fast.reset - 1) * cycle < sheet.reset <= fast.reset * cycle < usual.reset * cycle
-        assert usual.period * cycle == pytest.approx(2500 if "400k" in chip else 1250, rel=0.041)
+        assert usual.period * cycle == pytest.approx(typical, rel=0.041)
 
 
 def test_universal_at_12_mhz_suits_the_common_parts():

@@ -195,3 +195,21 @@ def idling_high():
 )
 def test_names_the_likely_cause(waveform, chip, cause):
     assert cause in check(waveform, chip).causes[0]
+
+
+def _first_cause(edges, chip):
+    return check(Waveform.from_edges(edges), chip).causes[0]
+
+
+@pytest.mark.parametrize("high", [800, 1000, 1500])
+def test_a_stretched_first_pulse_soon_after_a_scope_s_trigger(high):
+    (rise, _), (fall, _), *rest = train(bytes(6), reset=5000)
+    later = [(time + high - (fall - rise), level) for time, level in rest]
+    edges = [(rise, 1), (rise + high, 0), *later]
+    assert "first LED shows green" in _first_cause(edges, "ws2812b-v5")
+
+
+@pytest.mark.parametrize(("t0h", "t1h"), [(500, 700), (520, 700), (480, 600)])
+def test_zeros_inside_the_window_of_a_one(t0h, t1h):
+    edges = train(bytes.fromhex("12a5f0c3007e"), t0h=t0h, t1h=t1h, period=1250)
+    assert "shows white" in _first_cause(edges, "sk6812")

@@ -77,7 +77,8 @@ def test_limits_are_inclusive_and_none_is_invented(chip, index, high, low):
 @pytest.mark.parametrize("chip", SHEETS)
 def test_agrees_with_the_sheet_on_both_sides_of_each_limit(chip):
     sheet = SHEETS[chip]
-    near = [round(end) + step for step in (-1, 0, 1) for end in (*sheet.t0h, *sheet.t1h) if end]
+    limits = [end for end in (*sheet.t0h, *sheet.t1h) if 0 < end < 40_000]
+    near = [round(end) + step for step in (-1, 0, 1) for end in limits]
     for high in near:
         ends = [*sheet.t0l, *sheet.t1l, *(end - high for end in sheet.period)]
         for low in {round(end) + step for step in (-1, 0, 1) for end in ends if 5 < end < 40_000}:

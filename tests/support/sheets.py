@@ -57,6 +57,16 @@ SHEETS = {
     "ws2814": _V5_800K,
     "sk6812": _SK,
     "sk6812-rgbw": _SK,
+    "ws2812c": _V5._replace(t1l=(220, 420)),
+    "ws2818": Sheet((220, 480), (750, 2000), (750, 2000), (220, 480), _ANY, 300_000),
+    "ws2818b": _V5,
+    "gs8208b": Sheet((250, 350), (850, 950), (850, 950), (250, 350), (650, 1850), 300_000 + _PS),
+    "sm16703p": Sheet(
+        (200, 400), (800, 1000), (800, 20_000 - _PS), (200, 20_000 - _PS), (1200, inf), 200_000
+    ),
+    "sm16703sp": Sheet((200, 400), (700, inf), (700, inf), (200, inf), (900, 20_000), 200_000),
+    "tm1809": Sheet((250, 390), (530, 670), (530, 670), (250, 390), _ANY, 24_000 + _PS),
+    "tm1809-slow": Sheet((450, 750), (1050, 1350), (1050, 1350), (450, 750), _ANY, 24_000 + _PS),
     "universal": Sheet(
         (220, 380), (640, 1000), (800, 1000), (580, 1000), (1200, inf), 280_000 + _PS
     ),
@@ -116,9 +126,10 @@ def on_wire(pixels, order="GRB"):
 def legal(chip, rng):
     """Arguments for `train` that `chip`'s sheet allows, in whole ns."""
     sheet = SHEETS[chip]
+    periods = {"tm1809": (800, 1000), "tm1809-slow": (1600, 2000)}.get(chip, (1200, 1400))
     while True:
         t0h, t1h = rng.randint(220, 650), rng.randint(550, 1350)
-        period = rng.choice([rng.randint(1200, 1400), 2500])
+        period = rng.choice([rng.randint(*periods), 2500])
         highs_differ = (sheet.bit(t0h), sheet.bit(t1h)) == (0, 1) and t1h > 1.7 * t0h
         if highs_differ and all(sheet.allows(high, period - high) for high in (t0h, t1h)):
             if period - t1h >= 220 and (period < 2500 or "400k" in chip):

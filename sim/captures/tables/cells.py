@@ -54,6 +54,8 @@ def _scale(title: str, symbol: str, word: str) -> float | None:
     title = plain(title)
     if marked := re.search(rf"(?:^|[\[(_ /])([fpnumk]?){symbol} ?[\])]?$", title):
         return _PREFIXES[marked[1]]
+    if bracketed := re.search(rf"[\[(]([fpnumk]?){symbol}[\])]", title):
+        return _PREFIXES[bracketed[1]]
     if spelt := re.search(rf"({'|'.join(_SPELT)})?{word}", title):
         return _PREFIXES[_SPELT.get(spelt[1], "")]
     return None

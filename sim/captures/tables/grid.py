@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pixelwire.gateware.units import InputError
 
 from ..channels import FORMATS
-from .cells import is_value, quantity
+from .cells import is_value, quantity, time_unit, volt_unit
 
 _HEAD_LINES = 1000
 _STEADY = 12  # so many whole rows in a run are no part of a preamble
@@ -90,4 +90,10 @@ def find_grid(head: bytes) -> Grid:
 
     while at > 0 and (is_row(at - 1) or (at > 1 and whole[at - 2] and is_row(at - 2))):
         at -= 1
-    return Grid(lines, cells, delimiter, used[at], columns)
+    if (first := used[at]) > 0 and _COMMENT.match(lines[first - 1]):
+        # The titles may be a comment, as NumPy writes them.
+        titles = split(_COMMENT.sub("", lines[first - 1], 1), delimiter)
+        has_units = any(time_unit(title) or volt_unit(title) for title in titles)
+        if has_units and len(titles) == len(cells[first]) > 1:
+            cells[first - 1] = titles
+    return Grid(lines, cells, delimiter, first, columns)

@@ -94,13 +94,13 @@ def _unit(clock: _Facts, settings: Settings) -> int | None:
     """Stated, or else shown by how the column steps beside a stated time between samples."""
     if clock.stamps:
         return NS
-    if unit := clock.unit or settings.time_unit():
-        return unit
+    if clock.unit:
+        return clock.unit
     if (step := settings.step()) and len(steps := np.diff(clock.numbers)):
         for unit in UNITS.values():
             if abs(float(np.median(steps)) * unit / step - 1) < 0.05:
                 return unit
-    return None
+    return settings.time_unit()  # last, as it may be the unit of the screen's scale
 
 
 def _names(columns: list[_Facts], settings: Settings) -> list[list[str]]:
@@ -115,7 +115,8 @@ def _names(columns: list[_Facts], settings: Settings) -> list[list[str]]:
     for column, title in zip(columns, titles, strict=True):
         own = title if title and titles.count(title) == 1 else f"column {column.at + 1}"
         bare = re.sub(r"(?i)\s*[\[(].*[\])]$|(?<=\d)m?v$", "", title)
-        names.append([own, *filter(None, (title, bare, *re.split(r"[ _]", bare), *column.titles))])
+        words = [*re.split(r"[ _]", bare), *re.findall(r"(?i)^v\((.*)\)$", title)]
+        names.append([own, *filter(None, (title, bare, *words, *column.titles))])
     return names
 
 

@@ -8,7 +8,10 @@ from ..channels import stated_resolution
 from .cells import DIGITS, number, plain, quantity, time_unit, volt_unit
 from .grid import Grid, cell
 
-_STEP = r".*(interval|increment|sampl\w* (period|time)|time ?step)|[tx] ?incr?|d[tx]|delta ?[tx]"
+_STEP = (
+    r".*(interval|increment|sampl\w* (period|time)|time ?step)"
+    r"|[tx] ?incr?|d[tx]|delta ?[tx]|(h|horizontal|time) ?resolution"
+)
 _RATE = r".*(sampl\w* ?(rate|freq\w*)|abtastrate)|rate|fs"
 _START = r"start( time)?|[tx]0|x ?(zero|origin|start)"
 _PER_SECOND = re.compile(rf"({DIGITS}) ?([kmg]?)(hz|sa?/s|sps)?$")

@@ -1,0 +1,45 @@
+import pytest
+
+from pixelwire.gateware import CHIPS, InputError
+from pixelwire.gateware.profiles import find_chip
+from pixelwire.host.config.settings import from_settings
+
+
+@pytest.mark.parametrize(
+    ("typed", "profile"),
+    [
+        ("WS2812B", "ws2812b"),
+        ("SK6812 RGBW", "sk6812-rgbw"),
+        ("sk6812rgbw", "sk6812-rgbw"),
+        ("WS2812B V5", "ws2812b-v5"),
+        ("WS2812B-V5/W", "ws2812b-v5"),
+        ("XL_3527", "xl-3527"),
+        ("neopixel", "universal"),
+        ("NeoPixel RGBW", "sk6812-rgbw"),
+    ],
+)
+def test_names_as_people_type_them(typed, profile):
+    assert find_chip(typed) is CHIPS[profile]
+    assert from_settings({"chip": typed}).design.chip.name == profile
+
+
+def test_no_two_profiles_differ_by_punctuation_alone():
+    assert all(find_chip(name.replace("-", " ")) is chip for name, chip in CHIPS.items())
+
+
+@pytest.mark.parametrize(
+    ("typed", "reason"),
+    [
+        ("APA102C", "clock wire"),
+        ("sk9822", "clock wire"),
+        ("WS2801", "clock wire"),
+        ("WS2816B", "16 bits"),
+        ("UCS8904B", "16 bits"),
+        ("TM1814", "current settings"),
+        ("WS2805", "five colours"),
+        ("UCS1903", "pulse times"),
+    ],
+)
+def test_other_kinds_of_part_are_refused_with_the_reason(typed, reason):
+    with pytest.raises(InputError, match=f"not supported: .*{reason}"):
+        find_chip(typed)
