@@ -51,13 +51,20 @@ def percent(value: object, what: str) -> Fraction:
     return _parse(value, what, {"": 1, "%": 1}, "2 or '2%'")
 
 
+def _refuse_quoted(value: object, what: str) -> None:
+    if isinstance(value, str) and re.fullmatch(r"\s*\d+(\.\d+)?\s*", value):
+        raise InputError(f"{what} is {value!r}, which is text; drop the quotes")
+
+
 def number(value: object, what: str, low: float, high: float) -> float:
+    _refuse_quoted(value, what)
     if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
         raise InputError(f"{what} is {value!r}; use a number from {low} to {high}")
     return float(value)
 
 
 def whole(value: object, what: str, low: int, high: int) -> int:
+    _refuse_quoted(value, what)
     if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
         raise InputError(f"{what} is {value!r}; use a whole number from {low} to {high}")
     return value
@@ -75,7 +82,8 @@ def choice(value: object, what: str, choices: Iterable[str]) -> str:
     name = value.strip().lower() if isinstance(value, str) else ""
     if name in names:
         return name
-    close = difflib.get_close_matches(name, names, n=1)
+    swapped = [each for each in names if sorted(each) == sorted(name)]
+    close = difflib.get_close_matches(name, swapped or names, n=1)
     guess = f" Did you mean {close[0]!r}?" if close else ""
     raise InputError(f"unknown {what} {value!r}.{guess} Choose from: {', '.join(names)}")
 

@@ -1,6 +1,7 @@
 """The `pixelwire` program."""
 
 import argparse
+import errno
 import json
 import os
 import signal
@@ -56,7 +57,8 @@ def _run(argv: list[str]) -> int:
     except BrokenPipeError:
         raise
     except OSError as error:
-        code, message = 2, f"{error.filename or 'a file'}: {error.strerror}; check the path"
+        fix = "free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "check the path"
+        code, message = 2, f"{error.filename or 'a file'}: {error.strerror or error}; {fix}"
     print(f"pixelwire: {message}", file=sys.stderr)
     if "--json" in argv:
         print(json.dumps({"error": message}))

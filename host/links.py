@@ -24,6 +24,7 @@ _TRIES, _ANSWER_SECONDS, _DRAIN_SECONDS = 3, 2, 2
 # An open that is refused says this on Unix, and "Access is denied" on Windows.
 _BUSY = (errno.EBUSY, errno.EAGAIN)
 _FTDI_CHANNEL_A = "ftdi://ftdi:2232h/1"
+BAUDS = 109_000, 12_600_000  # 115200 to 12 M, and the 5% by which a port may be off
 
 
 class LinkError(OSError):
@@ -205,7 +206,7 @@ class SpidevLink(Link):
 def open_link(port: str | None, baud: int | None, spi_clock: Quantity) -> Link:
     if not 10**5 <= (hz := round(hertz(spi_clock, "the SPI clock"))) <= SPI_HZ:
         raise InputError(f"the SPI clock is {spi_clock!r}; use 100kHz to 30MHz")
-    baud = whole(default_baud() if baud is None else baud, "baud", 109_000, 12_600_000)
+    baud = whole(default_baud() if baud is None else baud, "baud", *BAUDS)
     name = port or find_port()
     if name == "ftdi" or name.startswith("ftdi://"):
         return FtdiLink(name, hz)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from ..chips import Chip, currents
+from ..chips import LABELS, Chip, currents
 from ..colour import DITHER_BLOCK_RAMS, GAMMA_BLOCK_RAMS
 from ..common.block_ram import BLOCK_BYTES
 from ..common.sn74ahct595 import registers_for
@@ -87,7 +87,9 @@ class Design:
     @cached_property
     def timing(self) -> Timing:
         # Most strips are sold as WS2812B, so the default also keeps to those older sheets.
-        older = ["ws2812", "ws2812b"] if self.chip.sheet == CHIPS["universal"].sheet else []
+        universal = CHIPS["universal"]
+        is_default = all(getattr(self.chip, key) == getattr(universal, key) for key in LABELS)
+        older = ["ws2812", "ws2812b"] if is_default and self.chip.name == universal.name else []
         settings: dict[str, Any] = {
             "chip": [self.chip, *older],
             "clock": CLOCK,

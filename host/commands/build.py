@@ -10,7 +10,7 @@ from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.controller.patterns import pattern_leds
 from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.units import whole
-from pixelwire.sim.tools import ToolError
+from pixelwire.sim.tools import ToolError, writing_to
 from pixelwire.sim.wording import counted, table
 
 from ..config.settings import Config
@@ -89,7 +89,8 @@ def run(args: argparse.Namespace) -> Result:
     bitstream = out / "top.bin"
     stale = f" {bitstream} is from an earlier build." * bitstream.exists()
     try:
-        routed = build(config, out, seed=seed, step=say)
+        with writing_to(out):
+            routed = build(config, out, seed=seed, step=say)
     except ToolError as error:
         raise ToolError(f"{error}.{stale}") from None
     fmax = min(routed.clocks.values(), key=lambda mhz: mhz[0] / mhz[1])

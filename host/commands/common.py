@@ -17,6 +17,7 @@ from pixelwire.sim.wording import table
 from ..boards import BOARDS
 from ..config.chip_file import chip_from_arguments, parts_from_arguments
 from ..config.settings import Config, load
+from ..links import BAUDS
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def add_engine(parser: argparse.ArgumentParser) -> None:
 
 def baud_rate(text: str) -> int:
     try:
-        if 115_200 * 0.95 <= (rate := hertz(text)) <= 12_000_000 * 1.05:
+        if BAUDS[0] <= (rate := hertz(text)) <= BAUDS[1]:
             return round(rate)
     except InputError:
         pass

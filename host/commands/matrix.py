@@ -1,28 +1,30 @@
 """The flags that describe a matrix, for `send` and for the pictures of `sim` and `virtual`."""
 
 import argparse
-import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.matrix import CORNERS, WIRINGS, Matrix
-from pixelwire.gateware.units import InputError, whole
+from pixelwire.gateware.units import InputError
 from pixelwire.sim.picture import places
+
+from ..config.matrix_table import KEYS, panel_size, sized
+from ..config.settings import Config
 
 # From each chain's colours to rows of pixels.
 View = Callable[[Sequence[NDArray[np.uint8]]], NDArray[np.uint8]]
 
-_WIRING = ("wiring", "serpentine", "corner")
-_KEYWORDS = (*_WIRING, "panel", *(f"panel_{name}" for name in (*_WIRING, "turned")))
+Size = tuple[int, int]
 
 
-def _size(text: str) -> tuple[int, int]:
-    if not (found := re.fullmatch(r"([1-9]\d{0,5}) *[xX] *([1-9]\d{0,5})", text.strip())):
-        raise argparse.ArgumentTypeError(f"{text!r} is no width and height; write it like 16x8")
-    return int(found[1]), int(found[2])
+def _size(text: str) -> list[int]:
+    try:
+        return panel_size(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_matrix(parser: argparse.ArgumentParser, purpose: str) -> None:
@@ -30,6 +32,7 @@ def add_matrix(parser: argparse.ArgumentParser, purpose: str) -> None:
     add("--width", type=int, metavar="N", help="LEDs in a row")
     add("--height", type=int, metavar="N", help="default: as many rows as there are LEDs for")
     add("--wiring", help=f"{' or '.join(WIRINGS)} (default: rows)")
+    add("--columns", action="store_true", help="short for --wiring columns")
     add("--serpentine", action="store_true", help="every other row or column runs backwards")
     add("--corner", help=f"where the data starts: {', '.join(CORNERS)} (default: top-left)")
     add("--panel", type=_size, metavar="WxH", help="it is tiled with panels of this size")
@@ -39,32 +42,59 @@ def add_matrix(parser: argparse.ArgumentParser, purpose: str) -> None:
     add("--panel-turned", action="store_true", help="every other line of panels is upside down")
 
 
-def matrix_from(
-    args: argparse.Namespace, lengths: Sequence[int], wish: int | None = None
-) -> Matrix:
-    """The chains as one long strip. `wish` is a width to take if the flags give no size."""
-    leds, width = sum(lengths), args.width
-    if width is None and args.height is not None:
-        width = leds // whole(args.height, "--height", 1, leds)
-    if width is None:
-        width = wish or (lengths[0] if len(set(lengths)) == 1 else leds)
-    most_rows = leds // whole(width, "--width", 1, leds)
-    height = most_rows if args.height is None else whole(args.height, "--height", 1, most_rows)
-    if args.panel and (width % args.panel[0] or height % args.panel[1]):
+def _stated(args: argparse.Namespace, built: dict[str, Any] | None) -> dict[str, Any]:
+    """The flags, over the configuration's matrix."""
+    flags = {
+        key: value
+        for key in KEYS
+        if (value := getattr(args, key)) is not None and value is not False
+    }
+    if args.columns and flags.setdefault("wiring", "columns").lower() != "columns":
+        raise InputError("--columns and --wiring disagree; give one of them")
+    replaced = ("width", "height") if "width" in flags or "height" in flags else ()
+    return {key: value for key, value in (built or {}).items() if key not in replaced} | flags
+
+
+def _usual_width(lengths: Sequence[int], image: Size | None) -> int:
+    leds = sum(lengths)
+    if image and image[0] * image[1] == leds:
+        return image[0]
+    if len(lengths) > 1 and len(set(lengths)) == 1:
+        return lengths[0]
+    if image and image[1] > 1 and leds > 1:
         raise InputError(
-            f"panels of {args.panel[0]} x {args.panel[1]} do not tile {width} x {height}; "
+            f"the image is {image[0]} x {image[1]}, and the {leds} LEDs have no shape; give "
+            f"--width (--width {leds} for one row), or build with a [matrix] table"
+        )
+    return leds
+
+
+def matrix_from(
+    args: argparse.Namespace,
+    lengths: Sequence[int],
+    built: dict[str, Any] | None,
+    image: Size | None = None,
+) -> Matrix:
+    """The chains as one long strip. `built` is the configuration's matrix, if it has one."""
+    keys = _stated(args, built)
+    if "width" not in keys and "height" not in keys:
+        keys["width"] = _usual_width(lengths, image)
+    keys = sized(keys, sum(lengths), prefix="--")
+    width, height, panel = keys["width"], keys["height"], keys.get("panel")
+    if panel and (width % panel[0] or height % panel[1]):
+        raise InputError(
+            f"panels of {panel[0]} x {panel[1]} do not tile {width} x {height}; "
             "give the whole picture's --width and --height"
         )
-    given = {name: value for name in _KEYWORDS if (value := getattr(args, name)) is not None}
-    return Matrix(width=width, height=height, **given)
+    return Matrix(**keys)
 
 
-def matrix_view(args: argparse.Namespace, design: Design) -> View | None:
-    """None unless a flag asks for a matrix."""
-    flags = (getattr(args, name) for name in ("width", "height", *_KEYWORDS))
-    if all(value is None or value is False for value in flags):
+def matrix_view(args: argparse.Namespace, config: Config) -> View | None:
+    """None unless a flag or the configuration describes a matrix."""
+    if not _stated(args, config.matrix):
         return None
-    where = places(matrix_from(args, [chain.leds for chain in design.chains]))
+    design = config.design
+    where = places(matrix_from(args, [chain.leds for chain in design.chains], config.matrix))
 
     def view(shown: Sequence[NDArray[np.uint8]]) -> NDArray[np.uint8]:
         strip = []

@@ -1,17 +1,22 @@
 """Show a colour, a pattern, an image or an animated GIF on a board."""
 
 import argparse
+import itertools
+import math
 import time
+from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import cycle
 
 from pixelwire.gateware.units import whole
 from pixelwire.sim.wording import counted
 
 from ..controller import MOST_LEDS, Controller
-from ..sending.scenes import PATTERNS, open_scene
+from ..sending.scenes import PATTERNS, Pixels, open_scene
 from .common import Result, add_link, add_seconds
 from .matrix import add_matrix, matrix_from
+
+# Seconds between frames. A board does not tell its idle_after, which is 30 ms at the least.
+_WITHIN_ANY_IDLE, _WITHIN_DEFAULT_IDLE = 0.02, 1.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,8 +28,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_link(parser)
     parser.add_argument("--leds", type=int, metavar="N", help="in all (default: ask the board)")
     parser.add_argument("--loop", action="store_true", help="repeat an animation until Ctrl-C")
-    add_seconds(parser, "repeat an animation for this long")
+    add_seconds(parser, "keep showing it for this long")
     add_matrix(parser, "how an image is laid on the LEDs")
+
+
+def _renewed(
+    frames: Iterable[tuple[Pixels, float]], every: float
+) -> Iterator[tuple[Pixels, float]]:
+    """Repeats a frame that stays for long, as a board takes a silence for an absent sender."""
+    for pixels, seconds in frames:
+        count = max(math.ceil(seconds / every), 1)
+        yield from itertools.repeat((pixels, seconds / count), count)
 
 
 def run(args: argparse.Namespace) -> Result:
@@ -33,20 +47,24 @@ def run(args: argparse.Namespace) -> Result:
         whole(args.leds, "--leds", 1, MOST_LEDS)
     sent = 0
     with Controller(args.port, baud=args.baud, spi_clock=args.spi_clock) as board:
-        lengths = (
-            [args.leds] if args.leds else [c["leds"] for c in board.status()["config"]["chains"]]
-        )
-        frames = scene(lengths, partial(matrix_from, args, lengths))
-        repeat = len(frames) > 1 and (args.loop or args.seconds)
+        built = {} if args.leds else board.status()["config"]
+        lengths = [args.leds] if args.leds else [chain["leds"] for chain in built["chains"]]
+        frames = scene(lengths, partial(matrix_from, args, lengths, built.get("matrix")))
+        times_out = built.get("idle", "hold") != "hold"
+        every = _WITHIN_ANY_IDLE if times_out else _WITHIN_DEFAULT_IDLE
+        if still := len(frames) == 1:
+            frames = [(frames[0][0], every)]
+        repeat = args.seconds or (args.loop and (times_out or not still))
         start = due = time.monotonic()
+        end = start + (args.seconds or math.inf)
         try:
-            for n, (pixels, seconds) in enumerate(cycle(frames) if repeat else frames):
-                if args.seconds and time.monotonic() - start >= args.seconds:
+            for pixels, seconds in _renewed(itertools.cycle(frames) if repeat else frames, every):
+                time.sleep(max(min(due, end) - time.monotonic(), 0))
+                if sent and time.monotonic() >= end:
                     break
-                time.sleep(max(due - time.monotonic(), 0))
                 due = max(due, time.monotonic() - seconds) + seconds
                 board.show(pixels)
-                sent = n + 1
+                sent += 1
         except KeyboardInterrupt:
             pass
     text = f"Sent {counted(sent, 'frame')} of {sum(lengths)} LEDs to {board.port}"

@@ -92,7 +92,7 @@ def run(args: argparse.Namespace) -> Result:
     frames = whole(
         _PATTERN_FRAMES if args.frames is None else args.frames, "--frames", 1, most_frames
     )
-    view = matrix_view(args, d)
+    view = matrix_view(args, config)
     out = make_folder(args.out)
 
     bench, progress = Bench(d, description=config.description(), engine=args.engine), Progress()

@@ -7,7 +7,7 @@ from typing import Any
 
 from pixelwire.gateware.units import InputError
 
-from ..files import replacing
+from ..files import open_descriptor, replacing
 from ..toolchain.verilog.cores import (
     export_axi_lite,
     export_fanout,
@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: out/NAME.v")
 
 
-def run(args: argparse.Namespace) -> Result:
+def run(args: argparse.Namespace) -> Result | None:
     given = {
         key: value
         for key in _APPLIES_TO
@@ -91,5 +91,7 @@ def run(args: argparse.Namespace) -> Result:
     with ExitStack() as stack:
         for path, text in files.items():
             stack.enter_context(replacing(path)).write_text(text, encoding="ascii")
+    if open_descriptor(output) == 1:
+        return None  # anything more would end up in the Verilog
     paths = [str(path) for path in files]
     return Result({"module": name, "files": paths}, f"Wrote {' and '.join(paths)}")

@@ -82,8 +82,10 @@ def run(args: argparse.Namespace) -> None:
         )
     if args.link and args.link.exists():
         raise InputError(f"{args.link} already exists; remove it, or give --link another path")
-    view = matrix_view(args, config.design)
-    bench = Bench(config.design, description=config.description(), engine=args.engine)
+    view = matrix_view(args, config)
+    # Amaranth's simulator is so slow that the board would seem dead, so it must be asked for.
+    engine = "compiled" if args.engine == "auto" else args.engine
+    bench = Bench(config.design, description=config.description(), engine=engine)
     with (
         contextlib.closing(VirtualBoard(bench)) as board,
         _linked(args.link, board.port) as port,

@@ -23,6 +23,7 @@ from pixelwire.gateware.units import (
     milliamps,
     nanoseconds,
     number,
+    percent,
     whole,
 )
 
@@ -30,15 +31,17 @@ from ..boards import BOARDS, Board
 from ..files import read_toml
 from ..sending.protocols import status_text
 from .chip_file import CURRENTS, parts_from_toml
+from .matrix_table import matrix_table
 from .pins import Wishes, fanout_pins, spi_pins
 from .tables import about, check_format, table
 
 _KEYS = (
     *("format", "board", "chip", "chain", "baud", "spi", "fanout", "fastest", "idle", "idle_after"),
     *("gamma", "brightness", "white_balance", "dither", "extract_white", "max_current", *CURRENTS),
-    "greeting",
+    *("greeting", "matrix"),
 )
 _CHAIN_KEYS = ("leds", "pin", "order", "reverse", "repeat", "skip")
+_ORDER_KEYS = ("color_order", "colour_order")  # as LED programs call it
 _MOST_SKIPPED = 255
 _MOST_LEDS = 65535
 # Format 1 files may rely on these figures to leave room under their max_current.
@@ -58,6 +61,7 @@ class Config:
     pins: tuple[str, ...]
     spi: str | dict[str, str] | None
     fanout: dict[str, str] | None
+    matrix: dict[str, Any] | None = None
     warnings: tuple[str, ...] = ()
 
     @property
@@ -82,7 +86,7 @@ class Config:
     def summary(self) -> dict[str, Any]:
         """The settings, as the build reports them and the board tells them.
 
-        `fanout`, `fastest`, `greeting`, `output` and `skip` are there only when they are in use.
+        `fanout`, `fastest`, `greeting`, `matrix`, `output` and `skip` are there only if in use.
         """
         d = self.design
         return {
@@ -100,6 +104,7 @@ class Config:
             **({"fanout": self.fanout} if self.fanout else {}),
             **({"fastest": True} if d.fastest else {}),
             **({"greeting": True} if d.greeting else {}),
+            **({"matrix": self.matrix} if self.matrix else {}),
             "leds": d.leds,
             "chains": [
                 {"leds": chain.leds, "pin": pin, "order": chain.order, "reverse": chain.reverse}
@@ -137,6 +142,8 @@ def from_settings(
     check_format(document)
     if misplaced := [key for key in document if key.lower() in _CHAIN_KEYS]:
         raise InputError(f"{misplaced[0]} is for a chain; move it below a [[chain]]")
+    if misnamed := [key for key in document if key.lower() in _ORDER_KEYS]:
+        raise InputError(f"{misnamed[0]} is for a chain; call it order, below a [[chain]]")
     given = table(document, _KEYS)
     name = choice(board or given.get("board", "icebreaker"), "board", BOARDS)
     parts = chip or parts_from_toml(given.get("chip", "universal"))
@@ -192,7 +199,7 @@ def _config(
         strips = [replace(strips[0], leds=fitting)] * len(strips)
     design = make_design(chains=tuple(strips))
     pins, fanned = wishes.assign([entry.get("pin") for entry in entries])
-    return Config(name, design, pins, spi, fanned)
+    return Config(name, design, pins, spi, fanned, matrix_table(given.get("matrix"), design.leds))
 
 
 def _chain_tables(
@@ -242,11 +249,19 @@ def _chain(entry: dict[str, Any], chip: Chip) -> Chain:
     )
 
 
+def _gain(value: object, what: str) -> float:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        if (share := percent(value, what) / 100) > 1:
+            raise InputError(f'{what} is {value!r}; use "0%" to "100%"')
+        value = float(share)
+    return number(value, what, 0, 1)
+
+
 def _options(given: dict[str, Any]) -> dict[str, Any]:
     options: dict[str, Any] = {
         "idle": choice(given.get("idle", "hold"), "idle", ("hold", "black", "pattern")),
         "gamma": number(given.get("gamma", 1), "gamma", 0.1, 5),
-        "brightness": number(given.get("brightness", 1), "brightness", 0, 1),
+        "brightness": _gain(given.get("brightness", 1), "brightness"),
         "fastest": flag(given.get("fastest", False), "fastest"),
         "greeting": flag(given.get("greeting", False), "greeting"),
         "dither": flag(given.get("dither", False), "dither"),
@@ -269,5 +284,5 @@ def _options(given: dict[str, Any]) -> dict[str, Any]:
     balance = given.get("white_balance", [1, 1, 1])
     if not isinstance(balance, list) or len(balance) not in (3, 4):
         raise InputError(f"white_balance is {balance!r}; list R, G, B (and W), like [1, 0.9, 0.8]")
-    options["white_balance"] = tuple(number(gain, "white_balance", 0, 1) for gain in balance)
+    options["white_balance"] = tuple(_gain(gain, "white_balance") for gain in balance)
     return options

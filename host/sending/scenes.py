@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -17,12 +18,13 @@ from ..files import read_bytes
 
 Pixels = NDArray[np.uint8]
 Frames = list[tuple[Pixels, float]]  # each with the seconds that it stays
-# Gives the LEDs' matrix. It takes the width that an image would like, if it has a wish.
-Arrange = Callable[[int | None], Matrix]
+# Gives the LEDs' matrix. It takes the image's width and height.
+Arrange = Callable[[tuple[int, int]], Matrix]
 Scene = Callable[[Sequence[int], Arrange], Frames]  # takes the chains' lengths
 
 _STEPS, _LEVEL = 60, 64
-_LARGEST_FILE, _MOST_PIXELS, _MOST_FRAMES = 64 << 20, 50_000_000, 5000
+_LARGEST_FILE, _MOST_PIXELS, _MOST_FRAMES = 64 << 20, 64_000_000, 5000
+_DRAFT = 2048, 2048  # a JPEG that is twice this or more is decoded at a fraction of its size
 
 
 def _rainbow(place: NDArray[np.int64], step: int) -> Pixels:
@@ -48,12 +50,15 @@ def _read_image(path: Path) -> list[tuple[Image.Image, float]]:
     data = read_bytes(path, _LARGEST_FILE, "an image")
     try:
         with warnings.catch_warnings(action="ignore"), Image.open(io.BytesIO(data)) as image:
-            count = getattr(image, "n_frames", 1)
+            image.draft(None, _DRAFT)
+            # A camera's further pictures (MPO) are previews, and an APNG's fallback is no frame.
+            count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
+            first = int(bool(image.info.get("default_image")) and count > 1)
             if count <= _MOST_FRAMES and count * image.width * image.height <= _MOST_PIXELS:
                 # Like browsers, take a missing or tiny delay as 100 ms.
                 return [
                     (_flattened(f), ms / 1000 if (ms := f.info.get("duration", 0)) > 10 else 0.1)
-                    for f in ImageSequence.Iterator(image)
+                    for f in islice(ImageSequence.Iterator(image), first, count)
                 ]
     except Image.DecompressionBombError:
         pass
@@ -69,9 +74,7 @@ def _image_scene(path: Path) -> Scene:
     images = _read_image(path)
 
     def scene(lengths: Sequence[int], arrange: Arrange) -> Frames:
-        first = images[0][0]
-        keeps_shape = first.width * first.height == sum(lengths)
-        matrix = arrange(first.width if keeps_shape else None)
+        matrix = arrange(images[0][0].size)
         order = np.argsort(places(matrix), axis=None)
         size = matrix.width, matrix.height
         return [

@@ -1,11 +1,10 @@
 """From a configuration to top.bin."""
 
 import shutil
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from pixelwire.sim.tools import run_tool
+from pixelwire.sim.tools import run_tool, scratch_folder
 
 from ..config.settings import Config
 from ..files import replacing
@@ -37,8 +36,7 @@ def build(
     config: Config, out: Path, *, seed: int = 1, step: Callable[[str], None] = lambda text: None
 ) -> Routed:
     """Leaves the tools' logs in `out`, and top.bin too if timing is met."""
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
+    with scratch_folder() as folder:
         try:
             step("[1/3] Synthesizing")
             device = prepare(config, folder)

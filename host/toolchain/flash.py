@@ -5,8 +5,9 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
+
+from pixelwire.sim.tools import scratch_folder
 
 from ..boards import Board
 
@@ -60,7 +61,7 @@ def _write(board: Board, name: str, command: list[str], bitstream: Path) -> None
         raise _Failure(f"{name} wrote the flash, but the FPGA did not start. {board.flash_check}")
     if name == "icesprog":  # it has no check of its own
         written = bitstream.read_bytes()
-        with tempfile.TemporaryDirectory() as scratch:
+        with scratch_folder() as scratch:
             copy = Path(scratch, "read.bin")
             _run(board, name, [*command, "-r", "-l", str(len(written)), str(copy)])
             if not copy.exists() or not copy.read_bytes().startswith(written):

@@ -10,7 +10,6 @@ import shlex
 import shutil
 import subprocess
 import sys
-import tempfile
 import weakref
 from importlib.metadata import version
 from pathlib import Path
@@ -28,7 +27,7 @@ from pixelwire.gateware.controller.frames.spram import junk
 from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.top import Top
 
-from ..tools import ToolError, cache_folder, run_tool, yosys_data
+from ..tools import ToolError, cache_folder, run_tool, scratch_folder, yosys_data
 
 Changes = NDArray[np.int64]  # rows of (cycle, pins)
 
@@ -111,7 +110,11 @@ class PythonEngine:
 
 
 def find_compiler() -> list[str] | None:
-    named = shlex.split(os.environ.get("CXX", ""))
+    words = shlex.shlex(os.environ.get("CXX", ""), posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if sys.platform == "win32":
+        words.escape = ""  # a backslash is part of a path
+    named = list(words)
     for command in [named] if named else [["c++"], ["g++"], ["clang++"]]:
         if shutil.which(command[0]):
             return command
@@ -126,10 +129,17 @@ def _fingerprint(design: Design, description: bytes) -> str:
     return hashlib.sha256(repr(made_from).encode()).hexdigest()[:32]
 
 
+def _digest(library: Path) -> bytes:
+    return hashlib.sha256(library.read_bytes()).digest()
+
+
 def _compile(design: Design, description: bytes, compiler: list[str]) -> Path:
     library = cache_folder() / f"{_fingerprint(design, description)}.so"
-    if library.exists():
-        return library
+    # Loading a library that was cut short would crash the process.
+    checksum = library.with_suffix(".sha256")
+    with contextlib.suppress(OSError):
+        if _digest(library) == checksum.read_bytes():
+            return library
 
     with contextlib.suppress(OSError):
         library.parent.mkdir(parents=True, exist_ok=True)
@@ -139,8 +149,7 @@ def _compile(design: Design, description: bytes, compiler: list[str]) -> Path:
     harness = _Harness(design, description)
     pins = {name: getattr(harness, name) for name in ("pins", "sck", "cs_n", "dout", "flags")}
     ports = {name: (signal, None) for name, signal in {"clk": harness.sync.clk, **pins}.items()}
-    with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
-        folder = Path(scratch)
+    with scratch_folder(library.parent) as folder:
         (folder / "design.il").write_text(
             rtlil.convert(harness, name="bench", ports=ports, emit_src=False)
         )
@@ -156,6 +165,7 @@ def _compile(design: Design, description: bytes, compiler: list[str]) -> Path:
                 f"{compiler[0]} could not compile the simulation: {done.stderr.strip()[-500:]}\n"
                 "Set CXX to a working C++ compiler, or use --engine python"
             )
+        checksum.write_bytes(_digest(folder / "driver.so"))
         (folder / "driver.so").replace(library)
     return library
 

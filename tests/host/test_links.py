@@ -1,7 +1,5 @@
-import fcntl
 import os
 import sys
-import termios
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import Mock
@@ -15,6 +13,8 @@ from pixelwire.host import Controller, LinkError, links, port_locks
 from support.rig import QUERY
 from support.senders import awa
 from support.terminal import Terminal
+
+fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
 
 
 def port(device, location=None, serial_number=None, vid=0x0403):

@@ -13,6 +13,7 @@ def assert_settings_are_kept(written, config):
     if isinstance(written.get("fanout"), dict):
         assert summary["fanout"] == written["fanout"]
     assert ("fanout" in summary) == ("fanout" in written)
+    assert written.get("matrix", {}).items() <= summary.get("matrix", {}).items()
     if "chip" in written:
         chip = written["chip"]
         assert summary["chip"] == (chip if isinstance(chip, str) else chip["name"])

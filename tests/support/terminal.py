@@ -3,11 +3,14 @@
 import os
 import select
 
+from .posix import need_posix
+
 _END = b"<end of what was written>"
 
 
 class Terminal:
     def __init__(self):
+        need_posix()
         self._near, self._far = os.openpty()
         self.port = os.ttyname(self._far)
 

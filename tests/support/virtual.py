@@ -7,6 +7,7 @@ import sys
 import threading
 from pathlib import Path
 
+from .posix import need_posix
 from .rig import need_compiler
 
 PIXELWIRE = Path(sys.executable).parent / "pixelwire"
@@ -33,6 +34,7 @@ class Virtual:
 
 @contextlib.contextmanager
 def virtual(folder, *flags, settings=""):
+    need_posix()
     need_compiler()
     (folder / "small.toml").write_text(settings + "[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n")
     command = [PIXELWIRE, "virtual", folder / "small.toml", "--seconds", "240", *flags]

@@ -1,18 +1,16 @@
 """Any core as one flat Verilog module, under a header that lists its ports."""
 
 import re
-import tempfile
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
-from pathlib import Path
 
 from amaranth.back import rtlil
 from amaranth.hdl import ClockDomain, Elaboratable, Module, Signal, Value
 
 from pixelwire.gateware import InputError
-from pixelwire.sim.tools import run_tool
+from pixelwire.sim.tools import run_tool, scratch_folder
 
 from .keywords import KEYWORDS
 from .synchronizers import AnyVendor
@@ -58,8 +56,7 @@ def _convert(core: Elaboratable, name: str, ports: list[Port], clocks: list[Cloc
         pins.append(pin := Signal(len(port.value), name=port.name, attrs=port.attributes))
         m.d.comb += port.value.eq(pin) if port.direction == "in" else pin.eq(port.value)
     text = rtlil.convert(m, name=name, platform=AnyVendor(), ports=pins, emit_src=False)
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
+    with scratch_folder() as folder:
         (folder / "in.il").write_text(text)
         run_tool("yosys", "-q", "-p", _SCRIPT.format(name=name), cwd=folder)
         verilog = (folder / "out.v").read_text()

@@ -14,7 +14,7 @@ from support.senders import awa
 
 def view(flags, **settings):
     add_matrix(parser := argparse.ArgumentParser(), "")
-    return matrix_view(parser.parse_args(flags.split()), from_settings(settings).design)
+    return matrix_view(parser.parse_args(flags.split()), from_settings(settings))
 
 
 def reds(*values, colours=3):
@@ -34,6 +34,14 @@ def test_a_view_follows_the_sender_s_strip_through_skips_reversals_and_white():
         [2, 5],
         [3, 6],
     ]
+
+
+def test_the_file_s_matrix_is_drawn_and_flags_override_it():
+    settings = {"chain": [{"leds": 6}], "matrix": {"height": 2, "wiring": "columns"}}
+    shown = [reds(1, 2, 3, 4, 5, 6)]
+    assert view("", **settings)(shown)[..., 0].tolist() == [[1, 3, 5], [2, 4, 6]]
+    assert view("--serpentine", **settings)(shown)[..., 0].tolist() == [[1, 4, 5], [2, 3, 6]]
+    assert view("--width 2", **settings)(shown)[..., 0].tolist() == [[1, 4], [2, 5], [3, 6]]
 
 
 def test_the_terminal_shows_rows_of_the_picture():
@@ -57,7 +65,11 @@ def test_sim_draws_the_picture_that_was_sent(cli, tmp_path):
     ("flags", "message"),
     [
         ("--width 9", "--width is 9; use a whole number from 1 to 8"),
-        ("--width 4 --height 3", "--height is 3; use a whole number from 1 to 2"),
+        (
+            "--width 4 --height 3",
+            "more than the 8 LEDs that there are; use a --height of at most 2",
+        ),
+        ("--columns --wiring rows", "--columns and --wiring disagree"),
         ("--height 0", "--height is 0"),
         ("--panel 3x1", "do not tile 4 x 2; give the whole picture's --width"),
         ("--panel 3", "write it like 16x8"),

@@ -136,7 +136,7 @@ def test_fan_out_with_named_pins():
         ("[chain]\nleds = 8", ["[[chain]]"]),
         (CHAIN + "gamma = 2", ["gamma", "above the first [[chain]]"]),
         ("[[chain]]\norder = 'GRB'", ["leds is missing"]),
-        ("[[chain]]\nleds = '8'", ["leds is '8'", "whole number"]),
+        ("[[chain]]\nleds = '8'", ["leds is '8'", "drop the quotes"]),
         ((CHAIN + "pin = 'pmod1b.3'\n") * 2, ["pmod1b.3 is used twice", "chain 1", "pmod1a.1"]),
         (CHAIN + "pin = 'pmod1a.5'", ["pin 'pmod1a.5'", "pmod1a.7"]),
         (CHAIN + "reverse = 'yes'", ["reverse", "true or false"]),

@@ -13,6 +13,7 @@ from pixelwire.host import Controller
 from pixelwire.host.sending import protocols, scenes
 from pixelwire.host.sending.scenes import open_scene
 from support import senders
+from support.posix import need_posix
 from support.rig import need_compiler
 from support.terminal import Terminal
 from support.virtual import PIXELWIRE, virtual
@@ -59,6 +60,7 @@ def test_send_an_image_straight_and_serpentine(board, cli):
     ("flags", "order"),
     [
         ("--wiring columns", [0, 4, 1, 5, 2, 6, 3, 7]),
+        ("--columns --serpentine", [0, 4, 5, 1, 2, 6, 7, 3]),
         ("--corner bottom-right --serpentine", [7, 6, 5, 4, 0, 1, 2, 3]),
         ("--panel 2x2", [0, 1, 4, 5, 2, 3, 6, 7]),
         ("--panel 2X1 --panel-wiring columns --panel-corner top-right", [2, 3, 6, 7, 0, 1, 4, 5]),
@@ -77,7 +79,9 @@ def test_send_an_image_to_any_matrix(flags, order, cli):
 def test_send_a_gif(board, cli):
     first, *rest = (Image.new("RGB", (16, 16), colour) for colour in ("red", "lime", "blue"))
     first.save("three.gif", save_all=True, append_images=rest, duration=60, loop=0)
-    assert cli("send", "three.gif", "--port", board.port, "--json").json["frames"] == 3
+    assert (
+        cli("send", "three.gif", "--port", board.port, "--width", 8, "--json").json["frames"] == 3
+    )
     board.until(b"\0\0\xff" * 8)
     with Terminal() as terminal:
         assert cli("send", "three.gif", "--port", terminal.port, "--leds", 1).code == 0
@@ -114,6 +118,7 @@ def test_a_sender_that_stops_in_mid_frame_and_comes_back(board):
 
 
 def test_virtual_draws_on_a_terminal_and_removes_its_link(tmp_path):
+    need_posix()
     need_compiler()
     near, far = os.openpty()
     (tmp_path / "small.toml").write_text("[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n")
@@ -149,7 +154,7 @@ def test_kinds_of_image(image, colour, tmp_path):
 def test_bad_images_and_ports(cli, tmp_path):
     (tmp_path / "cut.png").write_bytes(b"\x89PNG\r\n\x1a\n")
     assert "no image, or is cut" in cli("send", "cut.png").err
-    Image.new("1", (8000, 8000)).save("huge.png")
+    Image.new("1", (8001, 8000)).save("huge.png")
     assert "over the limit" in cli("send", "huge.png").err
     missing = cli("send", "red", "--port", tmp_path / "no-port")
     assert (missing.code, "cannot open" in missing.err) == (1, True)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from support.icarus import run_cocotb
+from support.posix import need_posix
 
 BENCH = Path(__file__).parent / "benches/buses.py"
 BUS_FLAGS = ["verilog", "--chip", "sk6812mini-c", "--clock", "16MHz", "--chains", 3]
@@ -22,6 +23,7 @@ def test_axi4_stream(flags, cli, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("bus", ["wishbone", "axi-lite"])
 def test_a_peripheral_by_its_c_header(bus, cli, tmp_path):
+    need_posix()
     assert cli(*BUS_FLAGS, f"--{bus}", "--leds", 5, "--name", "leds").code == 0
     names = ["CONTROL", "STATUS", "IRQ_ENABLE", "LENGTH"]
     names += ["CONTROL_START", "STATUS_BUSY", "STATUS_DONE", "IRQ_ENABLE_DONE"]
