@@ -4,14 +4,13 @@ import argparse
 import itertools
 import math
 import time
-from collections.abc import Iterable, Iterator
 from functools import partial
 
 from pixelwire.gateware.units import whole
 from pixelwire.sim.wording import counted
 
 from ..controller import MOST_LEDS, Controller
-from ..sending.scenes import PATTERNS, Pixels, open_scene
+from ..sending.scenes import PATTERNS, open_scene
 from .common import Result, add_link, add_seconds
 from .matrix import add_matrix, matrix_from
 
@@ -32,15 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_matrix(parser, "how an image is laid on the LEDs")
 
 
-def _renewed(
-    frames: Iterable[tuple[Pixels, float]], every: float
-) -> Iterator[tuple[Pixels, float]]:
-    """Repeats a frame that stays for long, as a board takes a silence for an absent sender."""
-    for pixels, seconds in frames:
-        count = max(math.ceil(seconds / every), 1)
-        yield from itertools.repeat((pixels, seconds / count), count)
-
-
 def run(args: argparse.Namespace) -> Result:
     scene = open_scene(args.what)
     if args.leds is not None:
@@ -58,13 +48,18 @@ def run(args: argparse.Namespace) -> Result:
         start = due = time.monotonic()
         end = start + (args.seconds or math.inf)
         try:
-            for pixels, seconds in _renewed(itertools.cycle(frames) if repeat else frames, every):
+            for pixels, seconds in itertools.cycle(frames) if repeat else frames:
                 time.sleep(max(min(due, end) - time.monotonic(), 0))
                 if sent and time.monotonic() >= end:
                     break
                 due = max(due, time.monotonic() - seconds) + seconds
                 board.show(pixels)
                 sent += 1
+                # A board takes a silence for an absent sender, so a long frame is sent again.
+                while time.monotonic() + every < min(due, end):
+                    time.sleep(every)
+                    board.show(pixels)
+                    sent += 1
         except KeyboardInterrupt:
             pass
     text = f"Sent {counted(sent, 'frame')} of {sum(lengths)} LEDs to {board.port}"

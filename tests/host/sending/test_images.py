@@ -76,3 +76,21 @@ def test_a_colour_is_renewed_for_as_long_as_asked(idle, flags, frames, cli, monk
         done = cli("send", "orange", "--port", terminal.port, "--json", *flags.split())
         assert terminal.written().count(b"\xff\xa5\0") == done.json["frames"] == frames
     assert now[0] == pytest.approx(2 if "seconds" in flags else 0)
+
+
+@pytest.mark.parametrize(("link_seconds", "sends"), [(0.001, 15), (0.09, 3)])
+def test_renewing_does_not_slow_an_animation(link_seconds, sends, cli, monkeypatch):
+    now = [0.0]
+
+    def wait(seconds):
+        now[0] += seconds
+
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    monkeypatch.setattr(time, "sleep", wait)
+    status = {"config": {"idle": "black", "chains": [{"leds": 1}]}}
+    monkeypatch.setattr(Controller, "status", lambda _: status)
+    monkeypatch.setattr(Controller, "show", lambda *_: wait(link_seconds))
+    RED.save("three.gif", save_all=True, append_images=[LIME, BLUE], duration=100)
+    with Terminal() as terminal:
+        assert cli("send", "three.gif", "--port", terminal.port, "--json").json["frames"] == sends
+    assert now[0] <= 0.3
