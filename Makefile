@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: bitstream test test-slow lint bench clean
+.PHONY: bitstream test test-slow test-both lint bench clean
 
 bitstream: .venv/base
 	$(BIN)/python build.py $(ARGS)
@@ -11,6 +11,9 @@ test: .venv/test
 
 test-slow: .venv/dev
 	$(BIN)/pytest -n auto -m slow $(ARGS)
+
+test-both: .venv/test
+	$(BIN)/pytest -n auto -p support.both_simulators $(or $(ARGS),tests/gateware)
 
 # mypy cannot follow an editable install, so it gets the install names through a link.
 lint: .venv/dev

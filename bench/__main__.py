@@ -2,7 +2,18 @@ import sys
 
 from pixelwire.sim.wording import table
 
-from . import bridge, check, controller, embedding, families, fanout, pixel_rate, simulation, size
+from . import (
+    bridge,
+    check,
+    controller,
+    embedding,
+    families,
+    fanout,
+    fast_simulator,
+    pixel_rate,
+    simulation,
+    size,
+)
 
 PARTS = {
     part.__name__.rpartition(".")[2]: part
@@ -13,6 +24,7 @@ PARTS = {
         controller,
         fanout,
         pixel_rate,
+        fast_simulator,
         simulation,
         check,
         bridge,

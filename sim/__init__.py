@@ -1,8 +1,11 @@
 """Test benches, waveforms, the timing checker, chain models and pictures."""
 
+from .animation import save_frames
 from .captures import read_capture
 from .causes import check
+from .fast_simulator import FastSimulator
 from .faults import distort
+from .playback import play
 from .recorder import Recorder
 from .report import Report, Violation
 from .shift_register import ShiftRegister
@@ -10,6 +13,7 @@ from .strip import Strip
 from .waveform import Waveform
 
 __all__ = [
+    "FastSimulator",
     "Recorder",
     "Report",
     "ShiftRegister",
@@ -18,5 +22,7 @@ __all__ = [
     "Waveform",
     "check",
     "distort",
+    "play",
     "read_capture",
+    "save_frames",
 ]

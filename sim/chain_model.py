@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,40 +25,53 @@ class ChainModel:
     backup: bool = False
     dead: Collection[int] = ()
 
-    def _reach(self) -> int:
+    @property
+    def latch_time(self) -> int:
+        """The shortest low that latches, in femtoseconds."""
+        return int(self.acts.latch * NS)
+
+    def reach(self) -> int:
         """The first LED that data does not get past."""
         cuts = (n for n in self.dead if not self.backup or n + 1 in self.dead)
         return min(cuts, default=self.leds)
 
-    def _frames(self, din: Waveform) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
+    def bits(self, din: Waveform) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
         """The bits, and where each frame that latched ends among them."""
         rises, falls = din.pulses()
-        ends = np.flatnonzero(din.lows() >= int(self.acts.latch * NS)) + 1
+        ends = np.flatnonzero(din.lows() >= self.latch_time) + 1
         return falls - rises >= int(self.acts.threshold * NS), ends
 
-    def latches(self, din: Waveform) -> Iterator[tuple[int, NDArray[np.uint8]]]:
-        """The time of each latch, and every LED's R, G, B (and W) after it."""
-        bits, ends = self._frames(din)
+    def dark(self) -> NDArray[np.uint8]:
+        """Every LED's R, G, B (and W) at power-up."""
+        return np.zeros((self.leds, len(self.order)), np.uint8)
+
+    def after(self, shown: NDArray[np.uint8], bits: NDArray[np.bool_]) -> NDArray[np.uint8]:
+        """What LEDs that showed `shown` show once a frame of `bits` has latched."""
+        size = 8 * len(self.order)
+        count = min(len(bits) // size, self.reach())
+        shown = shown.copy()
+        shown[:count] = from_wire(np.packbits(bits[: count * size]), self.order)
+        shown[list(self.dead)] = 0
+        return shown
+
+    def latches(
+        self, din: Waveform, before: NDArray[np.uint8] | None = None
+    ) -> Iterator[tuple[int, NDArray[np.uint8]]]:
+        """The time of each latch, and the colours after it. They start as `before`, or dark."""
+        bits, ends = self.bits(din)
         falls = din.pulses()[1]
-        size = len(self.order)
-        shown = np.zeros((self.leds, size), np.uint8)
-        start, reach = 0, self._reach()
-        for end in ends:
-            count = min((end - start) // (8 * size), reach)
-            wire = np.packbits(bits[start : start + count * 8 * size])
-            shown = shown.copy()
-            shown[:count] = from_wire(wire, self.order)
-            shown[list(self.dead)] = 0
-            yield int(falls[end - 1]) + int(self.acts.latch * NS), shown
-            start = end
+        shown = self.dark() if before is None else before
+        for start, end in pairwise((0, *ends)):
+            shown = self.after(shown, bits[start:end])
+            yield int(falls[end - 1]) + self.latch_time, shown
 
     def dout(self, din: Waveform, led: int) -> Waveform:
         """What leaves `led`. A bridge over a dead LED is taken to cost that LED's delay."""
-        bits, ends = self._frames(din)
+        bits, ends = self.bits(din)
         rises, falls = din.pulses()
         index = np.arange(len(bits))
         place = index - np.append(0, ends)[np.searchsorted(ends, index, "right")]
-        alive = led < self._reach() and led not in self.dead
+        alive = led < self.reach() and led not in self.dead
         kept = (place >= 8 * len(self.order) * (led + 1)) & alive
 
         stages, delay = led + 1, int(self.acts.delay * NS)

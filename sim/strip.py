@@ -1,24 +1,30 @@
 """A virtual strip for tests."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from numbers import Integral
 from typing import Any, Self
 
-from amaranth.hdl import Value
+import numpy as np
 from amaranth.sim import Simulator
+from numpy.typing import NDArray
 
 from pixelwire.gateware.chips import behaviour
 from pixelwire.gateware.pixels import colour_order
 from pixelwire.gateware.profiles import SILICON, ChipSpec, find_chip
-from pixelwire.gateware.units import InputError, show_time, whole
+from pixelwire.gateware.units import InputError, Quantity, show_time, whole
 
 from .causes import check
 from .chain_model import ChainModel, packed
+from .diagnosis.colours import colour_cause
+from .fast.amaranth_private import exact_delay
+from .fast.pin_log import PinLog
+from .fast.pins import now, one_pin, run_to
+from .latch_log import LatchLog
 from .pulses import ps, slack_of, threshold
-from .recorder import Recorder
 from .report import Report
+from .waiting import time_limit, times_to_look
 from .waveform import Waveform
 
 
@@ -48,9 +54,12 @@ class Strip:
             raise InputError(
                 f"no real {self._chip.name} was measured; silicon works for {', '.join(SILICON)}"
             )
+        self.order = colour_order(self._chip.order if order is None else order)
+        self._pin: PinLog | None = None
+        self._latches: LatchLog | None = None
         self._chain = ChainModel(
             acts=SILICON[self._chip.name] if silicon else behaviour(self._chip),
-            order=colour_order(self._chip.order if order is None else order),
+            order=self.order,
             leds=whole(leds, "leds", 1, 10**6),
             backup=self._chip.backup,
             dead={whole(led, "a dead LED", 0, leds - 1) for led in dead},
@@ -59,9 +68,11 @@ class Strip:
     @classmethod
     def attach(cls, sim: Simulator, pin: Any, **options: Any) -> Self:
         """A strip on one pin of the design in `sim`. Attach it before `sim` runs."""
-        if (width := len(Value.cast(pin))) != 1:
-            raise InputError(f"the pin is {width} bits wide; pick one, like dut.dout[0]")
-        return cls(Recorder(sim, pin).waveform, **options)
+        log = PinLog(sim, one_pin(pin)[0])
+        strip = cls(log.waveform, **options)
+        strip._pin = log
+        strip._latches = LatchLog(log, strip._reading(Waveform.from_edges([])))
+        return strip
 
     @classmethod
     def attach_cocotb(cls, signal: Any, bit: int | None = None, **options: Any) -> Self:
@@ -84,8 +95,13 @@ class Strip:
     @property
     def frames(self) -> list[list[int]]:
         """The colours after each latch."""
+        return [packed(colours) for colours in self._latched()]
+
+    def _latched(self) -> list[NDArray[np.uint8]]:
+        if self._latches and not self._fault:  # a fault works on the whole waveform each time
+            return self._latches.frames()
         din = self.din
-        return [packed(colours) for _, colours in self._reading(din).latches(din)]
+        return [colours for _, colours in self._reading(din).latches(din)]
 
     def _reading(self, din: Waveform) -> ChainModel:
         """The chain, with the allowances that `report` makes for sampling and rounded clocks."""
@@ -105,10 +121,46 @@ class Strip:
     @property
     def colours(self) -> list[int]:
         """The colours now."""
-        return (self.frames or [[0] * self._chain.leds])[-1]
+        return packed((self._latched() or [self._chain.dark()])[-1])
+
+    def run_until_frames(self, count: int, *, timeout: Quantity | None = None) -> None:
+        """Runs the simulator until this strip has latched `count` frames in all.
+
+        Raises `TimeoutError` if any one of them takes longer than `timeout` of simulated time.
+        """
+        __tracebackhide__ = True
+        sim = self._attached().sim
+        for time in self._times_to_look(count, timeout):
+            run_to(sim, time)
+
+    async def until_frames(self, ctx: Any, count: int, *, timeout: Quantity | None = None) -> None:
+        """As `run_until_frames`, for a test bench to await."""
+        __tracebackhide__ = True
+        sim = self._attached().sim
+        for time in self._times_to_look(count, timeout):
+            await exact_delay(ctx, time - now(sim))
+
+    async def next_frame(self, ctx: Any, *, timeout: Quantity | None = None) -> list[int]:
+        """For a test bench to await: returns the colours of the next frame, as it latches."""
+        __tracebackhide__ = True
+        await self.until_frames(ctx, self._count() + 1, timeout=timeout)
+        return self.colours
+
+    def _attached(self) -> PinLog:
+        if self._pin is None:
+            raise InputError("only a strip from Strip.attach has a simulator to wait for")
+        return self._pin
+
+    def _count(self) -> int:
+        return len(self._latched()) if now(self._attached().sim) else 0
+
+    def _times_to_look(self, count: int, timeout: Quantity | None) -> Iterator[int]:
+        limit = time_limit(timeout, self._chain)
+        count = whole(count, "count", 0, 10**9)
+        return times_to_look(self._attached(), self._chain, self._count, count, limit)
 
     def report(self) -> Report:
-        return check(self.din, self._chip, order=self._chain.order)
+        return check(self.din, self._chip, order=self.order)
 
     def assert_timing(self) -> None:
         """Raises `AssertionError` unless there are pulses, and all of them meet the datasheet."""
@@ -116,7 +168,7 @@ class Strip:
         report = self.report()
         report.assert_ok()
         # The checker cannot tell a missing reset from a long frame, but a strip has a length.
-        pixels = report.frames[0].bits // (8 * len(self._chain.order))
+        pixels = report.frames[0].bits // (8 * len(self.order))
         if pixels > self._chain.leds and not self.frames:
             lines = [f"{pixels} pixels reach {self._chain.leds} LEDs with no reset", *report.causes]
             raise AssertionError("\n".join(lines))
@@ -124,7 +176,7 @@ class Strip:
     def assert_colours(self, expected: Sequence[int | Sequence[int]]) -> None:
         """Raises `AssertionError` unless the strip now shows `expected`, numbers or tuples."""
         __tracebackhide__ = True
-        shown, digits = self.colours, 2 * len(self._chain.order)
+        shown, digits = self.colours, 2 * len(self.order)
         try:
             wanted = [
                 int(c) if isinstance(c, Integral) else int.from_bytes(bytes(c)) for c in expected
@@ -143,8 +195,7 @@ class Strip:
         if not lines:
             return
         lines[5:] = [f"... and {len(lines) - 5} more"] if len(lines) > 5 else []
-        lines += self.report().causes
-        latch, lows = self._chain.acts.latch, self.din.lows()
-        if len(lows) and lows[-1] < latch * 10**6 and not self.din.ends_high():
-            lines.append(f"The last frame has not latched: run on for {show_time(latch)}.")
+        din = self.din
+        if cause := colour_cause(self._reading(din), din, wanted):
+            lines.append(cause)
         raise AssertionError("\n".join(lines))

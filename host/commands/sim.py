@@ -10,7 +10,7 @@ from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.units import InputError, whole
 from pixelwire.sim.board.bench import Bench, Latch
 from pixelwire.sim.board.dump import write_vcd
-from pixelwire.sim.board.engines import ACTIVITY, ERROR, LATCH
+from pixelwire.sim.board.harness import ACTIVITY, ERROR, LATCH
 from pixelwire.sim.checker import judge
 from pixelwire.sim.picture import draw_matrices, draw_strips
 from pixelwire.sim.pulses import Pulses

@@ -1,1 +1,1 @@
-"""The bench and the engines that run the controller."""
+"""The bench that runs the controller."""

@@ -17,9 +17,10 @@ from pixelwire.gateware.controller.input.uart import SAMPLE_RATE
 from pixelwire.gateware.controller.ticks import BEAT_CYCLES, CLOCK
 
 from ..chain_model import ChainModel
+from ..fast.pins import NO_CHANGES, Changes
 from ..shift_register import ShiftRegister
 from ..waveform import SECOND, Times, Waveform
-from .engines import (
+from .harness import (
     BUSY,
     BUTTON,
     CS_N,
@@ -30,8 +31,7 @@ from .engines import (
     SHIFT_CLOCK,
     SPI_DATA,
     TX,
-    Changes,
-    make_engine,
+    Harness,
 )
 
 _WARM_UP = 24  # cycles; any shift registers are cleared in this time
@@ -56,7 +56,7 @@ class Bench:
 
     def __init__(self, design: Design, *, description: bytes = b"", engine: str = "auto") -> None:
         self.design = design
-        self.engine = make_engine(design, description, engine)
+        self.harness = Harness(design, description, engine)
         self.progress: Callable[[], None] = lambda: None
         self.cycle = self.outputs = 0
         self._inputs = IDLE_INPUTS
@@ -71,12 +71,11 @@ class Bench:
     def seconds(self) -> float:
         return self.cycle / CLOCK
 
-    def _run(self, stop: int, inputs: Changes | None = None) -> None:
-        inputs = np.zeros((0, 2), np.int64) if inputs is None else inputs
+    def _run(self, stop: int, inputs: Changes = NO_CHANGES) -> None:
         while self.cycle < stop:
             end = min(stop, self.cycle + _CHUNK)
             now, inputs = np.split(inputs, [np.searchsorted(inputs[:, 0], end)])
-            if len(changes := self.engine.run(self.cycle, end, now)):
+            if len(changes := self.harness.run(end, now)):
                 self._log.append(changes)
                 self.outputs = int(changes[-1, 1])
             self.cycle = end
@@ -93,7 +92,8 @@ class Bench:
         """Drives the serial pin for `length` seconds, from high, with an even number of toggles."""
         start = max(self._sample, 2 * self.cycle)
         samples = np.ceil(start + toggles * SAMPLE_RATE - 1e-6).astype(np.int64)
-        cycles = np.unique(np.concatenate((samples // 2, samples // 2 + 1)))
+        cycles = np.sort(np.concatenate((samples // 2, samples // 2 + 1)))
+        cycles = cycles[np.diff(cycles, prepend=-1) > 0]  # `np.unique` takes ten times as long
         first, second = (np.searchsorted(samples, 2 * cycles + n, "right") % 2 for n in (0, 1))
         self._sample = start + length * SAMPLE_RATE
         stop = max([int(self._sample // 2), *(cycles[-1:] + 1).tolist()])

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from pixelwire.sim.board.engines import ACTIVITY, ERROR
+from pixelwire.sim.board.harness import ACTIVITY, ERROR
 from support.rig import SMALL, Rig
 from support.senders import awa, awa_rgbw, ledfx
 from support.sheets import pulses

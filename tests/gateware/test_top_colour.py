@@ -6,7 +6,7 @@ import runpy
 import numpy as np
 import pytest
 
-from pixelwire.sim.board.engines import ERROR
+from pixelwire.sim.board.harness import ERROR
 from support.rig import EVERYTHING, Rig
 from support.senders import SENDERS, adalight, awa, awa_rgbw, ledfx, tpm2
 

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from pixelwire.sim.board.engines import ERROR
+from pixelwire.sim.board.harness import ERROR
 from support.designs import FANNED, MIXED_160
 from support.rig import Rig
 from support.senders import awa, awa_rgbw

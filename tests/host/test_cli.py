@@ -8,9 +8,9 @@ from PIL import Image
 from pixelwire.gateware.common import sn74ahct595
 from pixelwire.host.cli import main
 from pixelwire.sim import ShiftRegister, Strip, check, read_capture
-from support.rig import need_compiler
 from support.senders import adalight
 from support.sheets import SHEETS
+from support.simulators import need_compiler
 
 SMALL = "[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n"
 

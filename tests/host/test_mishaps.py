@@ -1,4 +1,4 @@
-"""A full disk, a damaged cache, a missing compiler and an early Ctrl-C."""
+"""A full disk, a missing compiler and an early Ctrl-C."""
 
 import errno
 import os
@@ -11,12 +11,7 @@ import pytest
 
 from pixelwire.gateware import InputError
 from pixelwire.host import Controller
-from pixelwire.host.config.settings import from_settings
-from pixelwire.sim.board import engines
-from pixelwire.sim.board.bench import Bench
-from pixelwire.sim.tools import ToolError, cache_folder
 from support.posix import need_posix
-from support.rig import SMALL, need_compiler
 from support.terminal import Terminal
 from support.virtual import PIXELWIRE
 
@@ -37,38 +32,12 @@ def test_a_full_disk_is_named(place, cli, monkeypatch):
     assert not os.listdir()
 
 
-@pytest.mark.parametrize("kept", [0, 5000])
-def test_a_damaged_cache_file_is_compiled_again(kept, tmp_path, monkeypatch):
-    need_compiler()
-    config = from_settings(SMALL)
-    Bench(config.design, description=config.description())
-    for path in cache_folder().glob(
-        f"{engines._fingerprint(config.design, config.description())}.*"
-    ):
-        (tmp_path / path.name).write_bytes(
-            path.read_bytes()[: kept if path.suffix == ".so" else None]
-        )
-    monkeypatch.setenv("PIXELWIRE_CACHE", str(tmp_path))
-    monkeypatch.setenv("CXX", "false")
-    with pytest.raises(ToolError, match="could not compile"):
-        Bench(config.design, description=config.description())
-
-
 def test_virtual_says_at_once_that_it_has_no_compiler(cli, monkeypatch):
     need_posix()
     monkeypatch.setenv("CXX", "no-such-compiler")
     done = cli("virtual", "--seconds", 1)
     assert (done.code, done.out) == (1, "")
     assert "no C++ compiler" in done.err
-
-
-@pytest.mark.parametrize("path", [r"C:\msys64\g++.exe", r'"C:\Program Files\g++.exe"'])
-def test_cxx_keeps_its_backslashes_on_windows(path, monkeypatch):
-    monkeypatch.setattr(engines.shutil, "which", lambda name: name)
-    monkeypatch.setenv("CXX", f"{path} -m64")
-    with monkeypatch.context() as windows:
-        windows.setattr(sys, "platform", "win32")
-        assert engines.find_compiler() == [path.strip('"'), "-m64"]
 
 
 def test_ctrl_c_during_the_imports():

@@ -2,21 +2,22 @@ import random
 from functools import partial
 
 import pytest
-from amaranth.sim import Simulator
 
 from pixelwire.gateware import InputError, WsTx
 from pixelwire.sim import Strip, Waveform, check, distort, read_capture
 from support.exports import changes, samples
 from support.serializer import drain, push
 from support.sheets import legal_frames, on_wire, pulses, train
+from support.simulators import on_both
 
 COLOURS = [0x102030, 0x405060, 0x708090]
 DIN = Waveform.from_edges(train(on_wire(COLOURS)))
 
 
-def test_on_a_bit_of_a_design_and_on_its_vcd(tmp_path):
+@on_both
+def test_on_a_bit_of_a_design_and_on_its_vcd(simulator, tmp_path):
     tx = WsTx(clock="12MHz", chains=2, invert=True)
-    sim = Simulator(tx)
+    sim = simulator(tx)
     sim.add_clock(1 / 12e6)
     strip = Strip.attach(sim, ~tx.dout[1], leds=2)
 

@@ -5,14 +5,12 @@ import io
 import json
 from itertools import islice
 
-import pytest
-
 from pixelwire.host.config.settings import from_settings
 from pixelwire.host.sending.protocols import read_status
 from pixelwire.sim.board.bench import Bench
-from pixelwire.sim.board.engines import find_compiler
 
 from .sheets import legal_frames, once_cleared
+from .simulators import need_compiler
 
 QUERY = bytes.fromhex("41736b000055")
 # Each design takes seconds to compile, so the tests share a few.
@@ -30,11 +28,6 @@ EVERYTHING = {
 @functools.cache
 def _config(text):
     return from_settings(json.loads(text))
-
-
-def need_compiler():
-    if not find_compiler():
-        pytest.skip("without a C++ compiler, simulating the controller this long takes hours")
 
 
 class Rig(Bench):

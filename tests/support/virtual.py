@@ -8,7 +8,7 @@ import threading
 from pathlib import Path
 
 from .posix import need_posix
-from .rig import need_compiler
+from .simulators import need_compiler
 
 PIXELWIRE = Path(sys.executable).parent / "pixelwire"
 

@@ -35,11 +35,15 @@ class WordRam(wiring.Component):
 
 
 class PlainRam(WordRam):
-    """In block RAM, and SPRAM's stand-in for simulation."""
+    """In block RAM, and SPRAM's stand-in for simulation. It starts as junk, or else as zeros."""
+
+    def __init__(self, words: int, *, zeros: bool = False) -> None:
+        self._contents = [] if zeros else [junk(2)] * words
+        super().__init__(words)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.frame_bytes = memory = block_ram(16, self.words, [junk(2)] * self.words)
+        m.submodules.frame_bytes = memory = block_ram(16, self.words, self._contents)
         write, read = memory.write_port(granularity=8), read_port(m, memory)
         m.d.comb += [
             write.addr.eq(self.addr),

@@ -3,6 +3,8 @@
 from amaranth.hdl import Module, Signal
 from amaranth.lib.cdc import FFSynchronizer
 
+from pixelwire.sim.fast.amaranth_private import synchronizer_settings
+
 # Each tool ignores the others' attributes.
 ATTRIBUTES = {
     "ASYNC_REG": "TRUE",  # Vivado and Efinity
@@ -17,15 +19,16 @@ class AnyVendor:
     def get_ff_sync(self, asked: FFSynchronizer) -> Module:
         m = Module()
         source = asked.i
-        for n in range(asked._stages):
+        stages, init, reset_less, domain = synchronizer_settings(asked)
+        for n in range(stages):
             stage = Signal(
                 len(source),
                 name=f"stage{n}",
-                init=asked._init,
-                reset_less=asked._reset_less,
+                init=init,
+                reset_less=reset_less,
                 attrs=ATTRIBUTES,
             )
-            m.d[asked._o_domain] += stage.eq(source)
+            m.d[domain] += stage.eq(source)
             source = stage
         m.d.comb += asked.o.eq(source)
         return m

@@ -8,8 +8,8 @@ from pixelwire.host.commands.matrix import add_matrix, matrix_view
 from pixelwire.host.commands.virtual import _drawn
 from pixelwire.host.config.settings import from_settings
 from pixelwire.sim.board.bench import Latch
-from support.rig import need_compiler
 from support.senders import awa
+from support.simulators import need_compiler
 
 
 def view(flags, **settings):

@@ -14,7 +14,7 @@ from pixelwire.host.sending import protocols, scenes
 from pixelwire.host.sending.scenes import open_scene
 from support import senders
 from support.posix import need_posix
-from support.rig import need_compiler
+from support.simulators import need_compiler
 from support.terminal import Terminal
 from support.virtual import PIXELWIRE, virtual
 

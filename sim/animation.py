@@ -1,0 +1,92 @@
+"""Saves what a panel showed, as a PNG or a GIF."""
+
+import io
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from pixelwire.gateware.matrix import Matrix
+from pixelwire.gateware.units import InputError, number
+
+from .picture import on_screen
+from .strip import Strip
+from .tools import writing_to
+
+# In pixels of the image.
+_LARGEST_LED, _GIF_SIZE, _PNG_SIZE, _GAP = 16, 512, 1600, 4
+_BACKGROUND = (80, 80, 90)
+
+
+def save_frames(
+    path: str | os.PathLike[str],
+    matrix: Matrix,
+    strips: Strip | Sequence[Strip],
+    *,
+    fps: float = 10,
+) -> None:
+    """Saves every frame that the strips have latched, with a strip for each of `matrix`'s chains.
+
+    A .gif plays them at `fps` frames a second. A .png has them side by side, in reading order.
+    """
+    kind = Path(path).suffix.lower()
+    if kind not in (".gif", ".png"):
+        raise InputError(f"{os.fspath(path)!r} is no .gif or .png; end the name with one of them")
+    number(fps, "fps", 0.1, 50)  # a GIF counts in 10 ms, and viewers slow down anything under 20
+    images = _images(matrix, [strips] if isinstance(strips, Strip) else strips)
+    file = io.BytesIO()
+    if kind == ".gif":
+        first, *rest = _enlarged(images, _GIF_SIZE // max(matrix.width, matrix.height))
+        each = 10 * round(100 / fps)
+        first.save(file, "GIF", save_all=True, append_images=rest, duration=each, loop=0)
+    else:
+        _side_by_side(images).save(file, "PNG")
+    with writing_to(Path(path)):
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        Path(path).write_bytes(file.getvalue())
+
+
+def _images(matrix: Matrix, strips: Sequence[Strip]) -> list[Image.Image]:
+    """With a pixel for each LED."""
+    are_strips = isinstance(strips, Sequence) and all(isinstance(s, Strip) for s in strips)
+    if not isinstance(matrix, Matrix) or not are_strips:
+        raise InputError("save_frames takes a path, a Matrix, and a Strip or a list of them")
+    frames = [strip.frames for strip in strips]
+    if len(counts := {len(each) for each in frames}) > 1:
+        raise InputError(
+            f"the strips have latched {min(counts)} to {max(counts)} frames; call "
+            f"run_until_frames({max(counts)}) on each of them first"
+        )
+    if counts == {0}:
+        raise InputError("no frame has latched yet; call run_until_frames on the strips first")
+
+    # Each point's place among all the LEDs, with the strips end to end.
+    ends = np.cumsum([0, *(len(each[0]) for each in frames)])
+    where = np.array(matrix.picture(list(map(range, ends, ends[1:]))))
+    colours = [
+        np.array(each, np.uint32) << (0 if "W" in strip.order else 8)
+        for strip, each in zip(strips, frames, strict=True)
+    ]
+    rgbw = np.hstack(colours).astype(">u4").view(np.uint8).reshape(len(frames[0]), -1, 4)
+    return [Image.fromarray(on_screen(frame)[where]) for frame in rgbw]
+
+
+def _enlarged(images: list[Image.Image], scale: int) -> list[Image.Image]:
+    scale = min(max(scale, 1), _LARGEST_LED)
+    size = images[0].width * scale, images[0].height * scale
+    return [image.resize(size, Image.Resampling.NEAREST) for image in images]
+
+
+def _side_by_side(images: list[Image.Image]) -> Image.Image:
+    width, height = images[0].size
+    columns = min(math.ceil(math.sqrt(len(images) * height / width)), len(images))
+    rows = math.ceil(len(images) / columns)
+    images = _enlarged(images, _PNG_SIZE // max(columns * width, rows * height))
+    across, down = images[0].width + _GAP, images[0].height + _GAP
+    sheet = Image.new("RGB", (columns * across - _GAP, rows * down - _GAP), _BACKGROUND)
+    for n, image in enumerate(images):
+        sheet.paste(image, (n % columns * across, n // columns * down))
+    return sheet

@@ -1,0 +1,91 @@
+"""The controller in a simulator, with its inputs as one word and its outputs as another."""
+
+import sys
+
+from amaranth.hdl import Cat, ClockDomain, Elaboratable, Module, Signal
+
+from pixelwire.gateware.controller.design import MOST_PINS, Design
+from pixelwire.gateware.controller.frames.spram import PlainRam, WordRam, junk
+from pixelwire.gateware.top import Top
+
+from ..fast.compiler import NO_COMPILER, find_compiler
+from ..fast.pins import Changes, add_feed, add_probe, run_to
+from ..fast_simulator import FastSimulator
+from ..waveform import SECOND
+
+# Where each pin sits in the word of inputs, and in the word of outputs after `dout`.
+RX, BUTTON, SPI_DATA, SCK, CS_N = 0, 2, 3, 4, 5
+TX, ACTIVITY, ERROR, QUEUED, BUSY = range(MOST_PINS, MOST_PINS + 5)
+LATCH, SHIFT_CLOCK = BUSY + 1, BUSY + 2  # with fan-out; the clock has a bit for each half cycle
+IDLE_INPUTS = 0b11 << RX | 1 << CS_N
+# The simulator's time only counts half cycles here, so a virtual board never runs out of it.
+# Inputs change as the clock falls, at even times, and it rises at odd ones.
+_CYCLE = 2  # femtoseconds
+
+
+class _Spram(WordRam):
+    """Acts as a `PlainRam` full of junk, whose 65536 words Amaranth takes 0.3 s to set."""
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.ram = ram = PlainRam(self.words, zeros=True)
+        m.d.comb += [
+            ram.addr.eq(self.addr),
+            ram.write.eq(self.write),
+            ram.write_data.eq(self.write_data ^ junk(2)),
+            self.read_data.eq(ram.read_data ^ junk(2)),
+        ]
+        return m
+
+
+class _Wrapper(Elaboratable):
+    def __init__(self, design: Design, description: bytes) -> None:
+        self._top = Top(design, description=description, spram=_Spram)
+        self._fanout = design.fanout
+        self.inputs = Signal(CS_N + 1, init=IDLE_INPUTS)
+        self.outputs = Signal(SHIFT_CLOCK + 2)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.domains.sync = ClockDomain(reset_less=True)
+        m.submodules.top = top = self._top
+        flags = Cat(top.tx, top.activity, top.error, top.queued, top.busy)
+        if self._fanout:
+            flags = Cat(flags, top.latch, top.shift_clock_ddr)
+        m.d.comb += Cat(top.rx, top.button, top.spi_data, top.spi_sck, top.spi_cs_n).eq(self.inputs)
+        # Registered, so that they change at most once in a cycle.
+        m.d.sync += [self.outputs[:TX].eq(top.dout), self.outputs[TX:].eq(flags)]
+        return m
+
+
+class _Simulator(FastSimulator):
+    _inline_wires = True
+
+    def _on_compile(self) -> None:
+        print("Compiling the simulation; the next run of this design skips this.", file=sys.stderr)
+
+
+class Harness:
+    """`engine` is "compiled", "python", or "auto" for the first where there is a C++ compiler."""
+
+    def __init__(self, design: Design, description: bytes, engine: str) -> None:
+        if engine == "auto" and not find_compiler():
+            engine = "python"
+            print(
+                f"Using Amaranth's simulator, which is far slower: {NO_COMPILER}.", file=sys.stderr
+            )
+        wrapper = _Wrapper(design, description)
+        self.sim = _Simulator(wrapper, engine="python" if engine == "python" else "compiled")
+        self.sim.add_clock(_CYCLE / SECOND)
+        self._inputs = add_feed(self.sim, wrapper.inputs)
+        self._outputs = add_probe(self.sim, wrapper.outputs)
+
+    def run(self, stop: int, inputs: Changes) -> Changes:
+        """Runs up to the cycle `stop`, and returns the outputs' changes.
+
+        The times of both kinds of change are cycles. An input is set before its cycle's clock edge.
+        """
+        self._inputs.extend(inputs * (_CYCLE, 1))
+        run_to(self.sim, stop * _CYCLE)
+        changes = self._outputs.take()
+        return changes[changes[:, 0] > 0] // (_CYCLE, 1)  # without the value at power-up

@@ -1,0 +1,142 @@
+"""Why a strip does not show the expected colours.
+
+A cause is given only if undoing it, on the pulses that were sent, gives those colours.
+"""
+
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+
+from pixelwire.gateware.units import show_time
+
+from ..chain_model import ChainModel, from_wire, packed
+from ..waveform import NS, Waveform
+from ..wording import counted
+
+_LONGEST_SHIFT = 256  # LEDs
+# Where several orders fit, as they do for plain red, the likeliest is named.
+_ORDERS = ["GRB", "RGB", "GRBW", "RGBW"]
+_ORDERS += ["".join(order) for colours in ("RGB", "RGBW") for order in permutations(colours)]
+
+
+def colour_cause(chain: ChainModel, din: Waveform, wanted: list[int]) -> str | None:
+    """`wanted` has a colour for each LED, and is not what they show."""
+    case = _Case(chain, din, wanted)
+    return (
+        case.unlatched()
+        or case.no_frame()
+        or case.dead_leds()
+        or case.misread()
+        or case.other_format()
+        or case.cut_short()
+        or case.earlier_frame()
+        or case.shifted()
+    )
+
+
+class _Case:
+    def __init__(self, chain: ChainModel, din: Waveform, wanted: list[int]) -> None:
+        self._chain, self._din, self._wanted = chain, din, wanted
+        self._size = 8 * len(chain.order)
+        self._frames = [colours for _, colours in chain.latches(din)]
+        bits, ends = chain.bits(din)
+        start, end = (0, 0, *ends)[-2:]
+        # Of the frame on show, and of what has come since.
+        self._bits, self._later_bits = bits[start:end], bits[end:]
+        rises, falls = din.pulses()
+        self._highs = (falls - rises)[start:end]
+        self._before, self._now = (chain.dark(), chain.dark(), *self._frames)[-2:]
+        self._shown = packed(self._now)
+
+    def unlatched(self) -> str | None:
+        pixels = len(self._later_bits) // self._size
+        would_show = packed(self._chain.after(self._now, self._later_bits))
+        if would_show == self._wanted:
+            wait = show_time(self._chain.acts.latch)
+            return f"The last frame has these colours, but has not latched: run on for {wait}."
+        if self._shown[:pixels] != would_show[:pixels] == self._wanted[:pixels]:
+            return (
+                f"The last frame has these colours so far, but has not latched: run on until its "
+                f"end. It has sent {pixels} of {counted(self._chain.leds, 'pixel')}."
+            )
+        return None
+
+    def no_frame(self) -> str | None:
+        if self._frames:
+            return None
+        return f"No frame has latched: the pin gave {counted(len(self._later_bits), 'pulse')}."
+
+    def dead_leds(self) -> str | None:
+        chain = self._chain
+        would_show = packed(replace(chain, dead=()).after(self._before, self._bits))
+        if not chain.dead or would_show != self._wanted:
+            return None
+        if chain.reach() < chain.leds - 1:
+            return f"The data is right, but dead LED {chain.reach()} cuts the chain."
+        dead = ", ".join(map(str, sorted(chain.dead)))
+        return f"The data is right, but dead LEDs stay dark: {dead}."
+
+    def cut_short(self) -> str | None:
+        pixels = len(self._bits) // self._size
+        if self._shown[:pixels] != self._wanted[:pixels]:
+            return None
+        return (
+            f"The frame was cut short, at {pixels} of {counted(self._chain.leds, 'pixel')}, and "
+            "the LEDs after those kept their colours. Look for an early `last`, or an underrun."
+        )
+
+    def misread(self) -> str | None:
+        """The highs are of two lengths, but the LEDs' threshold is not between them."""
+        meant = self._highs > (int(self._highs.min()) + int(self._highs.max())) // 2
+        if not meant.any() or packed(self._chain.after(self._before, meant)) != self._wanted:
+            return None
+        threshold = self._chain.acts.threshold
+        zero, one = self._highs[~meant].max() / NS, self._highs[meant].min() / NS
+        return (
+            f"The bits are right, but misread: a 0 is high for up to {show_time(zero)} and a 1 "
+            f"from {show_time(one)}, and these LEDs read a 1 from {show_time(threshold)}."
+        )
+
+    def _fitting_order(self) -> str | None:
+        """In which the frame has the wanted colours, whether or not those have a white."""
+        wire, wanted = np.packbits(self._bits), self._wanted
+        for order in (self._chain.order, *_ORDERS):
+            sent = packed(from_wire(wire, order)[: len(wanted)])
+            other = [c >> 8 for c in sent] if "W" in order else [c << 8 for c in sent]
+            if wanted in (sent, other) and len(self._bits) % (8 * len(order)) == 0:
+                return order
+        return None
+
+    def other_format(self) -> str | None:
+        order, own = self._fitting_order(), self._chain.order
+        if order is None:
+            return None
+        if order == own:
+            form = "0xRRGGBBWW" if "W" in own else "0xRRGGBB"
+            return f"The LEDs are {own}, so write the expected colours as {form}."
+        fault = "The colours are swapped" if len(order) == len(own) else "The pixels differ in size"
+        return (
+            f"{fault}: the frame has these colours as {order}, and the LEDs are {own}. "
+            "Give the driver and the strip the same order."
+        )
+
+    def shifted(self) -> str | None:
+        shown, wanted = self._shown, self._wanted
+        for by in range(1, min(len(wanted) // 2, _LONGEST_SHIFT) + 1):
+            for got, want, way, fault in (
+                (shown[by:], wanted[:-by], "further along", "extra"),
+                (shown[:-by], wanted[by:], "nearer the start", "lost"),
+            ):
+                if got == want and len(set(want)) > 1:  # one colour fits any shift
+                    return (
+                        f"The colours are shifted: each is {counted(by, 'LED')} {way}. Look for "
+                        f"{counted(by, f'{fault} pixel')} before them."
+                    )
+        return None
+
+    def earlier_frame(self) -> str | None:
+        for n in reversed(range(len(self._frames))):
+            if packed(self._frames[n]) == self._wanted:
+                return f"Frame {n} had these colours, but frame {len(self._frames) - 1} is on show."
+        return None

@@ -1,0 +1,1 @@
+"""The inside of `FastSimulator`. docs/fast-simulator.md explains how it works."""

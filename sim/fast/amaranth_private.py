@@ -1,0 +1,250 @@
+"""Every name that Amaranth 0.5 keeps private and Pixelwire needs.
+
+No other file imports from a private module of Amaranth's, or reads an underscored attribute of
+its objects. A new Amaranth can therefore break this file alone.
+"""
+
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from amaranth.hdl import ClockDomain, Fragment, MemoryData, Signal, Value
+from amaranth.hdl._ast import (
+    Assign,
+    Concat,
+    Operator,
+    Part,
+    Property,
+    Slice,
+    Switch,
+    SwitchValue,
+)
+from amaranth.hdl._ir import Design, PortDirection
+from amaranth.hdl._mem import MemoryInstance
+from amaranth.hdl._xfrm import LHSMaskCollector
+from amaranth.lib.cdc import FFSynchronizer
+from amaranth.sim import DomainReset, Simulator
+from amaranth.sim._async import AsyncProcess, ProcessContext, TestbenchContext, TickTrigger
+from amaranth.sim._base import BaseEngine
+from amaranth.sim._pyeval import eval_assign, eval_value
+from amaranth.sim._pyrtl import _StatementCompiler, _ValueCompiler
+from amaranth.sim.core import _seconds_to_femtos as to_femtoseconds
+from amaranth.sim.pysim import PySimEngine, _PyTriggerState
+from amaranth.sim.pysim import _VCDWriter as VcdWriter
+
+__all__ = [
+    "Assign",
+    "BaseEngine",
+    "Concat",
+    "Design",
+    "Operator",
+    "Part",
+    "PortDirection",
+    "Property",
+    "Slice",
+    "Switch",
+    "SwitchValue",
+    "VcdWriter",
+    "eval_assign",
+    "eval_value",
+    "to_femtoseconds",
+]
+
+# Reading a design
+
+
+class ReadPort(NamedTuple):
+    domain: str
+    addr: Value
+    data: Value
+    en: Value
+    transparent_for: tuple[int, ...]  # places in the memory's list of write ports
+
+
+class WritePort(NamedTuple):
+    domain: str
+    addr: Value
+    data: Value
+    en: Value
+
+
+class MemoryPorts(NamedTuple):
+    memory: MemoryData
+    reads: list[ReadPort]
+    writes: list[WritePort]
+
+
+def memory_ports(fragment: Fragment) -> MemoryPorts | None:
+    """None unless the fragment is a memory."""
+    if not isinstance(fragment, MemoryInstance):
+        return None
+    reads = [
+        ReadPort(port._domain, port._addr, port._data, port._en, port._transparent_for)
+        for port in fragment._read_ports
+    ]
+    writes = [WritePort(p._domain, p._addr, p._data, p._en) for p in fragment._write_ports]
+    return MemoryPorts(fragment._data, reads, writes)
+
+
+def initial_rows(memory: MemoryData) -> list[int]:
+    return memory._init._raw
+
+
+def signals_in(item: Any) -> list[Signal]:
+    """Those that a value or a `Format` reads."""
+    return list(item._rhs_signals())
+
+
+def driven_bits(statements: Iterable[Any]) -> list[tuple[Signal, int]]:
+    """Each signal that the statements assign to, with a mask of the bits."""
+    collector = LHSMaskCollector()
+    collector.visit_stmt(statements)
+    return list(collector.masks())
+
+
+def synchronizer_settings(synchronizer: FFSynchronizer) -> tuple[int, int, bool, str]:
+    """Its `stages`, `init`, `reset_less` and `o_domain`."""
+    s = synchronizer
+    return s._stages, s._init, s._reset_less, s._o_domain
+
+
+# Running one
+
+
+def engine_of(sim: Simulator) -> Any:
+    return sim._engine
+
+
+def start_simulator(
+    sim: Simulator, toplevel: Any, make_engine: Callable[[Design], BaseEngine | None]
+) -> None:
+    """Initializes `sim` with the engine that is made for its design, or with Amaranth's own."""
+
+    class Chosen(BaseEngine):  # Amaranth takes a class, and calls it with the design
+        def __new__(cls, design: Design) -> Any:
+            return make_engine(design) or PySimEngine(design)
+
+    Simulator.__init__(sim, toplevel, engine=Chosen)
+
+
+def has_started(sim: Simulator) -> bool:
+    return sim._running
+
+
+def exact_delay(ctx: Any, femtoseconds: int) -> Any:
+    """`ctx.delay` takes seconds as a float, which loses the last digits of a long time."""
+    delay = ctx.delay(0)
+    delay._triggers[0].interval_fs = femtoseconds
+    return delay
+
+
+def put_first(engine: PySimEngine, testbench: Any) -> None:
+    """Makes `testbench` run before all others, but after those that were put first earlier."""
+    benches = engine._testbenches
+    benches.insert(sum(not isinstance(bench, AsyncProcess) for bench in benches), testbench)
+
+
+def python_for(statements: list[Any], state: Any) -> Callable[[], None]:
+    """Amaranth's own code for statements that assign nothing, reading signals from `state`."""
+    source = "".join(_StatementCompiler.compile(state, statement) for statement in statements)
+    code = compile(source, "<string>", "exec")
+    names = {"slots": state.slots, **_ValueCompiler.helpers, **_StatementCompiler.helpers}
+    return lambda: exec(code, names)
+
+
+class Trigger(_PyTriggerState):
+    """What a coroutine awaits. It tells the engine which edge it wants, where Amaranth's does not.
+
+    An edge of `counted`, a clock, is left to the kernel; see `_Tick`.
+    """
+
+    def __init__(
+        self, engine: Any, combination: Any, *, oneshot: bool, counted: Signal | None = None
+    ) -> None:
+        self._counted = counted
+        super().__init__(engine, combination, engine.triggered, oneshot=oneshot)
+
+    def add_edge_waker(self, edge: Any) -> None:
+        def waker() -> bool:
+            if self._broken:
+                return False
+            self._triggers_hit.add(edge)
+            self.activate()
+            return not self._oneshot
+
+        if edge.signal is self._counted:
+            self.hit = waker
+        else:
+            self._engine.state.add_edge_waker(edge.signal, edge.bit, edge.polarity, waker)
+
+    def pass_over(self) -> None:
+        """Wakes a test bench with no result, for an edge that the kernel skipped just now.
+
+        Amaranth's engine would have woken it, and a second edge before its turn would then have
+        raised `BrokenTrigger`. A process has its turn at once, so it needs nothing.
+        """
+        process = self._combination._process
+        if process.waits_on is not self:
+            self._broken = True
+        elif isinstance(process.context, TestbenchContext):
+            process.runnable, process.waits_on = True, None
+
+
+class _Tick(TickTrigger):
+    """`ctx.tick()`, whose `until` and `repeat` sleep through the edges that end nothing."""
+
+    def sample(self, *exprs: Any) -> "_Tick":
+        sampled = (*self._sampled, *exprs)
+        return _Tick(self._engine, self._process, domain=self._domain, sampled=sampled)
+
+    async def until(self, condition: Any) -> tuple[Any, ...]:
+        if not isinstance(condition, Value):
+            return await super().until(condition)
+        return (await self.sample(condition)._wait(condition, None))[:-1]
+
+    async def repeat(self, count: int) -> tuple[Any, ...]:
+        if operator.index(count) <= 1:
+            return await super().repeat(count)
+        return await self._wait(None, operator.index(count))
+
+    async def _wait(self, condition: Value | None, edges: int | None) -> tuple[Any, ...]:
+        domain, engine = self._domain, self._engine
+        trigger = Trigger(engine, self._collect_trigger(), oneshot=False, counted=domain.clk)
+        wait = engine.add_wait(trigger, domain, condition, edges)
+        try:
+            while True:
+                if (result := await trigger) is None:
+                    continue
+                _, reset_rose, in_reset, *values = result
+                if reset_rose or in_reset:
+                    raise DomainReset
+                if engine.is_last_edge(wait) if edges else values[-1]:
+                    return tuple(values)
+        finally:
+            engine.remove_wait(wait)
+
+
+class _Ticking:
+    def tick(self: Any, domain: str | ClockDomain = "sync", *, context: Any = None) -> _Tick:
+        found = TestbenchContext.tick(self, domain, context=context)
+        return _Tick(self._engine, self._process, domain=found._domain)
+
+
+class _ProcessContext(_Ticking, ProcessContext):
+    pass
+
+
+class _TestbenchContext(_Ticking, TestbenchContext):
+    pass
+
+
+def coroutine_runner(
+    design: Design, engine: BaseEngine, function: Any, *, testbench: bool, background: bool
+) -> AsyncProcess:
+    """Runs a user's `async def`, as Amaranth's engine does, but with the quicker `ctx.tick()`."""
+    kind = _TestbenchContext if testbench else _ProcessContext
+
+    def start(context: Any) -> Any:
+        return function(kind(design, engine, context._process))
+
+    return AsyncProcess(design, engine, start, testbench=testbench, background=background)

@@ -1,0 +1,34 @@
+"""Plays a waveform into a pin in Amaranth's simulator."""
+
+from typing import Any
+
+import numpy as np
+from amaranth.sim import Simulator
+
+from pixelwire.gateware.units import InputError
+
+from .fast.amaranth_private import exact_delay
+from .fast.pins import add_feed, need_simulator, one_pin
+from .waveform import Waveform
+
+
+def play(sim: Simulator, pin: Any, waveform: Waveform, *, background: bool = False) -> None:
+    """Drives `pin`, an input or one bit of one, with `waveform`. Call it before `sim` runs.
+
+    The waveform's start is at time 0. An edge at the very time of a clock edge comes just after it.
+    `sim.run()` lasts until the waveform ends, unless it is played in the `background`.
+    """
+    need_simulator(sim)
+    if not isinstance(waveform, Waveform):
+        raise InputError("play takes a Waveform; use Waveform.from_edges or read_capture")
+    bit = one_pin(pin)
+    times = waveform.edges - waveform.start
+    changes = np.column_stack((times, (np.arange(len(times)) + waveform.initial + 1) % 2))
+
+    async def start(ctx: Any) -> None:
+        ctx.set(bit, waveform.initial)
+        feed.extend(changes)
+        await exact_delay(ctx, waveform.end - waveform.start)
+
+    feed = add_feed(sim, bit)
+    sim.add_testbench(start, background=background)

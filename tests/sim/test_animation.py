@@ -1,0 +1,68 @@
+import pytest
+from PIL import Image, ImageSequence
+
+from pixelwire.gateware import InputError, Matrix
+from pixelwire.sim import Strip, Waveform, save_frames
+from support.sheets import on_wire, train
+
+RED, BLUE, BLACK, WHITE = (255, 0, 0), (0, 0, 255), (0, 0, 0), (255, 255, 255)
+# The second row runs back, and is a chain of its own, with white LEDs.
+MATRIX = Matrix(width=3, height=2, serpentine=True, chains=2)
+
+
+def strip(*frames, order="GRB", leds=3):
+    edges = train(*(on_wire(frame, order) for frame in frames))
+    return Strip(Waveform.from_edges(edges), leds=leds, order=order)
+
+
+STRIPS = [
+    strip([0xFF0000, 0, 0], [0, 0xFF0000, 0], [0, 0, 0xFF0000], leds=4),
+    strip([0xFF00, 0, 0], [0, 0xFF, 0], [0, 0, 0], order="GRBW"),
+]
+PICTURES = [
+    [RED, BLACK, BLACK, BLACK, BLACK, BLUE],
+    [BLACK, RED, BLACK, BLACK, WHITE, BLACK],
+    [BLACK, BLACK, RED, BLACK, BLACK, BLACK],
+]
+
+
+def leds_of(image, left=0, top=0):
+    """Each LED is 16 pixels wide."""
+    image = image.convert("RGB")
+    return [image.getpixel((left + x, top + y)) for y in (8, 24) for x in (8, 24, 40)]
+
+
+def test_a_gif_plays_the_frames(tmp_path):
+    save_frames(tmp_path / "new/panel.GIF", MATRIX, STRIPS, fps=25)
+    with Image.open(tmp_path / "new/panel.GIF") as gif:
+        assert (gif.size, gif.info["duration"], gif.info["loop"]) == ((48, 32), 40, 0)
+        assert [leds_of(frame) for frame in ImageSequence.Iterator(gif)] == PICTURES
+
+
+def test_a_png_has_them_side_by_side(tmp_path):
+    save_frames(str(tmp_path / "panel.png"), MATRIX, STRIPS)
+    with Image.open(tmp_path / "panel.png") as png:
+        assert [leds_of(png, *corner) for corner in ((0, 0), (52, 0), (0, 36))] == PICTURES
+
+
+def test_one_strip_with_one_dim_frame(tmp_path):
+    save_frames(tmp_path / "led.png", Matrix(width=1, height=1), strip([0x400000], leds=1))
+    with Image.open(tmp_path / "led.png") as png:
+        assert png.getcolors() == [(16 * 16, (136, 0, 0))]  # a quarter of the light, on a screen
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "message"),
+    [
+        ("a.jpg", (MATRIX, STRIPS), "is no .gif or .png"),
+        ("a.gif", (STRIPS, MATRIX), "takes a path, a Matrix, and a Strip"),
+        ("a.gif", (MATRIX, STRIPS[0]), "each of the 2 chains"),
+        ("a.gif", (MATRIX, []), "each of the 2 chains"),
+        ("a.gif", (MATRIX, [STRIPS[0], strip([0])]), r"1 to 3 frames; call run_until_frames\(3\)"),
+        ("a.gif", (MATRIX, [strip(), strip()]), "no frame has latched"),
+    ],
+)
+def test_wrong_arguments_write_nothing(name, arguments, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        save_frames(tmp_path / name, *arguments)
+    assert not list(tmp_path.iterdir())

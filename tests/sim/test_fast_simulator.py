@@ -1,0 +1,326 @@
+"""What a user of `FastSimulator` relies on. fast/test_difference.py compares it at random."""
+
+import gc
+import re
+import signal
+import subprocess
+import sys
+import time
+import traceback
+import warnings
+from pathlib import Path
+from types import SimpleNamespace
+
+import amaranth
+import pytest
+from amaranth.hdl import Array, Assert, Cat, ClockDomain, Format, Instance, Module, Print, Signal
+from amaranth.lib.memory import Memory
+from amaranth.sim import DomainReset, Simulator
+
+from pixelwire.gateware import InputError
+from pixelwire.sim import FastSimulator, Recorder, fast_simulator
+from pixelwire.sim.fast.pins import now
+from pixelwire.sim.tools import ToolError
+from support.posix import need_posix
+from support.simulators import compiled, need_compiler, on_both
+
+MICROSECOND = 10**9
+
+
+def counter():
+    """All these tests share one design, so that it is compiled once."""
+    m = Module()
+    m.domains.sync = sync = ClockDomain()
+    count = Signal(40)
+    limit = Signal(40, init=2**40 - 1)
+    talk = Signal()
+    odd = Signal()
+    m.submodules.memory = memory = Memory(shape=8, depth=4, init=[10, 11, 12, 13])
+    m.submodules.vendor_cell = Instance("SB_GB", i_I=odd)  # Amaranth's simulator ignores these
+    read = memory.read_port(domain="comb")
+    m.d.comb += [odd.eq(count[0]), read.addr.eq(count)]
+    m.d.sync += count.eq(count + 1)
+    m.d.sync += Assert(count != limit, Format("the count reached {:#x}", count))
+    with m.If(talk):
+        m.d.sync += [Print("count", count, end="; "), Print(Format("row {:03d}", read.data))]
+    return SimpleNamespace(**locals())
+
+
+def start(simulator, bench=None):
+    d = counter()
+    sim = simulator(d.m)
+    sim.add_clock(1e-6)
+
+    async def run_bench(ctx):
+        await bench(ctx, d)
+
+    if bench:
+        sim.add_testbench(run_bench)
+    return sim, d
+
+
+@on_both
+def test_a_failed_assert_raises_with_its_message_and_its_line(simulator):
+    async def bench(ctx, d):
+        ctx.set(d.limit, 0x20)
+        await ctx.delay(1e-4)
+
+    sim, _ = start(simulator, bench)
+    with pytest.raises(
+        AssertionError, match=r"^Assertion violated: the count reached 0x20$"
+    ) as got:
+        sim.run()
+    assert "Assert(count != limit" in traceback.extract_tb(got.tb)[-1].line
+    assert now(sim) == 32.5 * MICROSECOND
+
+
+@on_both
+def test_prints_come_in_order(simulator, capsys):
+    async def bench(ctx, d):
+        await ctx.tick().repeat(2)
+        ctx.set(d.talk, 1)
+        ctx.set(d.memory.data[3], 99)
+        await ctx.tick().repeat(2)
+
+    start(simulator, bench)[0].run()
+    assert capsys.readouterr().out == "count 2; row 012\ncount 3; row 099\n"
+
+
+@on_both
+def test_a_reset_ends_a_long_wait(simulator):
+    async def bench(ctx, d):
+        with pytest.raises(DomainReset):
+            await ctx.tick().repeat(10**30)
+        assert ctx.get(d.count) == 0
+
+    async def reset(ctx):
+        await ctx.delay(7e-6)
+        ctx.set(d.sync.rst, 1)
+
+    sim, d = start(simulator, bench)
+    sim.add_testbench(reset)
+    sim.run()
+    assert 7 * MICROSECOND < now(sim) <= 8 * MICROSECOND
+
+
+@on_both
+@pytest.mark.parametrize(
+    ("wait", "error"),
+    [(lambda tick: tick.repeat(0), ValueError), (lambda tick: tick.until("ready"), TypeError)],
+)
+def test_a_wrong_wait_is_refused(simulator, wait, error):
+    async def bench(ctx, d):
+        await wait(ctx.tick())
+
+    with pytest.raises(error, match="must be a"):
+        start(simulator, bench)[0].run()
+
+
+def python_calls(action):
+    calls = []
+    sys.setprofile(lambda frame, event, _: calls.append(event))
+    try:
+        action()
+    finally:
+        sys.setprofile(None)
+    return calls.count("call")
+
+
+def test_no_python_runs_in_the_cycles_that_a_bench_sleeps_through():
+    async def bench(ctx, d):
+        await ctx.tick().repeat(100_000)
+        assert await ctx.tick().sample(d.count).until(d.count + 1 > 200_000) == (200_000,)
+        await ctx.posedge(late)
+
+    late = Signal()
+
+    async def later(ctx):
+        await ctx.delay(0.3)
+        ctx.set(late, 1)
+
+    sim, d = start(compiled, bench)
+    sim.add_testbench(later)
+    recorder = Recorder(sim, Cat(d.odd, d.count[16]))
+    assert python_calls(sim.run) < 3000
+    assert [len(recorder.waveform(bit).edges) for bit in (0, 1)] == [300_000, 4]
+
+
+@on_both
+def test_time_passes_with_no_clock(simulator):
+    sim, times = simulator(counter().m), []
+
+    async def bench(ctx):
+        await ctx.delay(3600)
+        times.append(now(sim))
+
+    async def watchdog(ctx):
+        await ctx.delay(1e9)
+
+    sim.add_testbench(bench)
+    sim.add_testbench(watchdog, background=True)
+    sim.run()
+    assert times == [3600 * 10**15]
+
+
+def test_limits_are_refused_by_name():
+    async def bench(ctx):
+        await ctx.delay(3 * 3600)
+
+    sim = compiled(counter().m)
+    with pytest.raises(InputError, match="cannot be negative"):
+        sim.add_clock(1e-6, phase=-1e-7)
+    sim.add_testbench(bench)
+    with pytest.raises(InputError, match=r"up to 2 hours.*use Amaranth's Simulator"):
+        sim.run()
+    with pytest.raises(InputError, match="unknown engine 'quick'"):
+        FastSimulator(counter().m, engine="quick")
+
+
+def test_an_unfinished_bench_may_use_the_simulator_as_it_is_collected():
+    seen = []
+
+    async def bench(ctx, d):
+        try:
+            await ctx.tick().until(d.talk)
+        finally:
+            seen.append(ctx.get(d.count))
+
+    start(compiled, bench)[0].run_until(5e-6)
+    gc.collect()
+    assert seen == [5]
+
+
+def test_the_vcd_has_the_usual_names(tmp_path):
+    texts = []
+    for simulator in (Simulator, compiled):
+        sim, d = start(simulator)
+        with sim.write_vcd(str(tmp_path / "a.vcd"), str(tmp_path / "a.gtkw"), traces=[d.odd]):
+            sim.run_until(4e-6)
+        # Only the date and the order within an instant may differ.
+        lines = (tmp_path / "a.vcd").read_text().splitlines()
+        texts.append(sorted(line for line in lines if not line.startswith("$date")))
+        assert ".odd" in (tmp_path / "a.gtkw").read_text()
+    assert texts[0] == texts[1]
+    assert any(re.fullmatch(r"\$var wire 40 . count \$end", line) for line in texts[1])
+
+
+@pytest.mark.parametrize("design", ["counter().m", "loop"])
+def test_ctrl_c_stops_a_run_that_never_wakes_python(design):
+    need_posix()
+    need_compiler()
+    code = f"""
+from test_fast_simulator import *
+loop, bit = Module(), Signal()
+loop.d.comb += bit.eq(~bit)
+sim = compiled({design})
+sim.add_clock(1e-9, if_exists=True)
+print(flush=True)
+sim.run_until(1000)
+"""
+    here = Path(__file__).parent
+    path = f"import sys; sys.path[:0] = {[str(here), str(here.parent)]!r}"
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", path + code], **pipes) as process:
+        try:
+            process.stdout.readline()
+            time.sleep(0.3)
+            process.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in process.communicate(timeout=20)[1]
+        finally:
+            process.kill()
+
+
+@pytest.fixture
+def not_yet_warned():
+    fast_simulator._warn_once.cache_clear()
+
+
+def count_to_three(sim, d):
+    async def bench(ctx):
+        await ctx.tick().repeat(3)
+        counts.append(ctx.get(d.count))
+
+    counts = []
+    sim.add_clock(1e-6)
+    sim.add_testbench(bench)
+    sim.run()
+    assert counts == [3]
+
+
+def test_without_a_compiler_it_warns_once_and_still_runs(monkeypatch, not_yet_warned):
+    monkeypatch.setenv("CXX", "no-such-compiler")
+    with pytest.warns(RuntimeWarning, match="far slower.*pip install ziglang") as caught:
+        sim = FastSimulator((d := counter()).m)
+    assert caught[0].filename == __file__
+    assert isinstance(sim, Simulator)
+    assert not sim.compiled
+    count_to_three(sim, d)
+    with warnings.catch_warnings(action="error", category=RuntimeWarning):
+        FastSimulator(counter().m)
+    with pytest.raises(ToolError, match=r"no C\+\+ compiler"):
+        FastSimulator(counter().m, engine="compiled")
+
+
+def test_a_broken_compiler_is_named(monkeypatch, tmp_path, not_yet_warned):
+    need_posix()
+    monkeypatch.setenv("CXX", "false")
+    monkeypatch.setenv("PIXELWIRE_CACHE", str(tmp_path))
+    with pytest.warns(RuntimeWarning, match=r"(?s)false could not compile.*Set CXX"):
+        sim = FastSimulator((d := counter()).m)
+    count_to_three(sim, d)
+
+
+@pytest.mark.parametrize(
+    ("whole", "name"),
+    [
+        (lambda a, b: Array([a[:2], b])[a[0]].as_value(), "Array whose items differ in width"),
+        (lambda a, b: Cat(b, a, b), "Cat that has one bit twice"),
+    ],
+)
+def test_what_would_differ_is_handed_to_amaranth(whole, name, not_yet_warned):
+    need_compiler()
+    m = Module()
+    m.d.sync += whole(Signal(4), Signal(4))[1:4].eq(7)
+    with pytest.warns(RuntimeWarning, match=name):
+        assert not FastSimulator(m).compiled
+    with pytest.raises(ToolError, match=name):
+        FastSimulator(m, engine="compiled")
+
+
+def test_many_modules_share_one_function_and_all_run():
+    """There are more processes than the kernel has room for in a slot's header."""
+    m, stages = Module(), [Signal(9) for _ in range(201)]
+    for n in range(200):
+        m.submodules[f"stage{n}"] = stage = Module()
+        stage.d["sync" if n % 2 else "comb"] += stages[n + 1].eq(stages[n] + 1)
+
+    async def bench(ctx):
+        await ctx.tick().repeat(100)
+        ctx.set(stages[0], 7)
+        await ctx.tick().repeat(99)
+        last.append(ctx.get(stages[-1]))
+        await ctx.tick()
+        last.append(ctx.get(stages[-1]))
+
+    sim, last = compiled(m), []
+    sim.add_clock(1e-6)
+    sim.add_testbench(bench)
+    sim.run()
+    assert last == [200, 207]
+
+
+def test_amaranth_s_private_names_are_in_one_file(root):
+    theirs = set()
+    for path in Path(amaranth.__file__).parent.rglob("*.py"):
+        theirs |= set(re.findall(r"(?:def |self\.)(_[a-z]\w*)", path.read_text()))
+    found = {}
+    for path in (
+        path for top in ("gateware", "sim", "host") for path in (root / top).rglob("*.py")
+    ):
+        text = path.read_text()
+        names = set(re.findall(r"(?<!self)\.(_[a-z]\w*)", text)) & theirs
+        names -= set(re.findall(r"(?:def |self\.)(_[a-z]\w*)", text))
+        if names := names | set(re.findall(r"amaranth[\w.]*\.(?:_\w+|pysim|core)", text)):
+            found[path.name] = names
+    assert "_raw" in found.pop("amaranth_private.py")
+    assert found == {"cocotb_recorder.py": {"_name"}}  # which is cocotb's
