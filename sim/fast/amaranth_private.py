@@ -24,7 +24,14 @@ from amaranth.hdl._mem import MemoryInstance
 from amaranth.hdl._xfrm import LHSMaskCollector
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.sim import DomainReset, Simulator
-from amaranth.sim._async import AsyncProcess, ProcessContext, TestbenchContext, TickTrigger
+from amaranth.sim._async import (
+    AsyncProcess,
+    ProcessContext,
+    SampleTrigger,
+    TestbenchContext,
+    TickTrigger,
+    TriggerCombination,
+)
 from amaranth.sim._base import BaseEngine
 from amaranth.sim._pyeval import eval_assign, eval_value
 from amaranth.sim._pyrtl import _StatementCompiler, _ValueCompiler
@@ -197,10 +204,25 @@ class _Tick(TickTrigger):
         sampled = (*self._sampled, *exprs)
         return _Tick(self._engine, self._process, domain=self._domain, sampled=sampled)
 
+    def _collect_trigger(self) -> TriggerCombination:
+        """As Amaranth's, but the part for the clock and reset is made once, which is quicker."""
+        engine, domain = self._engine, self._domain
+        if domain not in engine.domain_triggers:
+            plain = TickTrigger(engine, self._process, domain=domain)
+            engine.domain_triggers[domain] = plain._collect_trigger()._triggers
+        triggers = (*engine.domain_triggers[domain], *map(SampleTrigger, self._sampled))
+        return TriggerCombination(engine, self._process, triggers=triggers)
+
     async def until(self, condition: Any) -> tuple[Any, ...]:
         if not isinstance(condition, Value):
             return await super().until(condition)
-        return (await self.sample(condition)._wait(condition, None))[:-1]
+        tick = self.sample(condition)
+        # A wait takes longer to set up than one edge does, and often the next edge will do.
+        if self._engine.get_value(condition):
+            values = _sampled(await Trigger(self._engine, tick._collect_trigger(), oneshot=False))
+            if values[-1]:
+                return values[:-1]
+        return (await tick._wait(condition, None))[:-1]
 
     async def repeat(self, count: int) -> tuple[Any, ...]:
         if operator.index(count) <= 1:
@@ -215,13 +237,18 @@ class _Tick(TickTrigger):
             while True:
                 if (result := await trigger) is None:
                     continue
-                _, reset_rose, in_reset, *values = result
-                if reset_rose or in_reset:
-                    raise DomainReset
+                values = _sampled(result)
                 if engine.is_last_edge(wait) if edges else values[-1]:
-                    return tuple(values)
+                    return values
         finally:
             engine.remove_wait(wait)
+
+
+def _sampled(result: tuple[Any, ...]) -> tuple[Any, ...]:
+    _, reset_rose, in_reset, *values = result
+    if reset_rose or in_reset:
+        raise DomainReset
+    return tuple(values)
 
 
 class _Ticking:

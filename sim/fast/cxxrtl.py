@@ -15,7 +15,8 @@ from .processes import Logic, Tree, Unsupported
 
 _WIDEST = 1 << 16  # bits in a value; Amaranth's simulator refuses more
 _SCRIPT = (
-    "read_rtlil logic.il; proc -norom; opt_expr -mux_bool; opt_merge; opt_clean -purge; "
+    "read_rtlil logic.il; proc -norom; opt_expr -mux_bool; opt_merge; opt_clean -purge; wreduce; "
+    # A wire that is split by its drivers makes no false loop, which would be evaluated twice.
     "splitnets -driver; opt_clean -purge; write_cxxrtl -g0 -nohierarchy -noflatten logic.cc"
 )
 

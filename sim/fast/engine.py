@@ -44,6 +44,7 @@ class FastEngine(BaseEngine):
     ) -> None:
         self.kernel, self._design, self._state = kernel, design, State(kernel, layout)
         self.triggered: set[Trigger] = set()
+        self.domain_triggers: dict[ClockDomain, tuple[Any, ...]] = {}  # for `ctx.tick()`
         self.reset_actions: list[Callable[[], None]] = []
         self._processes: list[Any] = []  # those written in Python
         self._testbenches: list[Any] = []
@@ -131,6 +132,8 @@ class FastEngine(BaseEngine):
         self.kernel.remove_wait(wait.address)
 
     def get_value(self, expr: Any) -> int:
+        if type(expr) is Signal:  # by far the most common
+            return self._state.slot(expr).curr
         return eval_value(self._state, Value.cast(expr))
 
     def set_value(self, expr: Any, value: int) -> None:

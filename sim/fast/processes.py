@@ -29,6 +29,8 @@ from .wires import Statements, find_wires
 
 # A value or a statement: its kind, and then its parts. `cxxrtl.py` turns it back into Amaranth's.
 Tree = tuple[Any, ...]
+_LONGEST_CAT = 12  # parts
+_WIDEST_SHIFT = 11  # bits in its amount; each one more takes four times as long to compile
 _NOTHING: Tree = ("cat",)
 _ONE: Tree = ("const", 1, 1, False)
 
@@ -188,9 +190,16 @@ class _Describer:
         if isinstance(value, Const):
             return ("const", value.value, len(value), value.shape().signed)
         if isinstance(value, Operator):
+            if value.operator == "<<" and len(amount := value.operands[1]) > _WIDEST_SHIFT:
+                raise Unsupported(
+                    f"it shifts left by a number of {len(amount)} bits; slice that to "
+                    f"{_WIDEST_SHIFT} or fewer"
+                )
             return ("operator", value.operator, *map(self._value, value.operands))
         if isinstance(value, Part):
             return self._value(_as_shift(value))
+        if isinstance(value, Concat) and len(value.parts) > _LONGEST_CAT:
+            return self._value(_as_short_cats(value.parts))
         return self._composite(value, self._value)
 
     def _target(self, value: Value) -> Tree:
@@ -235,6 +244,13 @@ def _as_shift(part: Part) -> Value:
         whole = Cat(whole, 1).as_signed()
     extended = whole | Const(0, Shape(max(part.width, 1), whole.shape().signed))
     return (extended >> part.offset * part.stride)[: part.width]
+
+
+def _as_short_cats(parts: tuple[Value, ...]) -> Value:
+    """CXXRTL nests a C++ template for each part, so that 256 of them take minutes to compile."""
+    middle = len(parts) // 2
+    low, high = Cat(parts[:middle]), Cat(parts[middle:])
+    return low | Cat(Const(0, len(low)), high)
 
 
 def _refuse_uneven(whole: Value) -> None:

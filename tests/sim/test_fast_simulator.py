@@ -275,9 +275,10 @@ def test_a_broken_compiler_is_named(monkeypatch, tmp_path, not_yet_warned):
     [
         (lambda a, b: Array([a[:2], b])[a[0]].as_value(), "Array whose items differ in width"),
         (lambda a, b: Cat(b, a, b), "Cat that has one bit twice"),
+        (lambda a, b: a.bit_select(b << Signal(12), 4), "shifts left by a number of 12 bits"),
     ],
 )
-def test_what_would_differ_is_handed_to_amaranth(whole, name, not_yet_warned):
+def test_what_it_cannot_do_is_handed_to_amaranth(whole, name, not_yet_warned):
     need_compiler()
     m = Module()
     m.d.sync += whole(Signal(4), Signal(4))[1:4].eq(7)

@@ -99,6 +99,7 @@ def expression(rng, pool, depth):
         lambda: Mux(Cat(other(), bit(rng, pool)), a, other()),
         lambda: Value.cast(Array([a, other(), other()])[small(rng, pool)]),
         lambda: a.matches(pattern(), pattern()),
+        lambda: a[::-1],
         lambda: a.rotate_left(rng.randrange(70)),
     ]
     return rng.choice(makers)()
