@@ -1,5 +1,6 @@
 """`FastSimulator` against Amaranth's, on `WsTx` at 48 MHz with a `Strip` attached."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from amaranth.hdl import Module
@@ -68,6 +70,17 @@ def _from_a_bench(make: Make, *, leds: int, every_cycle: bool) -> float:
     return _one_frame(sim, tx, colours)
 
 
+def _readme_test() -> float:
+    readme = (Path(__file__).parent.parent / "README.md").read_text()
+    (code,) = (block for block in readme.split("```") if "def test_a_moving_bar" in block)
+    names: dict[str, Any] = {}
+    exec(code.removeprefix("python"), names)
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        start = time.perf_counter()
+        names["test_a_moving_bar"]()
+        return time.perf_counter() - start
+
+
 def _start_in_a_new_process(cache: str) -> str:
     command = [sys.executable, "-m", __name__]
     return subprocess.check_output(command, env=os.environ | {"PIXELWIRE_CACHE": cache}, text=True)
@@ -83,6 +96,12 @@ def rows() -> Iterator[tuple[object, ...]]:
     for name, case in cases.items():
         slow, fast = case(Simulator), sorted(case(_compiled) for _ in range(3))[1]
         yield name, f"{slow:.1f}", f"{fast:.3f}", f"{slow / fast:.1f}"
+    yield (
+        "the README's 30 frames, at 12 MHz",
+        "",
+        f"{min(_readme_test() for _ in range(2)):.1f}",
+        "",
+    )
     with tempfile.TemporaryDirectory() as cache:
         for name in ("start, with an empty cache", "start, once compiled"):
             yield name, "", _start_in_a_new_process(cache).strip(), ""

@@ -7,16 +7,16 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 from typing import NoReturn
 
 from pixelwire.gateware.units import InputError
 from pixelwire.sim.tools import ToolError
 
-from .commands import bridge, build, check, chips, send, sim, status, timing, verilog, virtual
 from .links import LinkError
 
-_COMMANDS = (chips, timing, build, sim, verilog, check, send, bridge, status, virtual)
+_COMMANDS = "chips timing build sim verilog check send bridge status virtual".split()
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,7 +24,7 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see `{self.prog} --help`")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(argv: list[str]) -> argparse.ArgumentParser:
     # No abbreviations: a flag added later would break the scripts that used one.
     parser = _Parser(
         prog="pixelwire", description="Gateware for WS2812 and SK6812 LEDs.", allow_abbrev=False
@@ -32,8 +32,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("pixelwire"))
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for module in _COMMANDS:
-        name, about = module.__name__.rpartition(".")[2], module.__doc__
+    # Importing them all takes a tenth of a second, so that is left for help and errors.
+    for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
+        module = import_module(f".commands.{name}", __package__)
+        about = module.__doc__
         command = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
         module.add_arguments(command)
         command.add_argument(
@@ -45,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _run(argv: list[str]) -> int:
     try:
-        args = _parser().parse_args(argv)
+        args = _parser(argv).parse_args(argv)
         result = args.run(args)
         if result is not None:
             print(json.dumps(result.data) if args.json else result.text)

@@ -62,10 +62,10 @@ class Bench:
         self._inputs = IDLE_INPUTS
         self._sample = 0.0  # where the last serial bit ended, to a fraction of a sample
         self._start = 0
-        self._log: list[Changes] = [np.array([[0, 1 << TX]])]
+        self._log: list[Changes] = []
         acts = behaviour(design.chip)
         self._chains = [ChainModel(acts, chain.order, chain.length) for chain in design.chains]
-        self._run(_WARM_UP, np.array([[0, IDLE_INPUTS]]))  # the board sees its inputs idle first
+        self._run(_WARM_UP)  # the board sees its inputs idle first
 
     @property
     def seconds(self) -> float:
@@ -74,7 +74,8 @@ class Bench:
     def _run(self, stop: int, inputs: Changes = NO_CHANGES) -> None:
         while self.cycle < stop:
             end = min(stop, self.cycle + _CHUNK)
-            now, inputs = np.split(inputs, [np.searchsorted(inputs[:, 0], end)])
+            due = inputs[:, 0].searchsorted(end)
+            now, inputs = inputs[:due], inputs[due:]
             if len(changes := self.harness.run(end, now)):
                 self._log.append(changes)
                 self.outputs = int(changes[-1, 1])

@@ -35,9 +35,9 @@ def write_vcd(file: BinaryIO, wires: Mapping[str, Waveform]) -> None:
             times.append((wire.edges[first:last] + NS // 2) // NS)
             changes.append(own_lines[(np.arange(first, last) + wire.initial + 1) % 2])
         order = np.argsort(when := np.concatenate(times), kind="stable")
-        when, text = when[order], np.concatenate(changes)[order].tobytes()
+        when = when[order]
         firsts = np.flatnonzero(np.diff(when, prepend=-1))
-        spans = pairwise((_LINE * np.append(firsts, len(when))).tolist())
-        for time, (a, b) in zip(when[firsts].tolist(), spans, strict=True):
-            file.write(b"#%d\n%b" % (time, text[a:b]))
+        # The pattern for a time is as long as a change, so one `%` spells them all.
+        text = np.insert(np.concatenate(changes)[order], firsts, b"#%d\n").tobytes()
+        file.write(text % tuple(when[firsts].tolist()))
     file.write(b"#%d\n" % (end + 1))

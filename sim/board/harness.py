@@ -43,7 +43,7 @@ class _Wrapper(Elaboratable):
         self._top = Top(design, description=description, spram=_Spram)
         self._fanout = design.fanout
         self.inputs = Signal(CS_N + 1, init=IDLE_INPUTS)
-        self.outputs = Signal(SHIFT_CLOCK + 2)
+        self.outputs = Signal(SHIFT_CLOCK + 2, init=1 << TX)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -85,7 +85,9 @@ class Harness:
 
         The times of both kinds of change are cycles. An input is set before its cycle's clock edge.
         """
-        self._inputs.extend(inputs * (_CYCLE, 1))
+        if len(inputs):
+            self._inputs.extend(inputs * (_CYCLE, 1))
         run_to(self.sim, stop * _CYCLE)
         changes = self._outputs.take()
-        return changes[changes[:, 0] > 0] // (_CYCLE, 1)  # without the value at power-up
+        changes[:, 0] //= _CYCLE
+        return changes

@@ -1,9 +1,9 @@
 """An engine for Amaranth's `Simulator`: coroutines run here, and all else in the kernel."""
 
 import itertools
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, partial
 from typing import Any, NamedTuple
 
 from amaranth.hdl import ClockDomain, Const, DriverConflict, Signal, Value
@@ -52,7 +52,9 @@ class FastEngine(BaseEngine):
         self._wait_numbers = itertools.count()
         self._vcd_writers: list[VcdWriter] = []
         self._deadline, self._stops_when_done = 0, True
-        self._messages: list[Callable[[], Callable[[], None]]] = []
+        self._compiled = processes
+        self._message_code: dict[int, Callable[[], None]] = {}
+        self._events: deque[tuple[int, int, int]] = deque()
         self._domains: dict[ClockDomain | None, int | None] = {None: None}
         for process in processes:
             self._add_compiled(process)
@@ -72,7 +74,6 @@ class FastEngine(BaseEngine):
             slot(port)
         for port, _ in logic.outputs:
             slot(process.ports[port]).is_comb |= domain is None
-        self._messages.append(cache(partial(python_for, process.messages, self._state)))
 
     @property
     def state(self) -> State:
@@ -85,6 +86,7 @@ class FastEngine(BaseEngine):
     def reset(self) -> None:
         self._state.reset()
         self.kernel.reset()
+        self._events.clear()
         for runner in (*self._processes, *self._testbenches):
             runner.reset()
         for action in self.reset_actions:
@@ -140,6 +142,8 @@ class FastEngine(BaseEngine):
         eval_assign(self._state, Value.cast(expr), value)
 
     def step_design(self, *, with_feeds: bool = False) -> None:
+        if self._events:  # an `Assert` raised before they were all handled
+            self._handle_events()
         outcome = PAUSED
         while outcome != SETTLED:
             for trigger in self.triggered:
@@ -149,16 +153,31 @@ class FastEngine(BaseEngine):
                 if process.runnable:
                     _resume(process, "processes")
             outcome = self.kernel.settle(with_feeds)
+            self._events += self.kernel.events()
             self._handle_events()
 
     def _handle_events(self) -> None:
-        for event, number, row in self.kernel.events():
+        while self._events:
+            event, number, row = self._events.popleft()
             if event == Event.CHANGED:
                 self._announce(self._state.slots[number], row)
             elif event == Event.MESSAGE:
-                self._messages[number]()()
+                self._print_or_raise(number)
             elif trigger := self._waits.get(number):
                 (trigger.hit if event == Event.WAIT_ENDED else trigger.pass_over)()
+
+    def _print_or_raise(self, number: int) -> None:
+        process = self._compiled[number]
+        if number not in self._message_code:
+            self._message_code[number] = python_for(process.messages, self._state)
+        try:
+            self._message_code[number]()
+        except AssertionError:
+            # A test may catch it and go on. In Amaranth, that process has then written nothing.
+            for port, mask in process.logic.outputs:
+                slot = self._state.slot(process.ports[port])
+                slot.update(slot.curr, mask)
+            raise
 
     def _announce(self, slot: Any, row: int) -> None:
         if isinstance(slot, SignalSlot):
@@ -202,6 +221,7 @@ class FastEngine(BaseEngine):
         alarm = min(*alarms.values(), _TOO_LATE) if alarms else NEVER
         deadline = self._deadline if busy or not self._stops_when_done else 0
         if self.kernel.run(alarm, deadline) != ARRIVED:
+            self._events += self.kernel.events()
             self._handle_events()
         elif self.kernel.now == alarm:
             for waker in [waker for waker, time in alarms.items() if time == alarm]:

@@ -1,4 +1,4 @@
-"""Calls kernel.cc, which says what each of its functions does."""
+"""Calls the functions in kernel.cc."""
 
 import ctypes
 import enum

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from amaranth.hdl import MemoryData, Shape, Signal
 
 WORD = 32  # bits
-HEADER = 6  # words before each slot's own; see `Header` in kernel.cc
+HEADER = 6  # words before each slot's own; see `Header` in kernel.h
 
 
 def shape_and_depth(item: Signal | MemoryData) -> tuple[Shape, int]:

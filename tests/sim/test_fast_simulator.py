@@ -75,6 +75,22 @@ def test_a_failed_assert_raises_with_its_message_and_its_line(simulator):
 
 
 @on_both
+def test_a_run_may_go_on_after_a_failed_assert(simulator):
+    async def bench(ctx, d):
+        ctx.set(d.limit, 3)
+        await ctx.delay(4e-6)
+        ctx.set(d.limit, 99)
+        await ctx.delay(2e-6)
+        counts.append(ctx.get(d.count))
+
+    (sim, _), counts = start(simulator, bench), []
+    with pytest.raises(AssertionError, match="reached 0x3"):
+        sim.run()
+    sim.run()
+    assert counts == [5]  # of six edges, since the one that failed counted nothing
+
+
+@on_both
 def test_prints_come_in_order(simulator, capsys):
     async def bench(ctx, d):
         await ctx.tick().repeat(2)
