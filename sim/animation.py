@@ -30,7 +30,7 @@ def save_frames(
 ) -> None:
     """Saves every frame that the strips have latched, with a strip for each of `matrix`'s chains.
 
-    A .gif plays them at `fps` frames a second. A .png has them side by side, in reading order.
+    A .gif plays them at `fps` frames a second. A .png has them in a grid, in reading order.
     """
     kind = Path(path).suffix.lower()
     if kind not in (".gif", ".png"):
@@ -43,7 +43,7 @@ def save_frames(
         each = 10 * round(100 / fps)
         first.save(file, "GIF", save_all=True, append_images=rest, duration=each, loop=0)
     else:
-        _side_by_side(images).save(file, "PNG")
+        _grid(images).save(file, "PNG")
     with writing_to(Path(path)):
         Path(path).parent.mkdir(parents=True, exist_ok=True)
         Path(path).write_bytes(file.getvalue())
@@ -80,7 +80,7 @@ def _enlarged(images: list[Image.Image], scale: int) -> list[Image.Image]:
     return [image.resize(size, Image.Resampling.NEAREST) for image in images]
 
 
-def _side_by_side(images: list[Image.Image]) -> Image.Image:
+def _grid(images: list[Image.Image]) -> Image.Image:
     width, height = images[0].size
     columns = min(math.ceil(math.sqrt(len(images) * height / width)), len(images))
     rows = math.ceil(len(images) / columns)

@@ -11,7 +11,7 @@ from pixelwire.gateware.units import choice
 
 from .fast.amaranth_private import Design, start_simulator, to_femtoseconds
 from .fast.building import build_engine
-from .fast.compiler import NO_COMPILER, find_compiler
+from .fast.compiler import find_compiler, no_compiler
 from .fast.engine import FastEngine
 from .fast.processes import Unsupported
 from .tools import ToolError
@@ -50,11 +50,16 @@ class FastSimulator(Simulator):
 
     def _compile(self, design: Design) -> FastEngine:
         if not (compiler := find_compiler()):
-            raise ToolError(NO_COMPILER)
+            raise ToolError(no_compiler())
         try:
             return build_engine(design, compiler, self._on_compile, inline_wires=self._inline_wires)
         except Unsupported as error:
             raise ToolError(f"this design cannot be compiled, because {error}") from None
+        except RecursionError:
+            raise ToolError(
+                "this design cannot be compiled, because an expression is nested too deeply; "
+                "give a part of it a signal"
+            ) from None
 
     def _on_compile(self) -> None:
         """Called before a design that is not in the cache is compiled."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .chain_model import ChainModel
+from .chain_model import ChainModel, packed
 from .fast.pin_log import PinLog
 from .fast.pins import on_reset
 
@@ -16,6 +16,7 @@ class LatchLog:
 
     def _forget(self) -> None:
         self._frames: list[NDArray[np.uint8]] = []
+        self._packed: list[list[int]] = []
         self._decoded_to = 0  # the last fall of the last frame
 
     def frames(self) -> list[NDArray[np.uint8]]:
@@ -26,3 +27,8 @@ class LatchLog:
             self._frames.append(colours)
             self._decoded_to = time - self._chain.latch_time
         return self._frames
+
+    def packed_frames(self) -> list[list[int]]:
+        """The same as 0xRRGGBB (WW), in lists that the caller may change."""
+        self._packed += map(packed, self.frames()[len(self._packed) :])
+        return list(map(list.copy, self._packed))

@@ -71,7 +71,8 @@ class Strip:
         log = PinLog(sim, one_pin(pin)[0])
         strip = cls(log.waveform, **options)
         strip._pin = log
-        strip._latches = LatchLog(log, strip._reading(Waveform.from_edges([])))
+        if not strip._fault:  # which works on the whole waveform, so nothing can be kept
+            strip._latches = LatchLog(log, strip._reading(Waveform.from_edges([])))
         return strip
 
     @classmethod
@@ -95,10 +96,12 @@ class Strip:
     @property
     def frames(self) -> list[list[int]]:
         """The colours after each latch."""
+        if self._latches:
+            return self._latches.packed_frames()
         return [packed(colours) for colours in self._latched()]
 
     def _latched(self) -> list[NDArray[np.uint8]]:
-        if self._latches and not self._fault:  # a fault works on the whole waveform each time
+        if self._latches:
             return self._latches.frames()
         din = self.din
         return [colours for _, colours in self._reading(din).latches(din)]

@@ -15,6 +15,7 @@ from .waveform import LONGEST, NS, SECOND, Waveform
 from .wording import counted
 
 _SLOWEST_BIT = 2500 * NS  # that of a 400 kHz part
+_LONGEST_PULSE = 4 * _SLOWEST_BIT
 _PATIENCE = SECOND // 10
 _RESETS_BACK = 3  # how far each look goes back
 
@@ -78,15 +79,18 @@ def _what_the_pin_did(din: Waveform, chain: ChainModel, frame: int) -> str:
             f"{waited}: the pin stayed low. Check that the design has a clock and pixels to send, "
             f"{longer}."
         )
-    pulses = len(din.pulses()[0])
-    gave = f"the pin gave {counted(pulses, 'pulse')}"
-    gave += f" ({counted(pulses // (8 * len(chain.order)), 'pixel')})"
-    if din.ends_high() and din.end - din.edges[-1] > chain.latch_time:
+    pulses, size = len(din.pulses()[0]), 8 * len(chain.order)
+    gave = f"{waited}: the pin gave {counted(pulses, 'pulse')} ({counted(pulses // size, 'pixel')})"
+    stretches = np.diff(din.edges, prepend=din.start, append=din.end)
+    highs = stretches[1 - din.initial :: 2]
+    if highs.max() > _LONGEST_PULSE:
         return (
-            f"{waited}: {gave}, and has been high since {show(din.edges[-1])}. A frame ends with "
-            "a low; if the pin is inverted, attach the strip to ~pin."
+            f"{gave}, and was high for up to {show(highs.max())}. A frame ends with a low; if the "
+            "pin is inverted, attach the strip to ~pin."
         )
+    if pulses <= chain.leds * size:
+        return f"{gave} for {counted(chain.leds, 'LED')}, and no reset yet. Give a longer timeout."
     return (
-        f"{waited}: {gave}, with lows of up to {show(din.lows().max(initial=0))}, and these LEDs "
-        f"latch after {show(chain.latch_time)}. Lengthen the reset, name the right chip, {longer}."
+        f"{gave}, with lows of up to {show(din.lows().max())}, and these LEDs latch after "
+        f"{show(chain.latch_time)}. Lengthen the reset, name the right chip, {longer}."
     )

@@ -8,7 +8,7 @@ from pixelwire.gateware.controller.design import MOST_PINS, Design
 from pixelwire.gateware.controller.frames.spram import PlainRam, WordRam, junk
 from pixelwire.gateware.top import Top
 
-from ..fast.compiler import NO_COMPILER, find_compiler
+from ..fast.compiler import find_compiler, no_compiler
 from ..fast.pins import Changes, add_feed, add_probe, run_to
 from ..fast_simulator import FastSimulator
 from ..waveform import SECOND
@@ -72,7 +72,8 @@ class Harness:
         if engine == "auto" and not find_compiler():
             engine = "python"
             print(
-                f"Using Amaranth's simulator, which is far slower: {NO_COMPILER}.", file=sys.stderr
+                f"Using Amaranth's simulator, which is far slower: {no_compiler()}.",
+                file=sys.stderr,
             )
         wrapper = _Wrapper(design, description)
         self.sim = _Simulator(wrapper, engine="python" if engine == "python" else "compiled")

@@ -15,7 +15,7 @@ from ..waveform import NS, Waveform
 from ..wording import counted
 
 _LONGEST_SHIFT = 256  # LEDs
-# Where several orders fit, as they do for plain red, the likeliest is named.
+# Where several orders fit, the likeliest is named.
 _ORDERS = ["GRB", "RGB", "GRBW", "RGBW"]
 _ORDERS += ["".join(order) for colours in ("RGB", "RGBW") for order in permutations(colours)]
 
@@ -28,7 +28,8 @@ def colour_cause(chain: ChainModel, din: Waveform, wanted: list[int]) -> str | N
         or case.no_frame()
         or case.dead_leds()
         or case.misread()
-        or case.other_format()
+        or case.written_otherwise()
+        or case.other_order()
         or case.cut_short()
         or case.earlier_frame()
         or case.shifted()
@@ -98,32 +99,41 @@ class _Case:
             f"from {show_time(one)}, and these LEDs read a 1 from {show_time(threshold)}."
         )
 
-    def _fitting_order(self) -> str | None:
-        """In which the frame has the wanted colours, whether or not those have a white."""
-        wire, wanted = np.packbits(self._bits), self._wanted
-        for order in (self._chain.order, *_ORDERS):
-            sent = packed(from_wire(wire, order)[: len(wanted)])
-            other = [c >> 8 for c in sent] if "W" in order else [c << 8 for c in sent]
-            if wanted in (sent, other) and len(self._bits) % (8 * len(order)) == 0:
-                return order
-        return None
-
-    def other_format(self) -> str | None:
-        order, own = self._fitting_order(), self._chain.order
-        if order is None:
+    def written_otherwise(self) -> str | None:
+        """The LEDs are right, and the expected colours have their white in another place."""
+        if "W" in self._chain.order:
+            form = "0xRRGGBBWW"
+            others = [c >> 8 for c in self._shown], [c >> 8 | (c & 255) << 24 for c in self._shown]
+        else:
+            form = "0xRRGGBB"
+            others = [c << 8 for c in self._shown], []
+        if self._wanted not in others:
             return None
-        if order == own:
-            form = "0xRRGGBBWW" if "W" in own else "0xRRGGBB"
-            return f"The LEDs are {own}, so write the expected colours as {form}."
-        fault = "The colours are swapped" if len(order) == len(own) else "The pixels differ in size"
+        return f"The LEDs are {self._chain.order}, so write the expected colours as {form}."
+
+    def _fits(self, order: str) -> bool:
+        """Whether the frame has the wanted colours in this order, with or without a white."""
+        sent = packed(from_wire(np.packbits(self._bits), order)[: len(self._wanted)])
+        other = [c >> 8 for c in sent] if "W" in order else [c << 8 for c in sent]
+        return self._wanted in (sent, other) and len(self._bits) % (8 * len(order)) == 0
+
+    def other_order(self) -> str | None:
+        own = self._chain.order
+        orders = [order for order in dict.fromkeys(_ORDERS) if order != own and self._fits(order)]
+        if not orders:
+            return None
+        verb = "are" if len(orders) == 1 else "may be"  # plain red, say, fits two
+        fault = "swapped" if len(orders[0]) == len(own) else "of another size"
         return (
-            f"{fault}: the frame has these colours as {order}, and the LEDs are {own}. "
-            "Give the driver and the strip the same order."
+            f"The colours {verb} {fault}: the frame has these as {orders[0]}, and the LEDs are "
+            f"{own}. If the expected ones are right, give the driver and the strip the same order."
         )
 
     def shifted(self) -> str | None:
         shown, wanted = self._shown, self._wanted
-        for by in range(1, min(len(wanted) // 2, _LONGEST_SHIFT) + 1):
+        # A bar that is too long by some LEDs also fits a shift, but has only those LEDs wrong.
+        wrong = sum(got != want for got, want in zip(shown, wanted, strict=True))
+        for by in range(1, min(len(wanted) // 2, wrong - 1, _LONGEST_SHIFT) + 1):
             for got, want, way, fault in (
                 (shown[by:], wanted[:-by], "further along", "extra"),
                 (shown[:-by], wanted[by:], "nearer the start", "lost"),

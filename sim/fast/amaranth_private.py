@@ -6,9 +6,10 @@ its objects. A new Amaranth can therefore break this file alone.
 
 import operator
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
-from amaranth.hdl import ClockDomain, Fragment, MemoryData, Signal, Value
+from amaranth.hdl import ClockDomain, Fragment, MemoryData, Signal, Value, ValueCastable
 from amaranth.hdl._ast import (
     Assign,
     Concat,
@@ -23,6 +24,7 @@ from amaranth.hdl._ir import Design, PortDirection
 from amaranth.hdl._mem import MemoryInstance
 from amaranth.hdl._xfrm import LHSMaskCollector
 from amaranth.lib.cdc import FFSynchronizer
+from amaranth.lib.data import View
 from amaranth.sim import DomainReset, Simulator
 from amaranth.sim._async import (
     AsyncProcess,
@@ -160,45 +162,51 @@ def python_for(statements: list[Any], state: Any) -> Callable[[], None]:
 
 
 class Trigger(_PyTriggerState):
-    """What a coroutine awaits. It tells the engine which edge it wants, where Amaranth's does not.
+    """What a coroutine awaits. Its slots hold it weakly, and know which edge it wants.
 
-    An edge of `counted`, a clock, is left to the kernel; see `_Tick`.
+    With a `clock`, the edges of that signal come from a wait in the kernel instead; see `_Tick`.
     """
 
     def __init__(
-        self, engine: Any, combination: Any, *, oneshot: bool, counted: Signal | None = None
+        self, engine: Any, combination: Any, *, oneshot: bool, clock: Signal | None = None
     ) -> None:
-        self._counted = counted
+        self._clock, self._clock_edge = clock, None
         super().__init__(engine, combination, engine.triggered, oneshot=oneshot)
 
+    def add_changed_waker(self, changed: Any) -> None:
+        self._engine.state.slot(changed.signal).watch(self, Trigger._wake)
+
     def add_edge_waker(self, edge: Any) -> None:
-        def waker() -> bool:
-            if self._broken:
-                return False
-            self._triggers_hit.add(edge)
-            self.activate()
-            return not self._oneshot
-
-        if edge.signal is self._counted:
-            self.hit = waker
+        if edge.signal is self._clock:
+            self._clock_edge = edge
         else:
-            self._engine.state.add_edge_waker(edge.signal, edge.bit, edge.polarity, waker)
+            slot = self._engine.state.slot(edge.signal)
+            slot.watch_edge(self, partial(Trigger._wake, edge=edge), edge.bit, edge.polarity)
 
-    def pass_over(self) -> None:
-        """Wakes a test bench with no result, for an edge that the kernel skipped just now.
+    def _wake(self, edge: Any = None) -> bool:
+        """Returns whether it wants the next change too."""
+        if self._broken:
+            return False
+        if edge:
+            self._triggers_hit.add(edge)
+        self.activate()
+        return not self._oneshot
+
+    def on_clock_edge(self, *, skipped: bool) -> None:
+        """An edge that the kernel skipped in this instant wakes a test bench, with no result.
 
         Amaranth's engine would have woken it, and a second edge before its turn would then have
-        raised `BrokenTrigger`. A process has its turn at once, so it needs nothing.
+        raised `BrokenTrigger`. A process has its turn at once, so it can sleep on.
         """
         process = self._combination._process
-        if process.waits_on is not self:
-            self._broken = True
+        if not skipped or process.waits_on is not self:
+            self._wake(self._clock_edge)
         elif isinstance(process.context, TestbenchContext):
             process.runnable, process.waits_on = True, None
 
 
 class _Tick(TickTrigger):
-    """`ctx.tick()`, whose `until` and `repeat` sleep through the edges that end nothing."""
+    """`ctx.tick()`, whose `until` and `repeat` skip the edges that end nothing."""
 
     def sample(self, *exprs: Any) -> "_Tick":
         sampled = (*self._sampled, *exprs)
@@ -213,8 +221,12 @@ class _Tick(TickTrigger):
         triggers = (*engine.domain_triggers[domain], *map(SampleTrigger, self._sampled))
         return TriggerCombination(engine, self._process, triggers=triggers)
 
+    def _may_skip(self) -> bool:
+        """Sampling an enum raises an error at any edge at which it has no member's value."""
+        return all(isinstance(s, View) or not isinstance(s, ValueCastable) for s in self._sampled)
+
     async def until(self, condition: Any) -> tuple[Any, ...]:
-        if not isinstance(condition, Value):
+        if not (isinstance(condition, Value) and self._may_skip()):
             return await super().until(condition)
         tick = self.sample(condition)
         # A wait takes longer to set up than one edge does, and often the next edge will do.
@@ -225,13 +237,13 @@ class _Tick(TickTrigger):
         return (await tick._wait(condition, None))[:-1]
 
     async def repeat(self, count: int) -> tuple[Any, ...]:
-        if operator.index(count) <= 1:
+        if operator.index(count) <= 1 or not self._may_skip():
             return await super().repeat(count)
         return await self._wait(None, operator.index(count))
 
     async def _wait(self, condition: Value | None, edges: int | None) -> tuple[Any, ...]:
         domain, engine = self._domain, self._engine
-        trigger = Trigger(engine, self._collect_trigger(), oneshot=False, counted=domain.clk)
+        trigger = Trigger(engine, self._collect_trigger(), oneshot=False, clock=domain.clk)
         wait = engine.add_wait(trigger, domain, condition, edges)
         try:
             while True:

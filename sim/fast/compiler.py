@@ -10,9 +10,6 @@ from pathlib import Path
 
 from ..tools import ToolError, yosys_data
 
-NO_COMPILER = (
-    "no C++ compiler was found; install g++ or clang++, run `pip install ziglang`, or set CXX"
-)
 _FLAGS = ["-std=c++14", "-shared", "-fPIC", "-fvisibility=hidden", "-DNDEBUG", "-w"]
 # Processors foresee a tree of branches far better than one jump with many targets.
 _FLAGS += ["-fno-jump-tables"]
@@ -32,6 +29,13 @@ def find_compiler() -> list[str] | None:
     if importlib.util.find_spec("ziglang"):
         return [sys.executable, "-m", "ziglang", "c++"]
     return None
+
+
+def no_compiler() -> str:
+    """Why `find_compiler` found none, and the fix."""
+    if named := os.environ.get("CXX", "").strip():
+        return f"no C++ compiler was found at CXX={named!r}; correct that variable, or unset it"
+    return "no C++ compiler was found; install g++ or clang++, or run `pip install ziglang`"
 
 
 def compile_library(compiler: list[str], source: str, folder: Path, *, optimize: str) -> Path:

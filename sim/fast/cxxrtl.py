@@ -64,8 +64,8 @@ class _Module:
             case ("write", write, part):
                 width = WORD if part == "address" else logic.row_width
                 return _signal(self.outputs, f"{part}{write}", width)
-            case ("speaks",):
-                return _signal(self.outputs, "speaks", 1)
+            case ("has_message",):
+                return _signal(self.outputs, "message", 1)
             case ("const", number, width, signed):
                 return Const(number, Shape(width, signed))
             case ("operator", operator, *operands):
@@ -97,7 +97,7 @@ def _logic_function(n: int, logic: Logic, module: _Module, *, shared: bool) -> I
     """It finds its ports in `block` by the places in `at`. process.h has the helpers."""
     memory = f"block + at[{len(logic.shapes)}], {logic.depth}"
     yield f"{'SHARED_LOGIC' if shared else 'OWN_LOGIC'} Change *logic{n}("
-    yield "        uint32_t *block, const uint32_t *at, Change *changes, bool &speaks) {"
+    yield "        uint32_t *block, const uint32_t *at, Change *changes, bool &has_message) {"
     yield f"    cxxrtl_design::p_logic{n} m;"
     for port in range(len(logic.shapes)):
         if f"in{port}" in module.inputs:
@@ -111,8 +111,8 @@ def _logic_function(n: int, logic: Logic, module: _Module, *, shared: bool) -> I
     for w in range(logic.writes):
         data, enables, row = (f"output(m.p_{part}{w})" for part in ("data", "mask", "address"))
         yield f"    write_row({data}, {enables}, {memory}, {row}.data[0], changes);"
-    if "speaks" in module.outputs:
-        yield "    speaks = output(m.p_speaks).data[0];"
+    if "message" in module.outputs:
+        yield "    has_message = output(m.p_message).data[0];"
     yield "    return changes;"
     yield "}"
 
@@ -121,9 +121,9 @@ def _process_function(n: int, logic: int, places: Sequence[int]) -> str:
     return f"""\
 PROCESS Change *process{n}(uint32_t *block, Change *changes, uint64_t &messages) {{
     static const uint32_t at[] = {{{", ".join(map(str, places))}}};
-    bool speaks = false;
-    changes = logic{logic}(block, at, changes, speaks);
-    if (speaks) messages |= uint64_t(1) << {n % 64};
+    bool has_message = false;
+    changes = logic{logic}(block, at, changes, has_message);
+    if (has_message) messages |= uint64_t(1) << {n % 64};
     return changes;
 }}"""
 

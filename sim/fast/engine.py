@@ -84,10 +84,13 @@ class FastEngine(BaseEngine):
         return self.kernel.now
 
     def reset(self) -> None:
+        runners = (*self._processes, *self._testbenches)
+        if any(runner.coroutine and runner.coroutine.cr_running for runner in runners):
+            raise InputError("a FastSimulator cannot be reset by its own bench; do it between runs")
         self._state.reset()
         self.kernel.reset()
         self._events.clear()
-        for runner in (*self._processes, *self._testbenches):
+        for runner in runners:
             runner.reset()
         for action in self.reset_actions:
             action()
@@ -116,8 +119,12 @@ class FastEngine(BaseEngine):
     def add_wait(
         self, trigger: Trigger, domain: ClockDomain, condition: Value | None, edges: int | None
     ) -> Wait:
-        """Has the kernel hit `trigger` only at an edge in reset, with `condition`, or the last."""
+        """Has the kernel skip the domain's clock edges for `trigger`, until one ends the wait.
+
+        That is an edge at which `condition` or the reset is true, or the last of `edges`.
+        """
         ends = [value for value in (domain.rst, condition) if value is not None]
+        # What the kernel cannot evaluate counts as true, so that Python looks at every edge.
         steps = formula(self._state, *ends) or formula(self._state, Const(1))
         assert steps
         number = next(self._wait_numbers) % 2**32
@@ -164,7 +171,7 @@ class FastEngine(BaseEngine):
             elif event == Event.MESSAGE:
                 self._print_or_raise(number)
             elif trigger := self._waits.get(number):
-                (trigger.hit if event == Event.WAIT_ENDED else trigger.pass_over)()
+                trigger.on_clock_edge(skipped=event == Event.SKIPPED)
 
     def _print_or_raise(self, number: int) -> None:
         process = self._compiled[number]
@@ -172,7 +179,7 @@ class FastEngine(BaseEngine):
             self._message_code[number] = python_for(process.messages, self._state)
         try:
             self._message_code[number]()
-        except AssertionError:
+        except Exception:
             # A test may catch it and go on. In Amaranth, that process has then written nothing.
             for port, mask in process.logic.outputs:
                 slot = self._state.slot(process.ports[port])
@@ -219,7 +226,10 @@ class FastEngine(BaseEngine):
         busy = any(runner.critical for runner in (*self._testbenches, *self._processes))
         alarms = self._state.alarms
         alarm = min(*alarms.values(), _TOO_LATE) if alarms else NEVER
-        deadline = self._deadline if busy or not self._stops_when_done else 0
+        # If a bench has caught an error from the design, Python has work left for the next instant.
+        has_work = self._events or self.triggered or any(p.runnable for p in self._processes)
+        is_done = self._stops_when_done and not busy
+        deadline = 0 if has_work or is_done else self._deadline
         if self.kernel.run(alarm, deadline) != ARRIVED:
             self._events += self.kernel.events()
             self._handle_events()

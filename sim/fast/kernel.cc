@@ -30,8 +30,8 @@ METHOD(uint32_t *, add_slot, uint64_t place, uint64_t row_words, uint64_t depth)
 METHOD(void *, add_domain, uint32_t *clock, uint64_t polarity, uint32_t *reset) {
     KERNEL.domains.emplace_back(KERNEL.comb.size());
     Processes *domain = &KERNEL.domains.back();
-    KERNEL.listed(clock).domains[polarity].push_back(domain);
-    if (reset) KERNEL.listed(reset).domains[1].push_back(domain);
+    KERNEL.mark_not_plain(clock).domains[polarity].push_back(domain);
+    if (reset) KERNEL.mark_not_plain(reset).domains[1].push_back(domain);
     return domain;
 }
 
@@ -42,7 +42,7 @@ METHOD(void, add_process, void *domain, uint32_t **inputs, uint64_t count, uint6
         if (number / 64 < QUICK_GROUPS)
             Header::of(inputs[n]).readers[number / 64] |= uint64_t(1) << number % 64;
         else
-            KERNEL.listed(inputs[n]).later_readers.push_back(number);
+            KERNEL.mark_not_plain(inputs[n]).later_readers.push_back(number);
     }
     for (Processes *set : {domain ? static_cast<Processes *>(domain) : &KERNEL.comb, &KERNEL.woken})
         (*set)[number / 64] |= uint64_t(1) << number % 64;
@@ -56,7 +56,7 @@ METHOD(void, add_clock, uint32_t *words, Time phase, Time half_period) {
 
 METHOD(void *, add_wait, uint64_t number, uint32_t *clock, uint64_t polarity, int64_t *steps,
        uint64_t count, uint64_t edges) {
-    Slot &slot = KERNEL.listed(clock);
+    Slot &slot = KERNEL.mark_not_plain(clock);
     KERNEL.waits.push_back(
         {&slot, uint32_t(polarity), uint32_t(number), Formula(steps, count), int64_t(edges)});
     slot.waits.push_back(&KERNEL.waits.back());
@@ -74,7 +74,8 @@ METHOD(void, remove_wait, void *wait) {
 METHOD(void *, add_probe, int64_t *steps, uint64_t count, uint32_t **inputs, uint64_t input_count) {
     KERNEL.probes.push_back({Formula(steps, count)});
     Probe &probe = KERNEL.probes.back();
-    for (size_t n = 0; n < input_count; n++) KERNEL.listed(inputs[n]).probes.push_back(&probe);
+    for (size_t n = 0; n < input_count; n++)
+        KERNEL.mark_not_plain(inputs[n]).probes.push_back(&probe);
     KERNEL.mark_stale(probe);
     return &probe;
 }

@@ -32,6 +32,7 @@ struct Wait;
 
 // A set of processes has a bit for each, 64 to a group.
 using Processes = vector<uint64_t>;
+// So many groups of a slot's readers fit in its header. Most designs have no more.
 const size_t QUICK_GROUPS = 2;
 
 // It lies before a slot's words, and is all that the commit of a plain signal needs.
@@ -43,7 +44,8 @@ struct Header {
     static Header &of(uint32_t *words) { return reinterpret_cast<Header *>(words)[-1]; }
 };
 static_assert(sizeof(Header) == 6 * sizeof(uint32_t), "HEADER in layout.py");
-const uint32_t NOT_PLAIN = 8;  // a flag: it is more than one word, or has something in a list
+// A header's flag for a slot that has several words, or uses any of the vectors in its `Slot`.
+const uint32_t NOT_PLAIN = 8;
 
 struct Slot {
     uint32_t *words;
@@ -59,7 +61,7 @@ struct Clock {
     Time phase, half_period, next_edge;
 };
 
-// A coroutine in `until` or `repeat`. It sleeps through edges while `ends` is 0 and edges are left.
+// A coroutine in `until` or `repeat`. Edges are skipped for it while `ends` is 0 and edges are left.
 struct Wait {
     Slot *clock;
     uint32_t polarity, number;
@@ -84,7 +86,7 @@ struct Feed {
 };
 
 struct Kernel {
-    // Python reads these four as an array.
+    // kernel.py reads these four by their places.
     Time now = 0;
     uint64_t deltas = 0;
     uint64_t event_count = 0;
@@ -106,11 +108,12 @@ struct Kernel {
 
     // Those with an input that changed since they ran. The others would give the same result again.
     Processes woken;
-    vector<Processes *> due;  // domains whose clock edge or asynchronous reset has just come
+    vector<Processes *> due_domains;  // their clock edge or asynchronous reset has just come
     // Always has room for `most_writes` more, so that processes need not check.
     vector<Change> changes;
     size_t change_count = 0, most_writes = 0;
-    vector<Wait *> edges, skipped;
+    vector<Wait *> at_edge;  // whose clock edge is in this commit
+    vector<Wait *> skipped;  // in this instant
     vector<Probe *> stale;
     vector<uint32_t> events;  // triples of an Event, the number of its subject, and a detail
     Time next_feed = NEVER;
@@ -126,8 +129,8 @@ struct Kernel {
         make_room();
     }
 
-    // For adding to its lists.
-    Slot &listed(uint32_t *words) {
+    // A slot whose vectors are about to be used.
+    Slot &mark_not_plain(uint32_t *words) {
         Header::of(words).flags |= NOT_PLAIN;
         return slots[Header::of(words).number];
     }
@@ -150,7 +153,7 @@ struct Kernel {
         Change *end = changes.data() + change_count;
         for (size_t group = 0; group < groups; group++) {
             uint64_t may_run = comb[group], messages = 0;
-            for (Processes *domain : due) may_run |= (*domain)[group];
+            for (Processes *domain : due_domains) may_run |= (*domain)[group];
             uint64_t bits = woken[group] & may_run;
             if (!bits) continue;
             end = run_processes(block.data(), 64 * group, bits, end, messages);
@@ -159,7 +162,7 @@ struct Kernel {
             for (; messages; messages &= messages - 1)
                 report(MESSAGE, 64 * group + __builtin_ctzll(messages));
         }
-        due.clear();
+        due_domains.clear();
         change_count = end - changes.data();
     }
 
@@ -167,11 +170,11 @@ struct Kernel {
     bool commit() {
         bool any = false;
         uint64_t readers[QUICK_GROUPS] = {};
-        uint32_t always = reports_all;
+        const bool none_is_plain = reports_all;
         for (Change *change = changes.data(), *end = change + change_count; change < end; change++) {
             uint32_t *words = change->words;
             Header &header = Header::of(words);
-            if (header.flags | always || words[0] == words[1]) {
+            if (header.flags || none_is_plain || words[0] == words[1]) {
                 any |= commit_any(header, change->row);
                 continue;
             }
@@ -194,7 +197,8 @@ struct Kernel {
             changed |= present[n] ^ next[n];
             present[n] = next[n];
         }
-        // With no change, one write has undone another. A clocked process must then write again.
+        // If nothing changed, a later write put the old value back. The clocked process that wrote
+        // first sees no new input, but must still write again at its next edge, so it is woken.
         auto wake = [&](size_t group, uint64_t bits) {
             woken[group] |= changed ? bits : bits & ~comb[group];
         };
@@ -203,9 +207,9 @@ struct Kernel {
         if (!changed) return false;
 
         uint32_t level = *present & 1;
-        for (Processes *domain : slot.domains[level]) due.push_back(domain);
+        for (Processes *domain : slot.domains[level]) due_domains.push_back(domain);
         for (Wait *wait : slot.waits)
-            if (wait->polarity == level) edges.push_back(wait);
+            if (wait->polarity == level) at_edge.push_back(wait);
         for (Probe *probe : slot.probes) mark_stale(*probe);
         if (header.flags & (ANY_CHANGE | (level ? RISE : FALL)) || reports_all)
             report(CHANGED, header.number, row);
@@ -214,7 +218,7 @@ struct Kernel {
 
     // After the whole commit, since that is when Amaranth samples.
     void count_edges() {
-        for (Wait *wait : edges) {
+        for (Wait *wait : at_edge) {
             if (--wait->edges_left == 0 || wait->skipped || wait->ends.value()) {
                 report(WAIT_ENDED, wait->number);
             } else {
@@ -222,7 +226,7 @@ struct Kernel {
                 skipped.push_back(wait);
             }
         }
-        edges.clear();
+        at_edge.clear();
     }
 
     // Whether the design came to rest. If not, call again, after Python has had the events.
@@ -325,7 +329,7 @@ struct Kernel {
     // Python rewrites the words itself.
     void reset() {
         now = change_count = 0;
-        due.clear();
+        due_domains.clear();
         woken.assign(woken.size(), ~uint64_t(0));
         for (Clock &clock : clocks) clock.next_edge = clock.phase;
         for (Feed &feed : feeds) feed.changes.clear();

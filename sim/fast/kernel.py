@@ -2,6 +2,7 @@
 
 import ctypes
 import enum
+import threading
 import weakref
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -12,15 +13,33 @@ NEVER = 2**64 - 1
 SETTLED, PAUSED, ARRIVED = range(3)
 # The changes of a slot that Python is told of. A one-bit signal can be watched for just one edge.
 FALL, RISE, ANY_CHANGE = 1, 2, 4
-# Closes each kernel whose simulator was collected. That waits for the next kernel to be opened,
-# because the `finally` of an unfinished test bench may still use it during the collection.
-_unused: list[Callable[[], None]] = []
+
+
+class _Unused(threading.local):
+    """Kernels whose simulators were collected by this thread.
+
+    The `finally` of an unfinished test bench may still use one during that collection, so it is
+    closed only when the same thread next opens a kernel.
+    """
+
+    def __init__(self) -> None:
+        self._closers: list[Callable[[], None]] = []
+
+    def add(self, close: Callable[[], None]) -> None:
+        self._closers.append(close)
+
+    def close_all(self) -> None:
+        while self._closers:
+            self._closers.pop()()
+
+
+_unused = _Unused()
 
 
 class Event(enum.IntEnum):
     """In the order in which they are to be handled."""
 
-    SKIPPED = 0  # a wait slept through an edge of this instant
+    SKIPPED = 0  # the kernel skipped an edge of this instant, for a wait
     WAIT_ENDED = 1
     CHANGED = 2  # a watched slot; the detail is the row
     MESSAGE = 3  # a process has something to print or raise
@@ -37,9 +56,8 @@ class Kernel:
         library.pw_open.restype, library.pw_close.argtypes = pointer, [pointer]
         library.pw_open.argtypes = [pointer, number, number]
         address = library.pw_open(run, process_count, block_size)
-        while _unused:
-            _unused.pop()()
-        weakref.finalize(self, _unused.append, partial(library.pw_close, address))
+        _unused.close_all()
+        weakref.finalize(self, _unused.add, partial(library.pw_close, address))
         self._status = memoryview((number * 3).from_address(address)).cast("B").cast("Q")
         self._events = ctypes.POINTER(ctypes.c_uint32).from_address(address + self._status.nbytes)
 

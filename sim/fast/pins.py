@@ -99,7 +99,7 @@ class _PythonProbe:
     async def _watch(self, ctx: Any) -> None:
         signals, last = signals_in(self._value), None
         while True:
-            if (value := ctx.get(self._value)) != last:
+            if (value := self._engine.get_value(self._value)) != last:
                 self._log.extend((self._engine.now, last := value))
             with suppress(BrokenTrigger):  # a second signal changed before this bench's turn
                 await ctx.changed(*signals)

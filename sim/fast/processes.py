@@ -175,11 +175,11 @@ class _Describer:
                     for patterns, body, _ in statement.cases
                 )
                 yield ("switch", self._value(statement.test), cases)
-            elif (condition := _speaks_when(statement)) is not None:
+            elif (condition := _message_condition(statement)) is not None:
                 # Python makes the message, but a `comb` one is repeated when its values change.
                 for signal in signals_in(statement.message) if statement.message else ():
                     self._inputs[id(signal)] = signal
-                yield self._when(condition, [("eq", ("speaks",), _ONE)])
+                yield self._when(condition, [("eq", ("has_message",), _ONE)])
 
     def _value(self, value: Value) -> Tree:
         if id(value) in self._wires:
@@ -208,9 +208,9 @@ class _Describer:
         if isinstance(value, Signal):
             return ("out", self._number(value)) if len(value) else _NOTHING
         if isinstance(value, Operator):
-            return self._target(value.operands[0])
+            return ("operator", value.operator, self._target(value.operands[0]))
         if isinstance(value, Slice | Part):
-            _refuse_uneven(value.value)
+            _check_divisible(value.value)
         if isinstance(value, Part):
             whole = self._target(value.value)
             return ("part", whole, self._value(value.offset), value.width, value.stride)
@@ -253,27 +253,27 @@ def _as_short_cats(parts: tuple[Value, ...]) -> Value:
     return low | Cat(Const(0, len(low)), high)
 
 
-def _refuse_uneven(whole: Value) -> None:
-    """Amaranth's simulator and its netlists assign to a part of these in different ways."""
+def _check_divisible(whole: Value) -> None:
+    """Refuses what Amaranth's simulator and its netlists assign to a part of in different ways."""
     if isinstance(whole, Operator):
-        _refuse_uneven(whole.operands[0])
+        _check_divisible(whole.operands[0])
     elif isinstance(whole, SwitchValue):
         if len({len(choice) for _, choice in whole.cases}) > 1:
             raise Unsupported("it assigns to a part of an Array whose items differ in width")
         for _, choice in whole.cases:
-            _refuse_uneven(choice)
+            _check_divisible(choice)
     elif isinstance(whole, Concat):
         if _driven_count(whole) != sum(map(_driven_count, whole.parts)):
             raise Unsupported("it assigns to a part of a Cat that has one bit twice")
         for part in whole.parts:
-            _refuse_uneven(part)
+            _check_divisible(part)
 
 
 def _driven_count(target: Value) -> int:
     return sum(mask.bit_count() for _, mask in driven_bits([target.eq(0)]))
 
 
-def _speaks_when(statement: Any) -> Value | None:
+def _message_condition(statement: Any) -> Value | None:
     """The bit that makes a `Print`, `Assert`, `Assume` or `Cover` print or raise, if it can."""
     if isinstance(statement, Print):
         return Const(1)

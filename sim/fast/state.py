@@ -1,6 +1,7 @@
 """The kernel's signals and memories, in the form that Amaranth's own code reads and writes."""
 
 import ctypes
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +12,9 @@ from .amaranth_private import initial_rows
 from .kernel import ANY_CHANGE, FALL, RISE, Kernel
 from .layout import WORD, Layout, row_words, shape_and_depth
 
-Waker = Callable[[], bool]  # returns whether it wants to be called again
+Waker = Callable[[Any], bool]  # takes a trigger, and returns whether it wants the next change too
+_TIDY_EVERY = 64
+_PRESENT, _NEXT = 0, 1  # the rows of a signal
 
 
 class _Slot:
@@ -58,35 +61,57 @@ class SignalSlot(_Slot):
         super().__init__(kernel, signal, place)
         self.signal = signal
         self.is_comb = False
-        self._wakers: dict[int, list[Waker]] = {}
+        self._watchers: dict[int, list[tuple[weakref.ref[Any], Waker]]] = {}
         self.reset()
 
     def reset(self) -> None:
-        self._store(0, self.signal.init)
-        self._store(1, self.signal.init)
+        self._store(_PRESENT, self.signal.init)
+        self._store(_NEXT, self.signal.init)
 
     @property
     def curr(self) -> int:
-        return self._load(0)
+        return self._load(_PRESENT)
 
     @property
     def next(self) -> int:
-        return self._load(1)
+        return self._load(_NEXT)
 
     def update(self, value: int, mask: int = ~0) -> None:
         self._update(0, value, mask)
 
-    def watch(self, change: int, waker: Waker) -> None:
-        self._wakers.setdefault(change, []).append(waker)
+    def watch(self, trigger: Any, waker: Waker, change: int = ANY_CHANGE) -> None:
+        """Calls `waker` with `trigger` at each such change, for as long as the trigger exists."""
+        watchers = self._watchers.setdefault(change, [])
+        watchers.append((weakref.ref(trigger), waker))
         self._watch[0] |= change
+        if len(watchers) % _TIDY_EVERY == 0:  # or a signal that never changes would collect them
+            watchers[:] = [(alive, waker) for alive, waker in watchers if alive()]
+
+    def watch_edge(self, trigger: Any, waker: Waker, bit: int, polarity: int) -> None:
+        if len(self.signal) == 1:
+            self.watch(trigger, waker, RISE if polarity else FALL)
+            return
+        level = self.curr >> bit & 1
+
+        def on_any_change(trigger: Any) -> bool:
+            nonlocal level
+            before, level = level, self.curr >> bit & 1
+            is_edge = level != before and level == polarity
+            return waker(trigger) if is_edge else True
+
+        self.watch(trigger, on_any_change)
 
     def wake(self) -> None:
         """Calls those who watch for the change that has just been committed."""
         for change in (ANY_CHANGE, RISE if self._words[0] & 1 else FALL):
-            if wakers := self._wakers.get(change):
-                wakers[:] = [waker for waker in wakers if waker()]
-                if not wakers:
-                    self._watch[0] &= ~change
+            if watchers := self._watchers.get(change):
+                watchers[:] = [
+                    (alive, waker)
+                    for alive, waker in watchers
+                    if (trigger := alive()) and waker(trigger)
+                ]
+            if not watchers:
+                self._watch[0] &= ~change
 
 
 class MemorySlot(_Slot):
@@ -139,21 +164,3 @@ class State:
 
     def set_delay_waker(self, interval: int, waker: Callable[[], object]) -> None:
         self.alarms[waker] = self._kernel.now + interval
-
-    def add_signal_waker(self, signal: Signal, waker: Callable[[Any, Any], bool]) -> None:
-        # Only `changed` comes here, and it ignores the values before and after.
-        self.slot(signal).watch(ANY_CHANGE, lambda: waker(None, None))
-
-    def add_edge_waker(self, signal: Signal, bit: int, polarity: int, waker: Waker) -> None:
-        slot = self.slot(signal)
-        if len(signal) == 1:
-            slot.watch(RISE if polarity else FALL, waker)
-            return
-        level = slot.curr >> bit & 1
-
-        def on_any_change() -> bool:
-            nonlocal level
-            before, level = level, slot.curr >> bit & 1
-            return waker() if before != level == polarity else True
-
-        slot.watch(ANY_CHANGE, on_any_change)

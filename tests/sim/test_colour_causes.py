@@ -23,7 +23,7 @@ CASES = {
     "unlatched": (train(OTHER, WIRE)[:-1], {}, "has not latched: run on for 280 us"),
     "unfinished": (train(OTHER, WIRE)[:-90], {}, "so far.*sent 2 of 4 pixels"),
     "silent": ([], {}, "No frame has latched: the pin gave 0 pulses"),
-    "swapped": (train(on_wire(COLOURS, "BRG")), {}, "swapped.* as BRG, and the LEDs are GRB"),
+    "swapped": (train(on_wire(COLOURS, "BRG")), {}, "are swapped.* as BRG, and the LEDs are GRB"),
     "rgbw sent": (train(on_wire(WITH_WHITE, "GRBW")), {}, "size.* as GRBW, and the LEDs are GRB"),
     "rgb sent": (train(WIRE), {"order": "GRBW"}, "size.* as GRB, and the LEDs are GRBW"),
     "rgb sent, white expected": (
@@ -32,6 +32,13 @@ CASES = {
         "size.* as GRB, and",
     ),
     "no white expected": (train(on_wire(WITH_WHITE, "GRBW")), {"order": "GRBW"}, "as 0xRRGGBBWW"),
+    "white first": (
+        train(on_wire([c | 7 for c in WITH_WHITE], "GRBW")),
+        {"order": "GRBW", "wanted": [7 << 24 | c for c in COLOURS]},
+        "as 0xRRGGBBWW",
+    ),
+    "white expected": (train(WIRE), {"wanted": WITH_WHITE}, "as 0xRRGGBB\\."),
+    "one primary": (train(on_wire([0xFF] * 4)), {"wanted": [0xFF0000] * 4}, "may be swapped"),
     "extra pixel": (train(bytes(3) + WIRE), {}, "each is 1 LED further along"),
     "lost pixels": (train(WIRE[6:] + bytes(6)), {}, "2 LEDs nearer the start.*2 lost pixels"),
     "cut short": (train(OTHER, WIRE[:8]), {}, "cut short, at 2 of 4 pixels"),
@@ -60,6 +67,7 @@ def test_a_free_running_driver_with_wrong_colours_gets_no_hint():
         (train(OTHER), {"dead": [1]}),  # LED 0 is wrong too
         (train(OTHER[:6]), {}),  # it is short, but that is not why LED 0 is wrong
         (train(bytes(12)), {"wanted": [1, 0, 0, 0]}),  # black fits any shift
+        (train(on_wire([9, 9, 9, 0])), {"wanted": [9, 9, 0, 0]}),  # a bar that is too long
         (train(OTHER, t0h=200, t1h=420), {}),  # misread, and wrong as well
         (train(on_wire([*COLOURS[:3], 0]), WIRE)[:-100], {}),  # nothing new has come yet
     ],

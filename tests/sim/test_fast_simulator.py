@@ -7,13 +7,16 @@ import subprocess
 import sys
 import time
 import traceback
+import tracemalloc
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
 import amaranth
 import pytest
 from amaranth.hdl import Array, Assert, Cat, ClockDomain, Format, Instance, Module, Print, Signal
+from amaranth.lib import enum
 from amaranth.lib.memory import Memory
 from amaranth.sim import DomainReset, Simulator
 
@@ -132,6 +135,81 @@ def test_a_wrong_wait_is_refused(simulator, wait, error):
         start(simulator, bench)[0].run()
 
 
+@on_both
+def test_catching_one_module_s_assert_loses_no_other_s(simulator):
+    m, armed, count = Module(), Signal(), Signal(4)
+    m.d.sync += count.eq(count + 1)
+    for name in "ab":
+        m.submodules[name] = Module()
+        m.submodules[name].d.comb += Assert(~armed | (count != 0))
+
+    async def bench(ctx):
+        with pytest.raises(AssertionError):
+            ctx.set(armed, 1)
+        await ctx.delay(10e-6)
+
+    sim = simulator(m)
+    sim.add_clock(1e-6)
+    sim.add_testbench(bench)
+    with pytest.raises(AssertionError, match="Assertion violated"):
+        sim.run()
+    assert now(sim) == MICROSECOND // 2
+
+
+@on_both
+def test_a_cast_in_a_target_keeps_its_width(simulator):
+    m, a, b, rest, index = Module(), Signal(4), Signal(4), Signal(4), Signal()
+    m.d.comb += Cat(Array([a.as_signed(), b])[index], rest).eq(0x321)
+    sim, seen = simulator(m), []
+
+    async def bench(ctx):
+        seen.append(ctx.get(rest))
+
+    sim.add_testbench(bench)
+    sim.run()
+    assert seen == [0x321 >> 5 & 15]  # a signed and an unsigned nibble need five bits
+
+
+@on_both
+def test_a_sampled_enum_is_decoded_at_every_edge(simulator):
+    class Three(enum.Enum, shape=2):
+        A, B, C = range(3)
+
+    async def bench(ctx, d):
+        await ctx.tick().sample(Three(d.count[:2])).repeat(5)
+
+    with pytest.raises(ValueError, match="3 is not a valid"):
+        start(simulator, bench)[0].run()
+
+
+def test_waiting_for_a_signal_that_never_changes_takes_no_memory():
+    async def bench(ctx, d):
+        for _ in range(10_000):
+            await ctx.changed(d.odd, d.talk)
+
+    sim, _ = start(compiled, bench)
+    tracemalloc.start()
+    try:
+        sim.run()
+        assert tracemalloc.get_traced_memory()[1] < 300_000  # 30 bytes a wait; a leak is over 100
+    finally:
+        tracemalloc.stop()
+
+
+def test_simulators_come_and_go_in_several_threads():
+    async def bench(ctx, d):
+        await ctx.tick().until(d.talk)
+
+    def run(_):
+        sim, _ = start(compiled, bench)
+        sim.run_until(5e-6)
+        return now(sim)
+
+    first = run(0)
+    with ThreadPoolExecutor(3) as pool:
+        assert set(pool.map(run, range(300))) == {first}
+
+
 def python_calls(action):
     calls = []
     sys.setprofile(lambda frame, event, _: calls.append(event))
@@ -187,6 +265,13 @@ def test_limits_are_refused_by_name():
         sim.add_clock(1e-6, phase=-1e-7)
     sim.add_testbench(bench)
     with pytest.raises(InputError, match=r"up to 2 hours.*use Amaranth's Simulator"):
+        sim.run()
+
+    async def reset(ctx, d):
+        sim.reset()
+
+    sim, _ = start(compiled, reset)
+    with pytest.raises(InputError, match="cannot be reset by its own bench"):
         sim.run()
     with pytest.raises(InputError, match="unknown engine 'quick'"):
         FastSimulator(counter().m, engine="quick")
@@ -265,7 +350,9 @@ def count_to_three(sim, d):
 
 def test_without_a_compiler_it_warns_once_and_still_runs(monkeypatch, not_yet_warned):
     monkeypatch.setenv("CXX", "no-such-compiler")
-    with pytest.warns(RuntimeWarning, match="far slower.*pip install ziglang") as caught:
+    with pytest.warns(
+        RuntimeWarning, match="far slower.*CXX='no-such-compiler'; correct"
+    ) as caught:
         sim = FastSimulator((d := counter()).m)
     assert caught[0].filename == __file__
     assert isinstance(sim, Simulator)
@@ -286,12 +373,19 @@ def test_a_broken_compiler_is_named(monkeypatch, tmp_path, not_yet_warned):
     count_to_three(sim, d)
 
 
+def nested(value):
+    for _ in range(90):
+        value = value.bit_select(Signal(), 4)
+    return value
+
+
 @pytest.mark.parametrize(
     ("whole", "name"),
     [
         (lambda a, b: Array([a[:2], b])[a[0]].as_value(), "Array whose items differ in width"),
         (lambda a, b: Cat(b, a, b), "Cat that has one bit twice"),
         (lambda a, b: a.bit_select(b << Signal(12), 4), "shifts left by a number of 12 bits"),
+        (lambda a, b: a.bit_select(nested(b), 4), "nested too deeply"),
     ],
 )
 def test_what_it_cannot_do_is_handed_to_amaranth(whole, name, not_yet_warned):

@@ -62,6 +62,7 @@ def test_a_run_stops_at_the_latch(simulator):
     for count in (0, 1, 3, 2):
         strip.run_until_frames(count, timeout="700us")  # which is for each frame
     assert (strip.frames, now(sim)) == (FRAMES[:3], latch_times(edges)[2])
+    strip.frames[0].clear()  # which changes only a copy
     assert strip.frames == Strip(strip.din, leds=2).frames
 
 
@@ -93,7 +94,9 @@ def test_a_fault_that_delays_the_latch_or_inverts_the_pin():
             train(bytes(6)),
             r"frame 1 did not latch between 640\S* us and 2640\S* us: the pin stayed low",
         ),
-        ([*train(bytes(6))[:-1], (400_000, 1)], r"48 pulses \(2 pixels\).*high since 400 us"),
+        ([*train(bytes(6))[:-1], (400_000, 1)], r"48 pulses \(2 pixels\).*high for up to 1600 us"),
+        ([(0, 1), *((t, 1 - v) for t, v in train(*[bytes(6)] * 9))], "if the pin is inverted"),
+        (train(bytes(6), reset=1_960_000), r"31 pulses \(1 pixel\) for 2 LEDs, and no reset yet"),
         (
             train(*[bytes(6)] * 30, reset=59_040),
             "with lows of up to 60 us, and these LEDs latch after 280 us",

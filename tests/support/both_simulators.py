@@ -1,14 +1,16 @@
 """A pytest plugin, for `make test-both`: runs each test on Amaranth's simulator, then on ours.
 
 It must pass on both. Its benches must also get, set and sample the same values at the same times,
-and each run must leave every signal of the design with the same value.
+its pins must have the same edges, and each run must leave every signal with the same value.
 """
 
 import amaranth.sim
 import pytest
-from amaranth.sim import Simulator, TestbenchContext, TickTrigger
+from amaranth.sim import Simulator
+from amaranth.sim._async import TestbenchContext, TickTrigger
 
 from pixelwire.sim import FastSimulator
+from pixelwire.sim.fast.pin_log import PinLog
 from pixelwire.sim.fast.pins import now
 
 log = []
@@ -51,9 +53,21 @@ def log_benches():
     TickTrigger.__await__ = logged_tick
 
 
+def log_pins():
+    waveform = PinLog.waveform
+
+    def logged_waveform(*args, **options):
+        result = waveform(*args, **options)
+        log.append((result.initial, result.edges.tolist(), result.end))
+        return result
+
+    PinLog.waveform = logged_waveform
+
+
 def pytest_configure():
     amaranth.sim.Simulator = make_simulator  # before the tests import it
     log_benches()
+    log_pins()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -115,6 +115,9 @@ def target(rng, signals, pool):
             piece(rng, a).word_select(small(rng, pool), rng.randint(1, 9)),
             piece(rng, Cat(a, b).bit_select(small(rng, pool), 40)),
             Array([a, piece(rng, b)])[small(rng, pool)],
+            Cat(
+                Array([Cat(a, b).as_unsigned(), a.as_signed() if len(a) else a])[bit(rng, pool)], b
+            ),
         ]
     )
 

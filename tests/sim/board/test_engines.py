@@ -49,7 +49,7 @@ def test_without_a_compiler(monkeypatch, capsys):
     monkeypatch.setenv("CXX", "no-such-compiler")
     design = from_settings(SMALL).design
     assert not Bench(design).harness.sim.compiled
-    assert "far slower: no C++ compiler was found; install" in capsys.readouterr().err
+    assert "far slower: no C++ compiler was found at CXX=" in capsys.readouterr().err
     with pytest.raises(ToolError, match="no C\\+\\+ compiler"):
         Bench(design, engine="compiled")
 

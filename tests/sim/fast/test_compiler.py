@@ -17,6 +17,14 @@ def test_cxx_keeps_its_backslashes_on_windows(path, monkeypatch):
         assert compiler.find_compiler() == [path.strip('"'), "-m64"]
 
 
+def test_with_no_compiler_the_fix_is_pip_s(monkeypatch):
+    monkeypatch.delenv("CXX", raising=False)
+    monkeypatch.setattr(compiler.shutil, "which", lambda name: None)
+    monkeypatch.setattr(compiler.importlib.util, "find_spec", lambda name: None)
+    assert compiler.find_compiler() is None
+    assert "pip install ziglang" in compiler.no_compiler()
+
+
 @pytest.mark.slow
 def test_pip_alone_gives_a_compiler(monkeypatch, tmp_path):
     monkeypatch.delenv("CXX", raising=False)

@@ -5,6 +5,7 @@ import io
 import os
 import random
 import re
+import sys
 
 import pytest
 from amaranth.sim import Simulator
@@ -57,18 +58,22 @@ def observe(simulator, seed, bench_seed, capsys):
     return seen | {"printed": sorted(printed, key=lambda line: re.search(r"layer (\d)", line)[1])}
 
 
-# Amaranth's own `until` raises an error when it is collected unfinished.
-@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+@pytest.fixture
+def unfinished_benches(monkeypatch):
+    """Amaranth's own `until` and `repeat` complain when they are collected unfinished."""
+    monkeypatch.setattr(sys, "unraisablehook", lambda _: None)
+    yield
+    gc.collect()
+
+
 @pytest.mark.parametrize(
     "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= QUICK)) for seed in SEEDS]
 )
-def test_a_random_design(seed, capsys):
+def test_a_random_design(seed, capsys, unfinished_benches):
     entries = 0
     for bench_seed in range(seed * BENCHES, (seed + 1) * BENCHES):
         expected, got = (observe(kind, seed, bench_seed, capsys) for kind in (Simulator, compiled))
         for key in expected:
             assert got[key] == expected[key], f"bench {bench_seed}: the {key} differ"
         entries += sum(map(len, expected["logs"]))
-    while gc.collect():
-        pass
     assert entries > 200
