@@ -1,3 +1,6 @@
+import gc
+import sys
+
 import pytest
 
 
@@ -8,3 +11,11 @@ def file(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def unfinished_benches(monkeypatch):
+    """Amaranth's own `until` and `repeat` complain when they are collected unfinished."""
+    monkeypatch.setattr(sys, "unraisablehook", lambda _: None)
+    yield
+    gc.collect()

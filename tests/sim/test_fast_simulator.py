@@ -171,7 +171,7 @@ def test_a_cast_in_a_target_keeps_its_width(simulator):
 
 
 @on_both
-def test_a_sampled_enum_is_decoded_at_every_edge(simulator):
+def test_a_sampled_enum_is_decoded_at_every_edge(simulator, unfinished_benches):
     class Three(enum.Enum, shape=2):
         A, B, C = range(3)
 

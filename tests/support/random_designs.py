@@ -127,7 +127,7 @@ def statements(rng, m, domain, signals, pool, depth=2):
         kind = rng.random() if depth else 1
         if kind < 0.2:
             for branch in (m.If, m.Elif):
-                with branch(rng.choice([bit(rng, pool), expression(rng, pool, 1)])):
+                with branch(rng.choice([bit(rng, pool), expression(rng, pool, 1).as_unsigned()])):
                     statements(rng, m, domain, signals, pool, depth - 1)
             with m.Else():
                 statements(rng, m, domain, signals, pool, depth - 1)

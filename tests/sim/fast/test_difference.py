@@ -1,11 +1,9 @@
 """Random designs and benches give the same values at the same times on both simulators."""
 
-import gc
 import io
 import os
 import random
 import re
-import sys
 
 import pytest
 from amaranth.sim import Simulator
@@ -56,14 +54,6 @@ def observe(simulator, seed, bench_seed, capsys):
     # Nor do the messages of different modules have a fixed order.
     printed = capsys.readouterr().out.splitlines()
     return seen | {"printed": sorted(printed, key=lambda line: re.search(r"layer (\d)", line)[1])}
-
-
-@pytest.fixture
-def unfinished_benches(monkeypatch):
-    """Amaranth's own `until` and `repeat` complain when they are collected unfinished."""
-    monkeypatch.setattr(sys, "unraisablehook", lambda _: None)
-    yield
-    gc.collect()
 
 
 @pytest.mark.parametrize(
