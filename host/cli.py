@@ -24,7 +24,7 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see `{self.prog} --help`")
 
 
-def _parser(argv: list[str]) -> argparse.ArgumentParser:
+def _parser(argv: Sequence[str] = ()) -> argparse.ArgumentParser:
     # No abbreviations: a flag added later would break the scripts that used one.
     parser = _Parser(
         prog="pixelwire", description="Gateware for WS2812 and SK6812 LEDs.", allow_abbrev=False

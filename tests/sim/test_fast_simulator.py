@@ -311,6 +311,7 @@ def test_ctrl_c_stops_a_run_that_never_wakes_python(design):
     need_compiler()
     code = f"""
 from test_fast_simulator import *
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits none
 loop, bit = Module(), Signal()
 loop.d.comb += bit.eq(~bit)
 sim = compiled({design})

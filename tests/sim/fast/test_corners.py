@@ -20,8 +20,10 @@ def corners():
     m.d.sync += toggle.eq(~toggle)
     m.d.comb += [copy.eq(toggle), second_copy.eq(copy), glitchy.clk.eq(toggle ^ copy ^ second_copy)]
 
-    m.submodules.idle = Module()
-    m.submodules.idle.d.sync += Print("edge")
+    idle, talk = Module(), Signal()
+    m.submodules.idle = idle
+    with idle.If(talk):
+        idle.d.sync += Print("edge")
 
     m.submodules.memory = memory = Memory(shape=1, depth=1, init=[0])
     for domain, value in (("sync", 1), ("slow", 0)):
@@ -61,9 +63,10 @@ def test_two_edges_in_one_instant_break_a_wait(simulator):
 @on_both
 def test_a_module_in_which_nothing_changes_still_prints_at_each_edge(simulator, capsys):
     async def bench(ctx):
+        ctx.set(d.talk, 1)
         await ctx.tick().repeat(4)
 
-    run(simulator, corners(), bench)
+    run(simulator, d := corners(), bench)
     assert capsys.readouterr().out == "edge\n" * 4
 
 
