@@ -1,6 +1,5 @@
 """Saves what a panel showed, as a PNG or a GIF."""
 
-import io
 import math
 import os
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ from pixelwire.gateware.units import InputError, number
 
 from .picture import on_screen
 from .strip import Strip
-from .tools import writing_to
+from .tools import scratch_folder
 
 # In pixels of the image.
 _LARGEST_LED, _GIF_SIZE, _PNG_SIZE, _GAP = 16, 512, 1600, 4
@@ -37,16 +36,16 @@ def save_frames(
         raise InputError(f"{os.fspath(path)!r} is no .gif or .png; end the name with one of them")
     number(fps, "fps", 0.1, 50)  # a GIF counts in 10 ms, and viewers slow down anything under 20
     images = _images(matrix, [strips] if isinstance(strips, Strip) else strips)
-    file = io.BytesIO()
-    if kind == ".gif":
-        first, *rest = _enlarged(images, _GIF_SIZE // max(matrix.width, matrix.height))
-        each = 10 * round(100 / fps)
-        first.save(file, "GIF", save_all=True, append_images=rest, duration=each, loop=0)
-    else:
-        _grid(images).save(file, "PNG")
-    with writing_to(Path(path)):
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-        Path(path).write_bytes(file.getvalue())
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    with scratch_folder(Path(path).parent) as folder:  # so that a failure spoils no earlier file
+        scratch = folder / f"frames{kind}"
+        if kind == ".gif":
+            first, *rest = _enlarged(images, _GIF_SIZE // max(matrix.width, matrix.height))
+            each = 10 * round(100 / fps)
+            first.save(scratch, save_all=True, append_images=rest, duration=each, loop=0)
+        else:
+            _grid(images).save(scratch)
+        scratch.replace(path)
 
 
 def _images(matrix: Matrix, strips: Sequence[Strip]) -> list[Image.Image]:

@@ -22,7 +22,7 @@ from ..tools import ToolError, cache_folder, scratch_folder, writing_to
 
 MOST_BYTES = 200 * 10**6
 _IN_USE = 10  # seconds; another process may be about to load a file as new as this
-# Only such files are ever deleted: libraries, unfinished copies, and what release 1.1 left.
+# Only such files are ever deleted: libraries, unfinished copies, and what earlier releases left.
 _OURS = re.compile(r"[0-9a-f]{32}(-[0-9a-f]{32}\.so|-\w+\.part|\.so|\.sha256)")
 
 

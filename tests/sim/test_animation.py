@@ -1,3 +1,5 @@
+import errno
+
 import pytest
 from PIL import Image, ImageSequence
 
@@ -49,6 +51,18 @@ def test_one_strip_with_one_dim_frame(tmp_path):
     save_frames(tmp_path / "led.png", Matrix(width=1, height=1), strip([0x400000], leds=1))
     with Image.open(tmp_path / "led.png") as png:
         assert png.getcolors() == [(16 * 16, (136, 0, 0))]  # a quarter of the light, on a screen
+
+
+def test_a_full_disk_leaves_the_earlier_picture(tmp_path, monkeypatch):
+    def fail_half_way(image, file):
+        file.write_bytes(b"half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (path := tmp_path / "panel.png").write_bytes(b"earlier")
+    monkeypatch.setattr(Image.Image, "save", fail_half_way)
+    with pytest.raises(OSError, match="No space"):
+        save_frames(path, MATRIX, STRIPS)
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"earlier"]
 
 
 @pytest.mark.parametrize(

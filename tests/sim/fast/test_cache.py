@@ -56,7 +56,7 @@ def test_the_least_recently_used_go_first(was_built, answer, folder, monkeypatch
     monkeypatch.setattr(cache, "MOST_BYTES", 3 * answer.stat().st_size)
     folder.mkdir()
     (notes := folder / "notes.so").write_bytes(bytes(10**6))
-    (folder / f"{'0' * 32}.so").write_bytes(b"from release 1.1")
+    (folder / f"{'0' * 32}.so").write_bytes(b"from an earlier release")
     for subject in "abcad":
         for path in folder.iterdir():  # a minute passes
             os.utime(path, (0, path.stat().st_mtime - 60))
