@@ -11,6 +11,7 @@ from typing import Any
 
 from pixelwire.gateware.chips import Limit
 from pixelwire.gateware.units import InputError, hertz
+from pixelwire.sim.fast_simulator import ENGINES
 from pixelwire.sim.report import Measured
 from pixelwire.sim.wording import table
 
@@ -78,7 +79,7 @@ def load_design(args: argparse.Namespace) -> Config:
 def add_engine(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--engine",
-        choices=("auto", "compiled", "python"),
+        choices=ENGINES,
         default="auto",
         help="auto takes the compiled one where there is a C++ compiler",
     )
