@@ -63,6 +63,10 @@ class Controller:
         self._link = open_link(None if port is None else os.fspath(port), baud, spi_clock)
         self.port = self._link.name
 
+    def __str__(self) -> str:
+        """The port, and for SPI the rate in use."""
+        return self._link.description
+
     @property
     def leds(self) -> int:
         self._total_leds = self._total_leds or int(self.status()["config"]["leds"])

@@ -2,19 +2,20 @@
 
 import contextlib
 import errno
+import math
 import os
 import re
 import sys
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NoReturn
 
 import serial
 from serial.tools import list_ports
 
 from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.controller.input.status import QUERY
-from pixelwire.gateware.units import InputError, Quantity, hertz, whole
+from pixelwire.gateware.units import InputError, Quantity, hertz, show_hertz, whole
 
 from .board_protocol import read_status
 from .boards import FT2232H
@@ -23,6 +24,9 @@ from .port_locks import is_locked
 _TRIES, _ANSWER_SECONDS, _DRAIN_SECONDS = 3, 2, 2
 # An open that is refused says this on Unix, and "Access is denied" on Windows.
 _BUSY = (errno.EBUSY, errno.EAGAIN)
+# Seconds in which a port takes nothing: before it is given up, and before Ctrl-C is a failure.
+_STALLED, _SEEMS_STALLED = 5, 1
+_PIECE = 4096  # bytes: what the slowest port takes in a third of a second
 _FTDI_CHANNEL_A = "ftdi://ftdi:2232h/1"
 BAUDS = 109_000, 12_600_000  # 115200 to 12 M, and the 5% by which a port may be off
 
@@ -64,11 +68,18 @@ class Link:
 
     name: str
     advice = "check the cable"
+    spi_hz: float | None = None
+
+    @property
+    def description(self) -> str:
+        return f"{self.name} at {show_hertz(self.spi_hz)}" if self.spi_hz else self.name
 
     @contextlib.contextmanager
     def _trying(self, what: str) -> Iterator[None]:
         try:
             yield
+        except LinkError:
+            raise
         # pyserial, pyusb and termios each raise their own kinds, with no common base.
         except Exception as error:
             raise LinkError(f"cannot {what} {self.name}: {error}; {self.advice}") from None
@@ -110,15 +121,41 @@ class SerialLink(Link):
             return None
         try:
             # pyserial takes its lock before it sets the rate.
-            return serial.Serial(self.name, baud, write_timeout=60, exclusive=True)
+            return serial.Serial(self.name, baud, write_timeout=_STALLED, exclusive=True)
         except serial.SerialException as error:
             if error.errno in _BUSY or (os.name == "nt" and "PermissionError" in str(error)):
                 return None
             raise
 
     def _write(self, data: bytes) -> None:
-        self._port.write(data)
+        """In pieces, so that a port that is only slow is not taken for one that has stalled."""
+        moved = time.monotonic()
+        try:
+            for at in range(0, len(data), _PIECE):
+                self._port.write(data[at : at + _PIECE])
+                moved = time.monotonic()
+            self._drain()
+        except serial.SerialTimeoutException:
+            self._give_up(time.monotonic() - moved)
+        except KeyboardInterrupt:
+            if (waited := time.monotonic() - moved) >= _SEEMS_STALLED:
+                self._give_up(waited)
+            raise
+
+    def _drain(self) -> None:
+        deadline = time.monotonic() + _STALLED
+        while self._port.out_waiting:  # `flush` alone would wait for ever
+            if time.monotonic() > deadline:
+                raise serial.SerialTimeoutException
+            time.sleep(0.001)
         self._port.flush()
+
+    def _give_up(self, seconds: float) -> NoReturn:
+        self._port.reset_output_buffer()  # or closing would wait for it
+        raise LinkError(
+            f"{self.name} stopped taking data {seconds:.0f} s ago. Plug the board in again, or if "
+            "it is a virtual one, check that it is running"
+        ) from None
 
     def _close(self) -> None:
         self._port.close()
@@ -146,6 +183,8 @@ class FtdiLink(Link):
 
     def __init__(self, url: str, hz: int) -> None:
         self.name = _FTDI_CHANNEL_A if url in ("ftdi", "ftdi://") else url
+        # The chip divides 30 MHz by a whole number. pyftdi would take the nearest, even if faster.
+        self.spi_hz = SPI_HZ / math.ceil(SPI_HZ / hz)
         try:
             from pyftdi.spi import SpiController, SpiIOError
             from pyftdi.usbtools import UsbTools
@@ -158,8 +197,8 @@ class FtdiLink(Link):
         self._no_answer: type[Exception] = SpiIOError
         with self._trying("open"):
             UsbTools.flush_cache()  # or a board that was plugged in again is not found
-            self._controller.configure(self.name, frequency=hz)
-            self._port = self._controller.get_port(0, hz, 0)
+            self._controller.configure(self.name, frequency=self.spi_hz)
+            self._port = self._controller.get_port(0, self.spi_hz, 0)
 
     def _write(self, data: bytes) -> None:
         most = self._controller.PAYLOAD_MAX_LENGTH
@@ -181,8 +220,12 @@ class FtdiLink(Link):
 class SpidevLink(Link):
     advice = "check that SPI is enabled, and that you are in the spi group"
 
+    @property
+    def description(self) -> str:
+        return f"{super().description} or the next rate below"  # the kernel does not tell which
+
     def __init__(self, name: str, hz: int) -> None:
-        self.name = name
+        self.name, self.spi_hz = name, hz
         if not (numbers := re.fullmatch(r"/dev/spidev(\d+)\.(\d+)", name)):
             raise InputError(f"port is {name!r}; write it like /dev/spidev0.0")
         try:

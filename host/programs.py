@@ -16,23 +16,32 @@ _SMOOTH, _USABLE = 60, 25  # frames a second
 # A sender that fills the link to the brim never catches up after a pause.
 _HEADROOM = 0.9
 # OpenRGB writes a frame once, and loses what the kernel's buffer does not take.
-_OPENRGB_LEDS = 1400
+_OPENRGB_SERIAL_LEDS, _OPENRGB_DDP_LEDS = 1400, 10_000
 
 
 @dataclass(frozen=True)
 class _Program:
+    """`serial` has a place for the baud. Past `most_by_ddp` LEDs, the program must send sACN."""
+
     serial: str
-    network: str
-    protocol: str = "ddp"
-    most_total_leds: float = math.inf
+    ddp: str
+    most_by_serial: float = math.inf
+    most_by_ddp: float = math.inf
+    least_rate: int = 0
 
 
 _PROGRAMS = {
-    "Hyperion": _Program("adalight, protocol HyperSerial", "udpddp"),
-    "HyperHDR": _Program("adalight, AWA protocol on", "udpe131, universe 1,", "sacn"),
-    "LedFx": _Program("Adalight", "DDP"),
+    # Its latch time is 30 ms at first, which allows 33 frames a second.
+    "Hyperion": _Program(
+        "adalight, protocol HyperSerial, latch time 0 (level Expert), baud {} (as Custom)", "udpddp"
+    ),
+    "HyperHDR": _Program("adalight, AWA protocol on, baud {}", "DDP", least_rate=20),
+    "LedFx": _Program("Adalight, baud {}", "DDP"),
     "OpenRGB": _Program(
-        "serial device, protocol Adalight or TPM2", "DDP", most_total_leds=_OPENRGB_LEDS
+        "serial device, protocol Adalight or TPM2, baud {}",
+        "DDP",
+        most_by_serial=_OPENRGB_SERIAL_LEDS,
+        most_by_ddp=_OPENRGB_DDP_LEDS,
     ),
 }
 
@@ -58,9 +67,12 @@ def _bauds(config: Config) -> list[int]:
     return [config.design.baud] if config.design.baud else [b for b in _BAUDS if b <= most]
 
 
-def _at_most(config: Config, link_rate: float) -> str:
+def _update_rate(config: Config, link_rate: float, least: int) -> str:
     rate = min(_HEADROOM * link_rate, config.design.frame_rate)
-    return f"update rate at most {math.floor(rate) or math.floor(100 * rate) / 100} Hz"
+    shown = math.floor(rate) or math.floor(100 * rate) / 100
+    if rate < least:
+        return f"update rate {least} Hz, its lowest, of which about {shown} are shown"
+    return f"update rate at most {shown} Hz"
 
 
 def link_flags(config: Config) -> str:
@@ -81,11 +93,13 @@ def programs(config: Config) -> dict[str, str]:
         flags, bridged = " --port ftdi://", link_rates(config)["30 MHz SPI"]
     advice = {}
     for name, program in _PROGRAMS.items():
-        if total_leds <= program.most_total_leds and _HEADROOM * direct >= _USABLE:
-            link, rate, bridge = f"{program.serial}, baud {baud}", direct, ""
+        if total_leds <= program.most_by_serial and _HEADROOM * direct >= _USABLE:
+            link, rate, bridge = program.serial.format(baud), direct, ""
         else:
-            link, rate = f"{program.network} to 127.0.0.1", bridged
-            protocol = f" --protocol {program.protocol}" * (program.protocol != "ddp")
+            by_ddp = total_leds <= program.most_by_ddp
+            link, rate = f"{program.ddp if by_ddp else 'E1.31, universe 1,'} to 127.0.0.1", bridged
+            protocol = "" if by_ddp else " --protocol sacn"
             bridge = f"; it needs `pixelwire bridge{protocol}{flags} --leds {total_leds}`"
-        advice[name] = f"{link}, {total_leds} LEDs, RGB order, {_at_most(config, rate)}{bridge}"
+        update_rate = _update_rate(config, rate, program.least_rate)
+        advice[name] = f"{link}, {total_leds} LEDs, RGB order, {update_rate}{bridge}"
     return advice

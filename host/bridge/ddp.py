@@ -5,18 +5,22 @@ from collections.abc import Callable
 
 from pixelwire.gateware.pixels import RGB, RGBW, PixelFormat
 
-from .receiver import SILENCE, ChannelMap, ReceivedFrame, Receiver
+from .frame_finder import SILENCE, FrameFinder, Parts
+from .receiver import ChannelMap, ReceivedFrame, Receiver
 
 _HEADER = struct.Struct(">BBBBIH")
-_VERSION, _PUSH, _TIMECODE = 0x40, 0x01, 0x10
-_NOT_PIXELS = 0xC0 | 0x02 | 0x04 | 0x08  # the version's bits, query, reply and storage
-_DISPLAYS = (1, 255)
-# By data type. Hyperion sets the top bit, and xLights and FPP do not say.
-_FORMATS = {0x00: None, 0x01: None, 0x0B: RGB, 0x8B: RGB, 0x1B: RGBW, 0x9B: RGBW}
+_PUSH, _TIMECODE = 0x01, 0x10
+_NOT_PIXELS = 0x02 | 0x04 | 0x08  # query, reply and storage
+_DISPLAYS = (0, 1, 255)  # 0 is reserved, but is what a sender that leaves the field alone sends
+_FIRST_CONTROL = 246
+# A data type is a bit that Hyperion sets, a spare bit, three for the colours and three for their
+# size. xLights and FPP name no colours.
+_FORMATS = {0: None, 1: RGB, 3: RGBW}
+_EIGHT_BITS = 3  # senders that give a smaller size, such as older WLED, send 8 bits all the same
 
 
 class Ddp(Receiver):
-    """A frame ends at a push. Until a sender pushes, it ends when the next begins, or in silence.
+    """A push is a sync: once a sender pushes, its frames wait for that, until it falls silent.
 
     Pixels that a frame leaves out keep their colour.
     """
@@ -25,49 +29,68 @@ class Ddp(Receiver):
 
     def __init__(self, channel_map: ChannelMap, say: Callable[[str], None]) -> None:
         super().__init__(channel_map, say)
-        self._format, self._pixels = RGB, bytearray()
-        self._pushes, self._heard = False, 0.0
-        self._began: int | None = None  # where the unfinished frame's first packet went
+        self._stated: PixelFormat | None = None
+        self._channels, self._finder, self._heard = bytearray(), FrameFinder(), 0.0
 
-    def feed(self, packet: bytes, sender: str, now: float) -> list[ReceivedFrame]:
-        if len(packet) >= _HEADER.size:
-            flags, _, kind, destination, offset, length = _HEADER.unpack_from(packet)
-            data = packet[_HEADER.size + 4 * bool(flags & _TIMECODE) :][:length]
-            for_us = flags & _NOT_PIXELS == _VERSION and destination in _DISPLAYS
-            if for_us and len(data) == length and (kind in _FORMATS or not length):
-                ended = self._store(data, offset, _FORMATS[kind]) if length else []
-                self._pushes, self._heard = self._pushes or bool(flags & _PUSH), now
-                return ended + (self._end() if flags & _PUSH else [])
-        self.ignored += 1
-        return []
+    @property
+    def _format(self) -> PixelFormat:
+        return self._stated or self.channel_map.pixel_format
 
     def poll(self, now: float) -> list[ReceivedFrame]:
-        if now - self._heard < SILENCE:
-            return []
-        self._pushes = False  # the next sender may be of a kind that never pushes
-        return self._end()
+        frames = self._finder.poll(now)
+        if now - self._heard >= SILENCE:
+            self._finder.held = False  # the next sender may be of a kind that never pushes
+            frames += self._finder.sync()
+        return self._show(frames)
 
-    def _store(self, data: bytes, channel: int, stated: PixelFormat | None) -> list[ReceivedFrame]:
+    def _read(self, packet: bytes, sender: str, now: float) -> list[ReceivedFrame]:
+        flags, _, kind, destination, offset, length = _HEADER.unpack_from(packet)
+        data = packet[_HEADER.size + 4 * bool(flags & _TIMECODE) :][:length]
+        colours, size = divmod(kind & 0x7F, 8)
+        if len(data) < length:
+            return self._malformed(sender)
+        if flags & _NOT_PIXELS or _FIRST_CONTROL <= destination < 255:
+            text = f"DDP queries and commands from {sender}; add the bridge there by its address"
+            return self._ignore("query", text)
+        if destination not in _DISPLAYS:
+            text = f"DDP for destination {destination}; have {sender} send to 1, the display"
+            return self._ignore("destination", text)
+        if data and (colours not in _FORMATS or size > _EIGHT_BITS):
+            text = f"DDP of data type 0x{kind:02X}; have {sender} send RGB or RGBW, 8 bits a colour"
+            return self._ignore("type", text)
+        self._heard = now
+        self._finder.held |= bool(flags & _PUSH)
+        frames = self._store(data, offset, _FORMATS[colours], now) if data else []
+        return frames + (self._show(self._finder.sync()) if flags & _PUSH else [])
+
+    def _store(
+        self, data: bytes, channel: int, stated: PixelFormat | None, now: float
+    ) -> list[ReceivedFrame]:
         pixel_format = stated or self.channel_map.pixel_format
-        size = pixel_format.colours
         offset = max(channel - self.channel_map.first_channel, 0)
         data = data[max(self.channel_map.first_channel - channel, 0) :]
         if offset:
             self.channel_map.make_sure()
-        room = self.channel_map.total_leds * size - offset
-        if room <= 0 or not data:
+        if not data or offset >= self.channel_map.total_leds * pixel_format.colours:
             fix = "If the sender keeps its own channel numbers, give its first with --start-channel"
+            if data and not stated and self._may_be_rgbw(offset + len(data)):
+                fix += "; if its pixels are RGBW, give --rgbw"
+            self.outside += 1
             self._missed(f"channel {channel + 1}", fix)
             return []
-        ended = self._end() if offset == self._began and not self._pushes else []
+        frames = []
         if pixel_format != self._format:
-            self._format, self._pixels = pixel_format, bytearray()
-        end = offset + min(len(data), room)
-        self._pixels.extend(bytes(max(-(-end // size) * size - len(self._pixels), 0)))
-        self._pixels[offset:end] = data[:room]
-        self._began = offset if self._began is None else self._began
-        return ended
+            frames = self._show(self._finder.end() + self._finder.sync())
+            self._channels.clear()
+        self._stated = stated
+        return frames + self._show(self._finder.add(offset, data, now))
 
-    def _end(self) -> list[ReceivedFrame]:
-        began, self._began = self._began, None
-        return [] if began is None else [ReceivedFrame(bytes(self._pixels), self._format)]
+    def _show(self, frames: list[Parts]) -> list[ReceivedFrame]:
+        shown = []
+        for parts in frames:
+            for offset, data in parts.items():
+                self._channels.extend(bytes(max(offset - len(self._channels), 0)))
+                self._channels[offset : offset + len(data)] = data
+            channels, stated = bytes(self._channels), self._stated is not None
+            shown += self._whole_pixels(channels, self._format, stated=stated)
+        return shown

@@ -3,7 +3,8 @@
 import errno
 import re
 import socket
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from pixelwire.gateware.units import InputError
 
@@ -15,27 +16,81 @@ def _split(address: str) -> tuple[str | None, int | None]:
     return parts[1] or parts[2], int(parts[3]) if parts[3] else None
 
 
-def listen(address: str, usual_port: int, *, everywhere: bool = False) -> socket.socket:
+def _binds(endpoint: socket.socket, address: tuple[str, int]) -> bool:
+    """False if the address is in use."""
+    try:
+        endpoint.bind(address)
+    except OSError as error:
+        if error.errno != errno.EADDRINUSE:
+            raise
+        return False
+    return True
+
+
+def _bind(
+    udp: socket.socket, claim: socket.socket, address: tuple[str, int], *, share: bool
+) -> bool:
+    """Returns whether another program has the port too.
+
+    A shared UDP port cannot tell a second bridge of the first. So each also binds `claim`, a TCP
+    socket, to the same address. That never listens, and is freed however the bridge ends.
+    """
+    is_alone = _binds(udp, address)
+    is_first_bridge = _binds(claim, udp.getsockname()[:2] if is_alone else address)
+    if not is_alone and not is_first_bridge:
+        raise ValueError("another `pixelwire bridge` is there; one can feed several boards")
+    if share:
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    if not is_alone and not (share and _binds(udp, address)):
+        raise ValueError("another program has that port, and does not share it")
+    return not is_alone
+
+
+@contextmanager
+def listen(
+    address: str,
+    usual_port: int,
+    say: Callable[[str], None],
+    *,
+    everywhere: bool = False,
+    share: bool = False,
+) -> Iterator[socket.socket]:
     """A socket on "host", "host:port", "[ipv6]:port" or ":port", the last on loopback.
 
-    `everywhere` takes only the port from `address`, as multicast needs.
+    `everywhere` takes only the port from `address`, as multicast needs. With `share`, other
+    programs may have the port too, but no other bridge.
     """
     host, port = _split(address)
     host, port = host or "127.0.0.1", usual_port if port is None else port
-    udp = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
-    try:
-        if host.isdigit():
-            raise ValueError(f"a port alone is written :{host}")
-        # A large frame comes as one burst of packets.
-        udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
-        udp.bind(("0.0.0.0" if everywhere else host, port))
-    except (OSError, OverflowError, TypeError, ValueError) as error:
-        udp.close()
-        raise InputError(
-            f"cannot listen on {address!r}: {error}. Give --listen an address of this machine and "
-            f"a free port, like 127.0.0.1:{usual_port}"
-        ) from None
-    return udp
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    with socket.socket(family, socket.SOCK_DGRAM) as udp, socket.socket(family) as claim:
+        try:
+            if host.isdigit():
+                raise ValueError(f"a port alone is written :{host}")
+            # A large frame comes as one burst of packets.
+            udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
+            is_shared = _bind(udp, claim, ("0.0.0.0" if everywhere else host, port), share=share)
+        except (OSError, OverflowError, TypeError, ValueError) as error:
+            raise InputError(
+                f"cannot listen on {address or f'{host}:{port}'!r}: {error}. Give --listen an "
+                f"address of this machine and a free port, like 127.0.0.1:{usual_port + 1}"
+            ) from None
+        if is_shared:
+            say(
+                f"Another program has port {port} too. Only one gets each unicast packet: if none "
+                "comes, give --listen an address that the other has not, and send to that."
+            )
+        yield udp
+
+
+def address_towards(udp: socket.socket, peer: str) -> str:
+    """The address at which `peer` reaches the socket. Finding it sends nothing."""
+    own, port = udp.getsockname()[:2]
+    if own != "0.0.0.0":
+        return str(own)
+    with socket.socket(udp.family, socket.SOCK_DGRAM) as probe:
+        probe.connect((peer, port))
+        return str(probe.getsockname()[0])
 
 
 class Groups:

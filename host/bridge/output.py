@@ -40,8 +40,8 @@ class Output:
             say(f"{error}. Waiting for the board.")
 
     @property
-    def name(self) -> str | None:
-        return link.name if (link := self.link) else None
+    def description(self) -> str | None:
+        return link.description if (link := self.link) else None
 
     def total_leds(self, *, patient: bool) -> int | None:
         """What the board says, if it can be asked, and answers."""

@@ -4,9 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pixelwire.gateware.pixels import RGB, PixelFormat
+from pixelwire.gateware.pixels import RGB, RGBW, PixelFormat
+from pixelwire.sim.wording import counted
 
-SILENCE = 0.1  # seconds; a sender that rests this long has finished its frame
+ARTNET_START = b"Art-Net\0"
+_SACN_START = b"\0\x10\0\0ASC-E1.17\0\0\0"
+_DDP_VERSION_BITS, _DDP_VERSION = 0xC0, 0x40
 
 
 class ReceivedFrame(NamedTuple):
@@ -32,32 +35,102 @@ class ChannelMap:
             self.total_leds, self.ask_board = self.ask_board() or self.total_leds, None
 
 
+def _protocol_of(packet: bytes) -> tuple[str, str] | None:
+    """Its name, and its value for --protocol. Art-Net's first byte would pass for DDP's."""
+    if packet.startswith(_SACN_START):
+        return "sACN", "sacn"
+    if packet.startswith(ARTNET_START):
+        return "Art-Net", "artnet"
+    is_ddp = packet and packet[0] & _DDP_VERSION_BITS == _DDP_VERSION
+    has_its_length = len(packet) >= 10 + int.from_bytes(packet[8:10])
+    return ("DDP", "ddp") if is_ddp and has_its_length else None
+
+
 class Receiver:
     """Turns packets into whole frames. Times are in seconds.
 
     `ignored` counts packets that are malformed or hold no pixels, `outside` those that fall wholly
-    off the strip, and `incomplete` frames that lost a packet.
+    off the strip, and `incomplete` frames that lost a packet. The first of each kind is explained
+    through `say`.
     """
 
     name: str
     port: int
+    shares_port = False  # its senders may bind the port too
 
     def __init__(self, channel_map: ChannelMap, say: Callable[[str], None]) -> None:
         self.channel_map, self._say = channel_map, say
         self.ignored = self.outside = self.incomplete = 0
+        self._explained: set[str] = set()
 
     def feed(self, packet: bytes, sender: str, now: float) -> list[ReceivedFrame]:
         """The frames that this packet, from the address `sender`, ends."""
-        raise NotImplementedError
+        match _protocol_of(packet):
+            case (self.name, _):
+                return self._read(packet, sender, now)
+            case (name, flag):
+                fix = f"give --protocol {flag}, or have it send {self.name}"
+                return self._ignore(name, f"{name} from {sender}, as this is {self.name}; {fix}")
+        return self._malformed(sender)
 
     def poll(self, now: float) -> list[ReceivedFrame]:
-        """The frames that a silence ends."""
+        """The frames that a pause or a silence ends."""
         raise NotImplementedError
 
+    def answers(
+        self, packet: bytes, sender: str, now: float, own_address: Callable[[], str]
+    ) -> list[bytes]:
+        """What to send back to where the packet came from."""
+        return []
+
+    def _read(self, packet: bytes, sender: str, now: float) -> list[ReceivedFrame]:
+        raise NotImplementedError
+
+    def _explain(self, kind: str, text: str) -> None:
+        """`kind` is never taken from a packet, so that no sender can draw lines without end."""
+        if kind not in self._explained:
+            self._explained.add(kind)
+            self._say(f"{text}.")
+
+    def _ignore(self, kind: str, text: str) -> list[ReceivedFrame]:
+        self.ignored += 1
+        self._explain(kind, f"Ignoring {text}")
+        return []
+
+    def _malformed(self, sender: str) -> list[ReceivedFrame]:
+        fix = f"have it send {self.name}, or give --listen another port"
+        return self._ignore("malformed", f"packets from {sender} that are not {self.name}; {fix}")
+
     def _missed(self, what: str, fix: str) -> None:
-        if not self.outside:
-            self._say(
-                f"A packet for {what} falls outside the strip of {self.channel_map.total_leds} "
-                f"LEDs, and such packets are dropped. {fix}."
+        self._explain(
+            "outside",
+            f"A packet for {what} falls outside the strip of {self.channel_map.total_leds} "
+            f"LEDs, and such packets are dropped. {fix}",
+        )
+
+    def _may_be_rgbw(self, channels: int) -> bool:
+        """Whether so many channels, from the first pixel's on, would fit if --rgbw were given."""
+        fits = 0 < channels <= RGBW.colours * self.channel_map.total_leds
+        return fits and not self.channel_map.pixel_format.rgbw
+
+    def _whole_pixels(
+        self, channels: bytes, pixel_format: PixelFormat, *, stated: bool = False
+    ) -> list[ReceivedFrame]:
+        """The frame of what fits the strip. `stated` is whether the packets gave the format."""
+        size = pixel_format.colours
+        if not (stated or pixel_format.rgbw or len(channels) % RGBW.colours):
+            self.channel_map.make_sure()  # RGBW would show as too many pixels
+        leds = min(len(channels) // size, self.channel_map.total_leds)
+        # Dark channels may be padding.
+        if dropped := len(channels[leds * size :].rstrip(b"\0")):
+            lit, fix = leds * size + dropped, "Check the sender's number of LEDs"
+            if not stated and self._may_be_rgbw(lit):
+                fix += "; if its pixels are RGBW, give --rgbw"
+            elif not stated and pixel_format.rgbw:
+                fix += "; if its pixels are RGB, drop --rgbw"
+            self._explain(
+                "too long",
+                f"The sender lights more channels than {counted(leds, 'LED')} of {size} each can "
+                f"show, and the rest are dropped. {fix}",
             )
-        self.outside += 1
+        return [ReceivedFrame(channels[: leds * size], pixel_format)] if leds else []

@@ -5,12 +5,16 @@ import socket
 import threading
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import accumulate
 
+from .frame_finder import PAUSE, SILENCE
+from .listener import address_towards
 from .output import Output
-from .receiver import SILENCE, ReceivedFrame, Receiver
+from .receiver import ReceivedFrame, Receiver
 
-_POLL = SILENCE / 4
+_POLL = PAUSE / 6  # while packets are coming; an idle bridge wakes less often
 
 
 class Bridge:
@@ -40,18 +44,20 @@ class Bridge:
         """`chores` is called many times a second."""
         for output, _ in self._boards:
             output.start()
-        now = polled = time.monotonic()
+        # On Windows, `monotonic` can move in steps that are longer than a pause.
+        now = polled = heard = time.perf_counter()
         stop = now + (seconds or math.inf)
-        self._udp.settimeout(_POLL)
         try:
             while now < stop and not self._stopping.is_set():
+                self._udp.settimeout(_POLL if now - heard < SILENCE else SILENCE)
                 try:
-                    packet, (sender, *_) = self._udp.recvfrom(65536)
-                except TimeoutError:
-                    now = time.monotonic()
+                    packet, origin = self._udp.recvfrom(65536)
+                except (TimeoutError, ConnectionResetError):  # Windows: an answer was refused
+                    now = time.perf_counter()
                 else:
-                    now = time.monotonic()
-                    self._deliver(self._receiver.feed(packet, sender, now))
+                    now = heard = time.perf_counter()
+                    self._deliver(self._receiver.feed(packet, origin[0], now))
+                    self._answer(packet, origin, now)
                 if now - polled >= _POLL:
                     polled = now
                     self._deliver(self._receiver.poll(now))
@@ -62,6 +68,12 @@ class Bridge:
 
     def stop(self) -> None:
         self._stopping.set()
+
+    def _answer(self, packet: bytes, origin: tuple[str, int], now: float) -> None:
+        own_address = partial(address_towards, self._udp, origin[0])
+        with suppress(OSError):  # a poller that cannot be reached asks again
+            for answer in self._receiver.answers(packet, origin[0], now, own_address):
+                self._udp.sendto(answer, origin)
 
     def _deliver(self, frames: list[ReceivedFrame]) -> None:
         self._received += len(frames)

@@ -13,8 +13,9 @@ from pixelwire.sim.wording import table
 
 from ..bridge.ddp import Ddp
 from ..bridge.dmx.artnet import CREDIT, ArtNet
+from ..bridge.dmx.layout import CHANNELS
 from ..bridge.dmx.sacn import Sacn
-from ..bridge.dmx.universes import CHANNELS, Universes
+from ..bridge.dmx.universes import Universes
 from ..bridge.listener import Groups, listen
 from ..bridge.output import Output
 from ..bridge.receiver import ChannelMap, Receiver
@@ -23,13 +24,14 @@ from ..links import LinkError, open_link
 from .common import Result, add_link, add_seconds, say
 
 _PROTOCOLS: dict[str, type[Receiver]] = {"ddp": Ddp, "sacn": Sacn, "artnet": ArtNet}
+_SACN_NAMES = ("e1.31", "e131")
 _MOST_BOARDS = 32
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add_link(parser, several=True)
-    add("--protocol", default="ddp", help=f"{', '.join(_PROTOCOLS)} (default: ddp)")
+    add("--protocol", default="ddp", help="ddp, sacn (or e1.31) or artnet (default: ddp)")
     add(
         "--listen",
         default="",
@@ -46,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--universe-size", type=int, metavar="N", help="channels (default: 510 or 512, as is sent)")
     add("--start-channel", type=int, default=1, metavar="N", help="the first pixel's (default: 1)")
+    add("--whole-pixels", action="store_true", help="the sender puts no pixel in two universes")
     add("--rgbw", action="store_true", help="pixels have four channels, unless DDP says otherwise")
     add(
         "--leds",
@@ -59,11 +62,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _receiver(args: argparse.Namespace, channel_map: ChannelMap) -> Receiver:
-    kind = _PROTOCOLS[choice(args.protocol.replace("-", ""), "protocol", _PROTOCOLS)]
+    name = args.protocol.replace("-", "").strip().lower()
+    kind = Sacn if name in _SACN_NAMES else _PROTOCOLS[choice(name, "protocol", _PROTOCOLS)]
     if args.multicast and kind is not Sacn:
         raise InputError("--multicast is for --protocol sacn; drop it")
     if not issubclass(kind, Universes):
-        if args.universe is not None or args.universe_size is not None:
+        if args.universe is not None or args.universe_size is not None or args.whole_pixels:
             raise InputError("DDP has no universes; give --protocol sacn or artnet")
         return kind(channel_map, say)
     if args.universe is not None:
@@ -71,7 +75,10 @@ def _receiver(args: argparse.Namespace, channel_map: ChannelMap) -> Receiver:
     if args.universe_size is not None:
         whole(args.universe_size, "--universe-size", 3, CHANNELS)
     whole(args.start_channel, "--start-channel", 1, args.universe_size or CHANNELS)
-    return kind(channel_map, say, first=args.universe, size=args.universe_size)
+    if args.whole_pixels and (args.universe_size or CHANNELS) < channel_map.pixel_format.colours:
+        raise InputError("--universe-size is less than a pixel; raise it, or drop --whole-pixels")
+    layout = {"first": args.universe, "size": args.universe_size, "whole_pixels": args.whole_pixels}
+    return kind(channel_map, say, **layout)
 
 
 def _check_boards(ports: list[str | None], total_leds: list[int]) -> None:
@@ -106,7 +113,9 @@ def run(args: argparse.Namespace) -> Result:
     channel_map = ChannelMap(MOST_TOTAL_LEDS, first_channel, RGBW if args.rgbw else RGB)
     receiver = _receiver(args, channel_map)
     with ExitStack() as stack:
-        udp = stack.enter_context(listen(args.listen, receiver.port, everywhere=args.multicast))
+        notes: list[str] = []  # they follow the first line, from which scripts read the port
+        options = {"everywhere": args.multicast, "share": receiver.shares_port}
+        udp = stack.enter_context(listen(args.listen, receiver.port, notes.append, **options))
         outputs = []
         for port in ports:
             connect = partial(open_link, port, args.baud, args.spi_clock)
@@ -120,9 +129,11 @@ def run(args: argparse.Namespace) -> Result:
             _ask_when_needed(channel_map, outputs[0])
 
         chores = _joining(stack, udp, args.listen, receiver) if args.multicast else lambda: None
-        names = [output.name or str(port) for output, port in zip(outputs, ports, strict=True)]
+        names = [each.description or str(port) for each, port in zip(outputs, ports, strict=True)]
         host, number = udp.getsockname()[:2]
         say(f"Listening for {receiver.name} on {host}:{number}, and sending to {', '.join(names)}")
+        for note in notes:
+            say(note)
         bridge = Bridge(udp, receiver, list(zip(outputs, lengths, strict=True)))
         with suppress(KeyboardInterrupt):
             bridge.run(args.seconds, chores)

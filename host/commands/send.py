@@ -61,6 +61,8 @@ def run(args: argparse.Namespace) -> Result:
                     board.show(pixels)
                     sent += 1
         except KeyboardInterrupt:
-            pass
-    text = f"Sent {counted(sent, 'frame')} of {sum(lengths)} LEDs to {board.port}"
-    return Result({"port": board.port, "frames": sent, "leds": sum(lengths)}, text)
+            if not sent:
+                raise
+    text = f"Sent {counted(sent, 'frame')} of {sum(lengths)} LEDs to {board}"
+    data = {"port": board.port, "link": str(board), "frames": sent, "leds": sum(lengths)}
+    return Result(data, text)

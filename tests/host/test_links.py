@@ -1,5 +1,8 @@
 import os
+import signal
 import sys
+import threading
+import time
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import Mock
@@ -63,6 +66,50 @@ def test_a_port_that_does_not_answer(monkeypatch):
         with pytest.raises(LinkError, match="no Pixelwire answers"):
             board.status()
         assert terminal.written() == QUERY * 3
+
+
+def test_a_port_that_stops_draining_is_given_up(cli, monkeypatch):
+    monkeypatch.setattr(links, "_STALLED", 0.1)
+    with Terminal() as terminal:
+        done = cli("send", "rainbow", "--leds", 9000, "--seconds", 60, "--port", terminal.port)
+    assert (done.code, done.out, "stopped taking data" in done.err) == (1, "", True)
+
+
+def test_bytes_that_stay_in_the_kernel_are_a_stall_and_are_thrown_away(monkeypatch):
+    monkeypatch.setattr(links, "_STALLED", 0.01)
+    monkeypatch.setattr(links.serial, "Serial", Mock(return_value=(port := Mock(out_waiting=9))))
+    with Controller("no-port") as board, pytest.raises(LinkError, match="stopped taking data"):
+        board.show([0])
+    assert [call[0] for call in port.method_calls] == ["write", "reset_output_buffer", "close"]
+
+
+@pytest.mark.parametrize(("seems_stalled", "code"), [(0.1, 1), (60, 130)])
+def test_ctrl_c_before_any_frame_has_left_is_no_success(seems_stalled, code, cli, monkeypatch):
+    def write(data):
+        time.sleep(0.2)
+        signal.default_int_handler(signal.SIGINT, None)
+
+    monkeypatch.setattr(links, "_SEEMS_STALLED", seems_stalled)
+    monkeypatch.setattr(links.serial, "Serial", Mock(return_value=Mock(write=write)))
+    done = cli("send", "red", "--leds", 1, "--port", "no-port")
+    assert (done.code, done.out) == (code, "")
+
+
+def test_a_port_that_is_only_slow_is_waited_for(monkeypatch):
+    """The whole frame takes longer than a stall, but each piece of it far less."""
+
+    def read_slowly():
+        while len(received) < len(frame):
+            time.sleep(0.08)
+            received.extend(terminal.read())
+
+    monkeypatch.setattr(links, "_STALLED", 0.8)
+    frame, received = awa(b"\1\2\3" * 21845), bytearray()
+    with Terminal() as terminal, Controller(terminal.port, leds=21845) as board:
+        (reader := threading.Thread(target=read_slowly, daemon=True)).start()
+        board.fill(0x010203)
+        reader.join(30)
+    assert received == frame
 
 
 def rate_of(descriptor):
@@ -138,6 +185,21 @@ def test_what_pyftdi_would_put_on_the_pins(monkeypatch):
             sent, commands = sent + commands[3:end], commands[end:]
     assert sent == awa(b"\1\2\3" * 21845)
     assert pins == 0b1000
+
+
+@pytest.mark.parametrize(
+    ("asked", "used"),
+    [(30, 30), (29.9, 15), (21, 15), (15, 15), (14, 10), (7, 6), (4.3, 30 / 7), (0.11, 30 / 273)],
+)
+def test_the_ftdi_s_clock_is_never_faster_than_asked(asked, used, cli, monkeypatch):
+    """pyftdi's own code turns the rate into a divisor."""
+    monkeypatch.setattr(spi, "SpiController", made := Mock())
+    made().PAYLOAD_MAX_LENGTH = 0xFF00
+    done = cli("send", "red", "--leds", 1, "--port", "ftdi://", "--spi-clock", f"{asked}MHz")
+    chip = Mock(frequency_max=30e6, is_H_series=True, read_data=lambda _: b"")
+    for hz in (made().configure.call_args.kwargs["frequency"], made().get_port.call_args.args[1]):
+        assert Ftdi._set_frequency(chip, hz) == pytest.approx(used * 1e6)
+    assert done.out.endswith(f"at {used:.6g} MHz\n" if used > 1 else f"at {used * 1e3:.6g} kHz\n")
 
 
 def test_spidev(monkeypatch, cli):

@@ -9,7 +9,7 @@ from pixelwire.host import programs as advice
 from pixelwire.host.cli import _parser
 from pixelwire.host.config.settings import from_settings
 
-SIZES = [1, 204, 1000, 1400, 1401, 2500, 7000, 7300, 16384, 21845]
+SIZES = [1, 204, 1000, 1400, 1401, 2500, 7000, 7300, 10_000, 10_001, 16384, 21845]
 SETTINGS = [{}, {"baud": 115200}, {"baud": 12e6}, {"board": "icesugar"}, {"spi": "ftdi"}]
 
 
@@ -25,12 +25,14 @@ def test_no_program_is_told_to_send_more_than_its_link_carries(settings, usual, 
     most = settings.get("baud") or (2_250_000 if "board" in settings else usual)
     for leds in SIZES:
         for program, text in advised(leds, **settings).items():
-            rate = float(re.search(r"at most ([\d.]+) Hz", text)[1])
+            rate = float(re.search(r"(?:at most|about) ([\d.]+) ", text)[1])
+            assert (program == "HyperHDR" and rate < 20) == ("20 Hz, its lowest" in text)
             assert f"{leds} LEDs" in text
             if bridge := re.search(r"`pixelwire (.*)`", text):
                 args = _parser().parse_args(shlex.split(bridge[1]))
                 baud = 30e6 / 0.8 if args.port == ["ftdi://"] else args.baud or usual
-                assert (args.protocol == "sacn") == ("e131" in text)
+                assert (args.protocol == "sacn") == ("E1.31" in text)
+                assert ("E1.31" in text) == (program == "OpenRGB" and leds > 10_000)
             else:
                 baud = int(re.search(r"baud (\d+)", text)[1])
                 assert rate >= 20
@@ -42,8 +44,11 @@ def test_no_program_is_told_to_send_more_than_its_link_carries(settings, usual, 
 
 def test_the_usual_sizes():
     assert all("baud 2000000" in text for text in advised(204).values())
-    assert "baud 6000000" in advised(2500)["Hyperion"]
+    assert "latch time 0 (level Expert), baud 6000000 (as Custom)" in advised(2500)["Hyperion"]
     assert "DDP to 127.0.0.1" in advised(2500)["OpenRGB"]
+    assert advised(16384)["HyperHDR"].startswith(
+        "DDP to 127.0.0.1, 16384 LEDs, RGB order, update rate 20 Hz, its lowest, of which about 10 "
+    )
     assert advised(16384)["Hyperion"] == (
         "udpddp to 127.0.0.1, 16384 LEDs, RGB order, update rate at most 10 Hz; "
         "it needs `pixelwire bridge --leds 16384`"

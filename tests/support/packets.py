@@ -33,3 +33,10 @@ def artdmx(universe, data, sequence=0):
 
 
 ARTSYNC = b"Art-Net\0\x00\x52\x00\x0e\0\0"
+ARTPOLL = b"Art-Net\0\x00\x20\x00\x0e\0\0"
+
+
+def listed_universes(reply):
+    """The outputs of an ArtPollReply."""
+    ports = [n for n in range(reply[173]) if reply[174 + n] & 0x80]
+    return [reply[18] << 8 | reply[19] << 4 | reply[190 + n] for n in ports]

@@ -28,8 +28,15 @@ class Terminal:
         after them shows when all have come.
         """
         os.write(self._far, _END)
+        return self.until(_END).removesuffix(_END)
+
+    def until(self, ending):
+        """What is written to the port, up to `ending`."""
         received = b""
-        while not received.endswith(_END):
+        while not received.endswith(ending):
             assert select.select([self._near], [], [], 30)[0], received
-            received += os.read(self._near, 4096)
-        return received.removesuffix(_END)
+            received += self.read()
+        return received
+
+    def read(self):
+        return os.read(self._near, 4096)

@@ -1,41 +1,81 @@
-"""Art-Net 4, revision 1.4: ArtDmx and ArtSync."""
+"""Art-Net 4, revision 1.4: ArtDmx, ArtSync and ArtPoll."""
 
 import struct
+from collections.abc import Callable
+from functools import cached_property
 
-from ..receiver import ReceivedFrame
-from .universes import CHANNELS, Universes
+from ..receiver import ARTNET_START, ReceivedFrame
+from .artpoll import PORT_COUNT, PollLimit, poll_replies
+from .layout import CHANNELS
+from .universes import Universes
 
 CREDIT = "Art-Net\N{TRADE MARK SIGN} Designed by and Copyright Artistic Licence"
-_DMX, _SYNC = (b"Art-Net\0" + opcode.to_bytes(2, "little") for opcode in (0x5000, 0x5200))
-_SYNC_SIZE = 14
+_DMX, _SYNC, _POLL = (
+    ARTNET_START + code.to_bytes(2, "little") for code in (0x5000, 0x5200, 0x2000)
+)
+_SHORTEST = 14
 _DMX_HEADER = struct.Struct("<12xBxH2s")  # sequence, universe, and a big-endian length
 _NEAR_WRAP = 200
 
 
 class ArtNet(Universes):
     name, port = "Art-Net", 6454
-    lowest, highest, lost_after = 0, 32767, 4.0
+    lowest, highest, lost_after, pads_to_even = 0, 32767, 4.0, True
 
-    def feed(self, packet: bytes, sender: str, now: float) -> list[ReceivedFrame]:
-        if packet.startswith(_SYNC) and len(packet) >= _SYNC_SIZE:
-            if (synced := self._senders.get(sender)) is None:
-                return []
-            synced.synced = now
-            return self._if_changed(synced, synced.source.sync)
-        if packet.startswith(_DMX) and len(packet) >= _DMX_HEADER.size:
-            sequence, universe, length = _DMX_HEADER.unpack_from(packet)
-            channels = packet[_DMX_HEADER.size :][: int.from_bytes(length)]
-            if 0 < len(channels) == int.from_bytes(length) <= CHANNELS and universe <= self.highest:
-                return self._dmx(sender, universe, channels, sequence, now)
-        self.ignored += 1
-        return []
+    @cached_property
+    def _poll_limit(self) -> PollLimit:
+        return PollLimit()
 
-    def _dmx(
-        self, address: str, universe: int, channels: bytes, sequence: int, now: float
-    ) -> list[ReceivedFrame]:
-        if (sender := self._sender_for(address, universe, now)) is None:
+    def answers(
+        self, packet: bytes, sender: str, now: float, own_address: Callable[[], str]
+    ) -> list[bytes]:
+        if not packet.startswith(_POLL) or len(packet) < _SHORTEST:
             return []
-        sender.held = sender.synced is not None and now - sender.synced <= self.lost_after
+        if not self._poll_limit.allows(sender, now):
+            self._ignore(
+                "polls", f"some ArtPolls from {sender}; have it poll every 3 s, as is usual"
+            )
+            return []
+        self.channel_map.make_sure()
+        replies = poll_replies(own_address(), span := self.span)
+        if (listed := sum(reply[PORT_COUNT] for reply in replies)) < len(span):
+            text = f"Polls are told of only the first {listed} of {len(span)} universes"
+            self._explain("unlisted", f"{text}; give a larger --universe-size")
+        return replies
+
+    def _read(self, packet: bytes, sender: str, now: float) -> list[ReceivedFrame]:
+        if len(packet) < _SHORTEST:
+            return self._malformed(sender)
+        if packet.startswith(_DMX):
+            return self._dmx(packet, sender, now)
+        if packet.startswith(_SYNC):
+            return self._sync(sender, now)
+        if packet.startswith(_POLL):
+            return []
+        opcode = int.from_bytes(packet[8:10], "little")
+        text = f"Art-Net's opcode 0x{opcode:04X} from {sender}; pixels must come as ArtDmx"
+        return self._ignore("opcode", text)
+
+    def _sync(self, address: str, now: float) -> list[ReceivedFrame]:
+        if (sender := self._senders.get(address)) is None:
+            return []
+        sender.synced = now
+        return self._ended(sender, sender.finder.sync())
+
+    def _dmx(self, packet: bytes, address: str, now: float) -> list[ReceivedFrame]:
+        if len(packet) <= _DMX_HEADER.size:
+            return self._malformed(address)
+        sequence, universe, length = _DMX_HEADER.unpack_from(packet)
+        # Hyperion and HyperHDR round an odd length up, but do not pad the channels.
+        channels = packet[_DMX_HEADER.size :][: int.from_bytes(length)]
+        is_whole = int.from_bytes(length) <= len(channels) + len(channels) % 2
+        if not is_whole or not 0 < len(channels) <= CHANNELS or universe > self.highest:
+            return self._malformed(address)
+        if not self._is_on_strip(universe, channels):
+            return []
+        if (sender := self._sender_for(address, address, now)) is None:
+            return []
+        sender.finder.held = sender.synced is not None and now - sender.synced <= self.lost_after
         # 0 says that there are no sequence numbers, unless a sender counts through it.
-        counts = sequence != 0 or sender.source.sequence_of(universe) > _NEAR_WRAP
+        counts = sequence != 0 or sender.sequences.of(universe) > _NEAR_WRAP
         return self._take(sender, universe, channels, sequence if counts else None, priority=0)

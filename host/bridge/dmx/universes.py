@@ -1,25 +1,29 @@
-"""What sACN and Art-Net share: which sender is shown, and how universes lie on the strip."""
+"""What sACN and Art-Net share: which sender is shown, and what to say of its universes."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from functools import partial
+from itertools import takewhile
 
+from ..frame_finder import FrameFinder, Parts
 from ..receiver import ChannelMap, ReceivedFrame, Receiver
-from .source import Source
+from .layout import UniverseLayout, fills_universes
+from .sequences import Sequences
 
-CHANNELS = 512
-_WHOLE_PIXELS = 510
 _MOST_SENDERS = 16
 
 
 @dataclass
 class Sender:
-    source: Source
+    address: str
+    sequences: Sequences
+    finder: FrameFinder = field(default_factory=FrameFinder)
+    universes: Parts = field(default_factory=dict)  # as of its last frame
     priorities: dict[int, int] = field(default_factory=dict)  # by universe
+    heard: float = 0.0
     sync_address: int = 0
     synced: float | None = None  # when its last sync came
-    held: bool = False  # its frames wait for a sync
     fills_universes: bool = False
+    lost_a_packet: bool = False  # since its last frame
 
     @property
     def priority(self) -> int:
@@ -27,78 +31,80 @@ class Sender:
 
 
 class Universes(Receiver):
-    """The strip starts at universe `first`, and each holds `size` channels.
+    """Shows one sender: that of the highest priority, and of equals the one that is on show.
 
-    With no `size`, the packets tell 510 from 512. Only one sender is shown: the one with the
-    highest priority, and of equals the one that was shown already.
+    `first`, `size` and `whole_pixels` are the `UniverseLayout`'s. With no `first`, it is 1, or 0
+    if the protocol has that universe and it comes.
     """
 
+    shares_port = True
     lowest: int
     highest: int
     lost_after: float
+    pads_to_even = False
 
     def __init__(
         self,
         channel_map: ChannelMap,
         say: Callable[[str], None],
         *,
-        first: int | None,
-        size: int | None,
+        first: int | None = None,
+        size: int | None = None,
+        whole_pixels: bool = False,
     ) -> None:
         super().__init__(channel_map, say)
-        self.first, self._may_start_at_0 = (
-            (1, self.lowest == 0) if first is None else (first, False)
+        self._lowest_first = self.lowest if first is None else first
+        self._layout = UniverseLayout(
+            channel_map, 1 if first is None else first, size, whole_pixels
         )
-        self._size = size
         self._senders: dict[Hashable, Sender] = {}
         self._on_show: Sender | None = None
+        self._latest: Parts = {}  # of the strip's universes and the next, from whatever sender
 
     @property
-    def span(self) -> range:
+    def span(self) -> list[int]:
         """The universes that can reach the strip."""
-        pixel_format = self.channel_map.pixel_format
-        channels = (
-            self.channel_map.first_channel + self.channel_map.total_leds * pixel_format.colours
-        )
-        count = -(-channels // (self._size or (CHANNELS if pixel_format.rgbw else _WHOLE_PIXELS)))
-        return range(self.first, min(self.first + count, self.highest + 1))
+        first, reaches_strip = self._layout.first, self._layout.reaches_strip
+        later = takewhile(reaches_strip, range(first, self.highest + 1))
+        return [*range(self._lowest_first, first), *later]
 
     def poll(self, now: float) -> list[ReceivedFrame]:
         frames = []
         for key, sender in list(self._senders.items()):
-            frames += self._if_changed(sender, partial(sender.source.rest, now, hold=sender.held))
-            if now - sender.source.heard > self.lost_after:
+            frames += self._ended(sender, sender.finder.poll(now))
+            if now - sender.heard > self.lost_after:
                 frames += self._forget(key)
         return frames
 
-    def _sender_for(self, key: Hashable, universe: int, now: float) -> Sender | None:
-        """None if the packet is to go no further."""
-        if universe == 0 and self._may_start_at_0:
-            self.first = 0
-        if universe != self.first:
-            self.channel_map.make_sure()
-        if universe not in self.span:
-            fix = f"The strip starts at universe {self.first}; give another with --universe"
-            self._missed(f"universe {universe}", fix)
-            return None
-        if key not in self._senders and len(self._senders) < _MOST_SENDERS:
-            self._senders[key] = Sender(Source(uses_zero=self.lowest != 0))
-        if sender := self._senders.get(key):
-            sender.source.heard = now
-        self.ignored += sender is None
-        return sender
+    def _sender_for(self, key: Hashable, address: str, now: float) -> Sender | None:
+        """None if there are too many."""
+        if key not in self._senders:
+            if len(self._senders) == _MOST_SENDERS:
+                self._ignore("senders", f"{address}, as {_MOST_SENDERS} senders came before it")
+                return None
+            self._senders[key] = Sender(address, Sequences(may_skip_zero=self.lowest == 0))
+        self._senders[key].heard = now
+        return self._senders[key]
 
     def _take(
         self, sender: Sender, universe: int, channels: bytes, sequence: int | None, priority: int
     ) -> list[ReceivedFrame]:
-        source = sender.source
-        if sequence is not None and source.is_stale(universe, sequence):
-            self.ignored += 1
-            return []
+        overtaken = lost = False
+        if sequence is None:
+            sender.sequences.forget(universe)
+        elif sender.sequences.is_stale(universe, sequence):
+            return self._ignore(
+                "stale",
+                f"packets from {sender.address} that come twice, or after newer ones; if there "
+                "are many, check that it sends to the bridge by one route only",
+            )
+        else:
+            overtaken = sender.sequences.is_overtaken(sequence)
+            lost = sender.sequences.note(universe, sequence)
         sender.priorities[universe] = priority
-        return self._if_changed(
-            sender, lambda: source.take(universe, channels, sequence, hold=sender.held)
-        )
+        sender.lost_a_packet |= lost
+        frames = sender.finder.add(universe, channels, sender.heard, overtaken=overtaken)
+        return self._ended(sender, frames)
 
     def _forget(self, key: Hashable) -> list[ReceivedFrame]:
         """The next sender in line, if there is one, is shown at once."""
@@ -106,35 +112,73 @@ class Universes(Receiver):
             return []
         self._on_show = None
         best = self._best()
-        return self._show(best) if best and best.source.shown else []
+        return self._show(best) if best and best.universes else []
 
     def _best(self) -> Sender | None:
         ranked = self._senders.values()
         return max(ranked, key=lambda each: (each.priority, each is self._on_show), default=None)
 
-    def _if_changed(self, sender: Sender, step: Callable[[], bool]) -> list[ReceivedFrame]:
-        before = sender.source.incomplete
-        changed = step()
-        self.incomplete += sender.source.incomplete - before
-        return self._show(sender) if changed and sender is self._best() else []
+    def _ended(self, sender: Sender, frames: list[Parts]) -> list[ReceivedFrame]:
+        shown = []
+        for parts in frames:
+            sender.universes |= parts
+            if sender.lost_a_packet:
+                self.incomplete, sender.lost_a_packet = self.incomplete + 1, False
+                self._explain(
+                    "lost",
+                    f"A packet from {sender.address} was lost, so its LEDs kept their colours for "
+                    "a frame. If that is seen often, use a cable, or a lower frame rate",
+                )
+            if (best := self._best()) is sender:
+                shown += self._show(sender)
+            elif best:
+                self._explain(
+                    "second sender",
+                    f"A second sender, at {sender.address}, is not shown while the one at "
+                    f"{best.address} sends. Stop one, or give the bridge another --universe",
+                )
+        return shown
 
     def _show(self, sender: Sender) -> list[ReceivedFrame]:
-        self._on_show, universes = sender, sender.source.shown
-        size, pixel = self._size or self._size_of(sender), self.channel_map.pixel_format.colours
-        last = max(universes)
-        parts = [universes.get(n, b"")[:size].ljust(size, b"\0") for n in range(self.first, last)]
-        body = b"".join([*parts, universes[last][:size]])[self.channel_map.first_channel :]
-        body = body[: pixel * min(len(body) // pixel, self.channel_map.total_leds)]
-        return [ReceivedFrame(body, self.channel_map.pixel_format)] if body else []
+        self._on_show, universes = sender, sender.universes
+        sender.fills_universes = fills_universes(universes, before=sender.fills_universes)
+        channels = self._layout.channels(universes, filled=sender.fills_universes)
+        return self._whole_pixels(channels, self.channel_map.pixel_format)
 
-    def _size_of(self, sender: Sender) -> int:
-        """A sender of 510 channels may pad them to 512, but then with zeros, and always."""
-        universes = sender.source.shown
-        full = [channels for channels in universes.values() if len(channels) > _WHOLE_PIXELS]
-        pads = len(full) == len(universes) and not any(any(each[_WHOLE_PIXELS:]) for each in full)
-        sender.fills_universes = bool(full) and (sender.fills_universes or not pads)
-        return (
-            CHANNELS
-            if sender.fills_universes or self.channel_map.pixel_format.rgbw
-            else _WHOLE_PIXELS
-        )
+    def _is_on_strip(self, universe: int, channels: bytes) -> bool:
+        """Also says what the packet shows to be wrong with the layout."""
+        layout = self._layout
+        if universe == self._lowest_first:
+            layout.first = universe
+        if universe != layout.first:
+            self.channel_map.make_sure()
+        is_on_strip = layout.reaches_strip(universe) and universe <= self.highest
+        if is_on_strip or layout.reaches_strip(universe - 1):
+            self._latest[universe] = channels
+        for earlier in (universe - 1, universe):
+            if earlier in self._latest and earlier + 1 in self._latest:
+                self._doubt_layout(earlier, self._latest[earlier])
+        self.outside += not is_on_strip
+        if not is_on_strip:
+            fix = f"The strip starts at universe {layout.first}; give another with --universe"
+            if universe > layout.first and self._may_be_rgbw(layout.start_of(universe) + 1):
+                fix += ", or if the sender's pixels are RGBW, give --rgbw"
+            self._missed(f"universe {universe}", fix)
+        return is_on_strip
+
+    def _doubt_layout(self, universe: int, channels: bytes) -> None:
+        """Of a universe that another follows. Senders differ here, so the flags must settle it."""
+        if self._layout.may_keep_pixels_whole(universe, channels):
+            self._explain(
+                "split",
+                f"With this --start-channel, one pixel is taken to lie in both universes {universe}"
+                f" and {universe + 1}. If colours slip from there on, give --whole-pixels",
+            )
+        elif size := self._layout.shorter_size(universe, channels, padded=self.pads_to_even):
+            self._explained |= {"outside", "too long"}  # those would follow from this
+            self._explain(
+                "short",
+                f"Universe {universe} has only {len(channels)} channels, so the LEDs after them "
+                f"stay dark. If universe {universe + 1} should go on from there, give "
+                f"--universe-size {size}",
+            )

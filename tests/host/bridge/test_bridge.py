@@ -20,7 +20,7 @@ from pixelwire.host.bridge.receiver import ChannelMap
 from pixelwire.host.bridge.relay import Bridge
 from pixelwire.host.commands import bridge as command
 from pixelwire.host.links import Link, LinkError
-from support.packets import artdmx, ddp, sacn
+from support.packets import ARTPOLL, artdmx, ddp, listed_universes, sacn
 from support.senders import awa
 from support.terminal import Terminal
 from support.virtual import PIXELWIRE, virtual
@@ -31,7 +31,7 @@ def fake_sockets(monkeypatch):
     """Sockets that only note what they are asked. Like Linux's, each joins 20 groups at most."""
     made = []
 
-    def make(*_):
+    def make(family, kind=socket.SOCK_STREAM):
         def setsockopt(level, option, value):
             if option == socket.IP_ADD_MEMBERSHIP and level == socket.IPPROTO_IP:
                 if len(udp.groups) == 20:
@@ -44,17 +44,20 @@ def fake_sockets(monkeypatch):
 
         udp = MagicMock(groups=[], setsockopt=setsockopt, recvfrom=recvfrom)
         udp.__enter__.return_value, udp.getsockname = udp, lambda: udp.bind.call_args[0][0]
-        made.append(udp)
+        made.extend([udp] * (kind == socket.SOCK_DGRAM))
         return udp
 
     link = Mock(spec=Link)
-    link.name = "link"
+    link.name = link.description = "link"
     monkeypatch.setattr(listener.socket, "socket", make)
     monkeypatch.setattr(command, "open_link", lambda *_: link)
     return made
 
 
-@pytest.mark.parametrize(("protocol", "port"), [("ddp", 4048), ("sACN", 5568), ("Art-Net", 6454)])
+@pytest.mark.parametrize(
+    ("protocol", "port"),
+    [("ddp", 4048), ("sACN", 5568), ("E1.31", 5568), ("e131", 5568), ("Art-Net", 6454)],
+)
 def test_it_listens_on_loopback_and_joins_nothing_unless_asked(protocol, port, fake_sockets, cli):
     assert cli("bridge", "--port", "a", "--protocol", protocol, "--seconds", 0.1).code == 0
     (udp,) = fake_sockets
@@ -75,6 +78,8 @@ def test_multicast_joins_the_strip_s_groups_and_the_sync_s(fake_sockets, cli):
     [
         ("--protocol dmx", "Choose from: ddp, sacn, artnet"),
         ("--universe 1", "DDP has no universes"),
+        ("--whole-pixels", "DDP has no universes"),
+        ("--protocol sacn --whole-pixels --rgbw --universe-size 3", "less than a pixel"),
         ("--protocol sacn --universe 0", "from 1 to 63999"),
         ("--protocol artnet --universe 32768", "from 0 to 32767"),
         ("--protocol sacn --universe-size 513", "from 3 to 512"),
@@ -121,7 +126,7 @@ def test_a_slow_or_missing_board_holds_up_no_other_and_then_gets_the_newest():
         Output(connect, print, may_be_missing=True)
         for connect in (lambda: slow, when_plugged_in, lambda: quick)
     ]
-    with listener.listen(":0", 0) as udp, socket.socket(type=socket.SOCK_DGRAM) as sender:
+    with listener.listen(":0", 0, print) as udp, socket.socket(type=socket.SOCK_DGRAM) as sender:
         bridge = Bridge(udp, Ddp(ChannelMap(4), print), list(zip(outputs, (1, 2, 1), strict=True)))
         thread = threading.Thread(target=bridge.run, args=(60,))
         thread.start()
@@ -170,6 +175,61 @@ def test_two_boards_are_asked_their_lengths_and_make_one_strip(tmp_path):
         first.until(body[:24])
         second.until(body[24:])
     assert (result["outside_packets"], result["said"].count("strip of 16 LEDs")) == (2, 1)
+
+
+def test_an_artpoll_is_answered_to_the_poller_and_a_flood_is_not():
+    result = {}
+    with Terminal() as terminal, socket.socket(type=socket.SOCK_DGRAM) as poller:
+        flags = "--protocol", "artnet", "--leds", 340, "--universe", 4
+        with bridge_to(terminal.port, *flags, result=result) as port:
+            poller.connect(("127.0.0.1", port))
+            poller.settimeout(30)
+            for _ in range(50):
+                poller.send(ARTPOLL)
+            reply = poller.recv(1000)
+            poller.send(artdmx(4, b"abc"))
+            terminal.until(awa(b"abc"))
+    assert (reply[10:14], listed_universes(reply)) == (bytes([127, 0, 0, 1]), [4, 5])
+    assert result["ignored_packets"] > 40
+
+
+def test_a_bridge_on_every_interface_names_the_one_that_the_poller_reaches():
+    udp = Mock(family=socket.AF_INET, getsockname=lambda: ("0.0.0.0", 6454))
+    assert listener.address_towards(udp, "127.0.0.1") == "127.0.0.1"
+
+
+def other_program(port=0, *, shares=True):
+    udp = socket.socket(type=socket.SOCK_DGRAM)
+    udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shares)
+    udp.bind(("127.0.0.1", port))
+    return udp
+
+
+@pytest.mark.parametrize(
+    ("protocol", "shares", "code", "words"),
+    [
+        ("sacn", True, 0, "Another program has port"),
+        ("artnet", True, 0, "Another program has port"),
+        ("sacn", False, 2, "does not share it"),
+        ("ddp", True, 2, "another program has that port"),
+    ],
+)
+def test_a_port_that_a_sender_has_bound(protocol, shares, code, words, cli):
+    with Terminal() as terminal, other_program(shares=shares) as other:
+        flags = "--protocol", protocol, "--listen", f":{other.getsockname()[1]}", "--seconds", 0.01
+        done = cli("bridge", "--port", terminal.port, *flags)
+    assert (done.code, words in done.err) == (code, True)
+
+
+@pytest.mark.parametrize("protocol", ["ddp", "sacn", "artnet"])
+def test_a_sender_may_bind_the_port_later_but_a_second_bridge_may_not(protocol, cli):
+    with Terminal() as terminal:
+        flags = "--port", terminal.port, "--protocol", protocol, "--seconds", 0.01
+        with listener.listen(":0", 0, print, share=True) as first:
+            other_program(port := first.getsockname()[1]).close()
+            done = cli("bridge", "--listen", f":{port}", *flags)
+        assert (done.code, "another `pixelwire bridge` is there" in done.err) == (2, True)
+        assert cli("bridge", "--listen", f":{port}", *flags).code == 0
 
 
 def test_a_board_among_several_that_does_not_tell_its_length(cli, monkeypatch):

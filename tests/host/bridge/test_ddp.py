@@ -8,31 +8,39 @@ from pixelwire.host.bridge.receiver import ChannelMap
 from support.packets import ddp
 
 
-def frames(*packets, leds=4, **options):
+def received(*packets, leds=4, **options):
+    """From a burst of packets, and the pause after it."""
     receiver = Ddp(ChannelMap(leds, **options), print)
-    return [frame.body for each in packets for frame in receiver.feed(each, "", 0)]
+    return [frame for each in packets for frame in receiver.feed(each, "", 0)] + receiver.poll(0.02)
 
 
-@pytest.mark.parametrize("kind", [0, 1, 0x0B, 0x8B])
-def test_a_frame_ends_at_its_push(kind):
+def frames(*packets, **options):
+    return [frame.body for frame in received(*packets, **options)]
+
+
+@pytest.mark.parametrize("kind", [0, 1, 0x0A, 0x0B, 0x8B])
+@pytest.mark.parametrize("destination", [0, 1, 255])
+def test_a_frame_ends_at_its_push(kind, destination):
     first = ddp(b"abcdef", flags=0x40, kind=kind)
-    assert frames(first, ddp(b"ghi", 6, kind=kind, destination=255)) == [b"abcdefghi"]
+    assert frames(first, ddp(b"ghi", 6, kind=kind, destination=destination)) == [b"abcdefghi"]
     assert frames(first, ddp(), ddp()) == [b"abcdef"]
     assert frames(first, ddp(b"ghi", 6, flags=0x51)) == [b"abcdefghi"]
 
 
-def test_a_sender_that_never_pushes():
-    receiver = Ddp(ChannelMap(4), print)
-    parts = [
-        ddp(data, offset, flags=0x40) for data, offset in ((b"abc", 0), (b"def", 3), (b"ABC", 0))
-    ]
-    assert [[frame.body for frame in receiver.feed(part, "", 1)] for part in parts] == [
-        [],
-        [],
-        [b"abcdef"],
-    ]
-    assert receiver.poll(1.09) == []
-    assert receiver.poll(1.11)[0].body == b"ABCdef"
+@pytest.mark.parametrize("pushes", ["never", "last", "apart", "always"])
+@pytest.mark.parametrize("leds", [1, 480, 481, 2000])
+@pytest.mark.parametrize("period", [0.002, 0.025, 1])
+def test_every_frame_is_whole_and_prompt_however_a_sender_pushes(pushes, leds, period):
+    """OpenRGB pushes on every packet, and xLights can push in a packet of its own."""
+    receiver, shown = Ddp(ChannelMap(leds), print), []
+    bodies = [bytes([n]) * 3 * leds for n in range(1, 21)]
+    for n, body in enumerate(bodies):
+        shown += receiver.poll(n * period)
+        for at in range(0, len(body), 1440):
+            push = pushes == "always" or (pushes == "last" and at + 1440 >= len(body))
+            shown += receiver.feed(ddp(body[at : at + 1440], at, 0x40 | push), "", n * period)
+        shown += receiver.feed(ddp(), "", n * period) if pushes == "apart" else []
+        assert not n or [frame.body for frame in shown] == bodies[: n + 1]
 
 
 def test_a_sender_that_pushes_ends_no_frame_without_a_push():
@@ -40,13 +48,19 @@ def test_a_sender_that_pushes_ends_no_frame_without_a_push():
     assert frames(ddp(b"one"), unpushed, ddp(b"new")) == [b"one", b"new"]
 
 
-@pytest.mark.parametrize(("silence", "shown"), [(0.09, []), (0.11, [b"two"])])
+@pytest.mark.parametrize(("silence", "shown"), [(0.099, []), (0.1, [b"two", b"new"])])
 def test_after_a_silence_a_sender_that_pushed_need_not(silence, shown):
     receiver = Ddp(ChannelMap(4), print)
-    assert receiver.feed(ddp(b"one"), "", 0) == [(b"one", RGB)]
-    assert receiver.poll(silence) == []
+    assert receiver.feed(ddp(b"one"), "", 0) + receiver.poll(silence) == [(b"one", RGB)]
     unpushed = [ddp(body, flags=0x40) for body in (b"two", b"new")]
     assert [f.body for each in unpushed for f in receiver.feed(each, "", silence)] == shown
+
+
+def test_a_frame_whose_push_never_comes_is_shown_after_a_silence():
+    receiver = Ddp(ChannelMap(4), print)
+    for packet in (ddp(b"one"), ddp(b"two", flags=0x40)):
+        receiver.feed(packet, "", 0)
+    assert (receiver.poll(0.099), receiver.poll(0.1)) == ([], [(b"two", RGB)])
 
 
 def test_a_sender_that_starts_to_push():
@@ -90,6 +104,8 @@ def test_fuzz():
     [
         (0x1B, RGB, RGBW),
         (0x9B, RGB, RGBW),
+        (0x1A, RGB, RGBW),
+        (0x0A, RGBW, RGB),
         (0, RGBW, RGBW),
         (1, RGBW, RGBW),
         (0, RGB, RGB),
@@ -97,7 +113,7 @@ def test_fuzz():
     ],
 )
 def test_rgbw_by_its_type_or_else_by_the_flag(kind, flag, expected):
-    found = Ddp(ChannelMap(1, pixel_format=flag), print).feed(ddp(b"rgbwRGBW", kind=kind), "", 0)
+    found = received(ddp(b"rgbwRGBW", kind=kind), leds=1, pixel_format=flag)
     assert found == [(b"rgbw"[: expected.colours], expected)]
 
 
@@ -113,10 +129,10 @@ def test_packets_off_the_strip_are_counted_and_explained_once():
     receiver = Ddp(
         ChannelMap(999, first_channel=30, ask_board=lambda: asked.append(1) or 4), said.append
     )
-    assert receiver.feed(ddp(b"abc", 30), "", 0) == [(b"abc", RGB)]
+    assert receiver.feed(ddp(b"abc", 30), "", 0) + receiver.poll(1) == [(b"abc", RGB)]
     assert not asked
     for offset, outside in [(41, 0), (42, 1), (27, 2), (28, 2), (9000, 3)]:
-        receiver.feed(ddp(b"abc", offset), "", 0)
+        receiver.feed(ddp(bytes(3), offset), "", 0)
         assert receiver.outside == outside
     assert (len(said), len(asked), receiver.ignored) == (1, 1, 0)
     assert "channel 43 falls outside the strip of 4 LEDs" in said[0]
@@ -125,8 +141,8 @@ def test_packets_off_the_strip_are_counted_and_explained_once():
 
 @pytest.mark.parametrize(
     ("packet", "ignored"),
-    [(ddp(b"abc", destination=destination), 1) for destination in (0, 2, 254)]
-    + [(ddp(b"abc", kind=2), 1), (ddp(kind=2), 0), (ddp(b"abc", flags=0xC1), 1), (b"", 1)],
+    [(ddp(b"abc", destination=destination), 1) for destination in (2, 245, 254)]
+    + [(ddp(b"abc", kind=4), 1), (ddp(kind=4), 0), (ddp(b"abc", flags=0xC1), 1), (b"", 1)],
 )
 def test_what_is_ignored_is_counted(packet, ignored):
     receiver = Ddp(ChannelMap(4), print)
@@ -135,14 +151,7 @@ def test_what_is_ignored_is_counted(packet, ignored):
 
 
 def test_a_packet_may_start_and_end_inside_a_pixel():
-    parts = ddp(b"b", 1), ddp(b"cd", 2), ddp(b"fgh", 5), ddp(b"A")
-    assert frames(*parts, leds=2) == [b"\0b\0", b"\0bcd\0\0", b"\0bcd\0f", b"Abcd\0f"]
-
-
-def test_a_silence_of_exactly_100_ms_ends_a_frame():
-    receiver = Ddp(ChannelMap(4), print)
-    receiver.feed(ddp(b"abc", flags=0x40), "", 0)
-    assert receiver.poll(0.1) == [(b"abc", RGB)]
+    assert frames(ddp(b"b", 1), ddp(b"cd", 2), ddp(b"fgh", 5), leds=2) == [b"\0bcd\0f"]
 
 
 def test_a_board_that_does_not_answer_leaves_the_strip_at_its_longest():

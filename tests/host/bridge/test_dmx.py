@@ -66,7 +66,7 @@ def test_flags_for_the_first_universe_its_size_the_start_and_white(kind, packet)
     assert wire.send(*(packet(n, part, 1) for n, part in parts.items())) + wire.wait() == [
         b"abcdefgh"
     ]
-    assert (wire.receiver.outside, len(wire.said)) == (2, 1)
+    assert wire.receiver.outside == 2
     assert "universe 8" in wire.said[0]
     assert "--universe" in wire.said[0]
 
@@ -77,76 +77,13 @@ def test_art_net_starts_at_0_if_that_comes(first, shown):
     assert wire.send(artdmx(0, full(5)), artdmx(1, full(6))) + wire.wait() == [shown]
 
 
-COUNTING = {
-    "sACN": (Sacn, sacn, lambda frame, n: frame),
-    "sACN, each from its own start": (Sacn, sacn, lambda frame, n: frame + 90 * n),
-    "sACN, a count of packets": (Sacn, sacn, lambda frame, n: 4 * frame + n),
-    "Art-Net": (ArtNet, artdmx, lambda frame, n: frame % 255 + 1),
-    "Art-Net, through 0": (ArtNet, artdmx, lambda frame, n: (frame + 1) % 256),
-    "Art-Net, a count of packets": (ArtNet, artdmx, lambda frame, n: (4 * frame + n) % 255 + 1),
-}
-
-
-@pytest.mark.parametrize("counting", COUNTING)
-@pytest.mark.parametrize("loss", [0, 0.02, 0.2])
-@pytest.mark.parametrize("seed", range(3))
-def test_no_frame_mixes_two_whatever_is_lost_repeated_or_late(counting, loss, seed):
-    (kind, packet, sequence), rng = COUNTING[counting], random.Random(seed)
-    wire, shown, whole = Wire(kind), [], []
-    packets = []
-    for frame in range(600):
-        mark = frame.to_bytes(2) * 255
-        own = [packet(1 + n, mark, sequence(frame, n)) for n in range(4)]
-        kept = [each for each in own if frame < 3 or rng.random() >= loss]
-        whole += [4 * mark] * (kept == own)
-        packets += kept
-        if frame >= 3 and rng.random() < loss:
-            packets.append(rng.choice(packets[-6:]))
-    for each in packets:
-        shown += wire.send(each) + (wire.wait() if shown and rng.random() < loss / 10 else [])
-    assert shown == [body for body in whole if body in shown]
-    assert len(shown) >= len(whole) * (1 - loss)
-    assert (wire.receiver.incomplete > 0) == (loss > 0)
-
-
-@pytest.mark.parametrize("sequence", [lambda n: 0, lambda n: n], ids=["none", "counted"])
-def test_joining_in_mid_frame_and_a_lost_first_or_last_universe(sequence):
-    wire, shown = Wire(ArtNet), []
-    for n, universes in enumerate(
-        [(2, 3), (1, 2, 3), (2, 3), (1, 2, 3), (1, 2), (1, 2, 3), (1,)], 1
-    ):
-        shown += wire.send(*(artdmx(u, full(n), sequence(n)) for u in universes))
-    assert shown + wire.wait() == [3 * full(n) for n in (2, 4, 6)]
-
-
-def test_universes_in_any_order_and_a_packet_that_the_next_frame_overtakes():
-    wire = Wire(Sacn)
-    order = [(2, 1), (1, 1), (2, 2), (1, 2), (1, 3), (1, 4), (2, 3), (2, 4)]
-    shown = wire.send(*(sacn(u, full(n), n) for u, n in order))
-    assert shown + wire.wait() == [2 * full(n) for n in (1, 2, 4)]
-
-
 def test_a_sender_that_leaves_out_what_has_not_changed():
     wire = started()
-    assert wire.send(sacn(1, full(2), 2)) + wire.wait() == []  # universe 2 may have been lost
-    assert wire.send(sacn(1, full(2), 3), sacn(2, full(1), 2)) + wire.wait() == [full(2) + full(1)]
-    assert wire.send(sacn(2, full(3), 3)) + wire.wait() == [full(2) + full(3)]
-    # Once a packet is known to be lost, that trust is gone.
-    assert wire.send(sacn(1, full(4), 5)) + wire.wait() == []
-
-
-def test_a_sync_after_each_universe():
-    wire = Wire(ArtNet)
-    for n in (1, 2):
-        shown = wire.send(*(each for u in (1, 2, 3) for each in (artdmx(u, full(n)), ARTSYNC)))
-        assert shown[-1] == 3 * full(n)
-    assert len(shown) == 1
-
-
-def test_a_sender_that_drops_a_universe_for_good_is_shown_again_after_16_frames():
-    wire = started()
-    shown = wire.send(*(sacn(1, full(n), n) for n in range(2, 30)))
-    assert shown == [full(n) + full(1) for n in range(2 + 16, 30)]
+    assert wire.send(sacn(1, full(2), 2)) + wire.wait(0.02) == [full(2) + full(1)]
+    assert wire.send(sacn(2, full(3), 2)) + wire.wait(0.02) == [full(2) + full(3)]
+    assert wire.receiver.incomplete == 0
+    assert wire.send(sacn(1, full(4), 9), sacn(2, full(4), 9)) == [2 * full(4)]
+    assert wire.receiver.incomplete == 1
 
 
 @pytest.mark.parametrize(
@@ -196,6 +133,7 @@ def test_sacn_s_sync(options, runs_on):
     assert wire.send(*frame(4), sacn_sync(8)) + wire.wait() == []
     assert wire.send(sacn_sync(7), sacn_sync(7)) == [2 * full(4)]
     assert wire.send(*frame(5), frame(6)[0], sacn_sync(7)) == []  # 5's sync was lost
+    assert wire.send(frame(6)[1]) == [2 * full(6)]
     assert wire.wait(2) == wire.send(*frame(7)) == wire.wait(0.6) == []
     assert wire.send(*frame(8))[-1:] == [2 * full(8)] * runs_on
     assert wire.send(*frame_from("a", 9))[-1] == 2 * full(9)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from pixelwire.gateware.pixels import RGB
 from pixelwire.host.bridge.dmx.artnet import ArtNet
 from pixelwire.host.bridge.dmx.sacn import Sacn
 from pixelwire.host.bridge.receiver import ChannelMap
@@ -123,9 +124,16 @@ def test_ending_a_stream_shows_its_last_frame_at_once_unless_the_end_is_stale(se
     assert [frame.body for frame in receiver.feed(ending, "", 0)] == frames
 
 
-def test_art_net_s_step_from_255_to_1_is_no_lost_packet():
-    """A loss would end the trust in a sender that leaves out what has not changed."""
-    receiver = make(ArtNet, size=3)
-    for n, packets in enumerate([[(1, 253), (2, 253)], [(1, 254)], [(1, 255), (2, 254)]]):
-        shown(receiver, *(artdmx(u, b"old", sequence) for u, sequence in packets), now=n)
-    assert shown(receiver, artdmx(1, b"new", 1), now=3) == [b"newold"]
+@pytest.mark.parametrize(
+    ("kind", "packet", "after", "lost"),
+    [(ArtNet, artdmx, 0, 0), (ArtNet, artdmx, 1, 0), (ArtNet, artdmx, 2, 1), (Sacn, sacn, 1, 1)],
+)
+def test_art_net_s_step_from_255_to_1_is_no_lost_packet(kind, packet, after, lost):
+    shown(receiver := make(kind), packet(1, b"old", 255), packet(1, b"new", after))
+    assert receiver.incomplete == lost
+
+
+def test_a_terminated_universe_is_not_waited_for():
+    receiver = make(Sacn, size=3)
+    shown(receiver, sacn(1, b"abc", 1), sacn(2, b"def", 1), sacn(2, b"", 2, options=TERMINATED))
+    assert receiver.feed(sacn(1, b"new", 2), "", 1) == [(b"newdef", RGB)]
