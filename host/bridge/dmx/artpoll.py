@@ -1,8 +1,8 @@
 """Art-Net's discovery. A controller such as OLA sends only the universes that a reply lists."""
 
-import socket
 import struct
 from collections.abc import Sequence
+from ipaddress import IPv4Address
 from itertools import groupby
 
 from ..receiver import ARTNET_START
@@ -21,7 +21,7 @@ _POLLERS_A_SECOND = 4
 
 def poll_replies(address: str, universes: Sequence[int]) -> list[bytes]:
     """A reply lists up to four universes, which must be alike but for their lowest four bits."""
-    own = bytes(4) if ":" in address else socket.inet_aton(address)  # Art-Net knows no IPv6
+    own = bytes(4) if ":" in address else IPv4Address(address).packed  # Art-Net knows no IPv6
     replies: list[bytes] = []
     for (block, _), group in groupby(universes, lambda n: (n >> 4, n // _PORTS_A_REPLY)):
         ports = bytes(universe & 15 for universe in group)
