@@ -13,6 +13,7 @@ Places = NDArray[np.intp]
 _NS = 10**6
 FALLS_AT, RISES_AT = 0.3, 0.7  # of the swing
 _LONGEST_SPIKE = 100 * _NS
+_OVERSHOOT = 0.2  # of the swing
 _SETTLED = 800 * _NS  # about the longest that a bit stays at one level
 _ENOUGH = 200_000  # samples to take a median of
 
@@ -79,10 +80,21 @@ def measure(times: Times, volts: Volts) -> Analog | None:
     reached, high = high, _settling_level(times, volts, low, high, np.median(lengths[is_high]))
     swing = high - low
     weakest = _weakest(times, volts, low, high)
-    wild = np.flatnonzero((volts > high + swing / 2) | (volts < low - swing / 2))
+    wild = _spikes(times, volts, low, high)
     top = min(low + 0.9 * swing, reached - 0.02 * swing)
     rise, fall = _slopes(times, volts, low + 0.1 * swing, top)
     return Analog(times, volts, low, high, weakest, noise, rise, fall, wild)
+
+
+def _spikes(times: Times, volts: Volts, low: float, high: float) -> Places:
+    """Samples far beyond the levels, and those a little beyond that are not an edge's overshoot."""
+    swing = high - low
+    beyond = np.maximum(volts - np.float32(high), np.float32(low) - volts)
+    places = np.flatnonzero(beyond > _OVERSHOOT * swing)
+    _, at = _flips(volts, low + FALLS_AT * swing, low + RISES_AT * swing)
+    lengths = np.diff(times[at], prepend=times[0], append=times[-1])
+    is_brief = lengths[np.searchsorted(at, places, "right")] <= _LONGEST_SPIKE + _NS
+    return places[is_brief | (beyond[places] > swing / 2)]
 
 
 def _some(values: Volts) -> Volts:

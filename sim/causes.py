@@ -8,6 +8,7 @@ from pixelwire.gateware.units import InputError, Quantity, show_time
 
 from .checker import judge
 from .diagnosis import bits, frames, line, places
+from .diagnosis.evidence import faulty, is_like_a_clock
 from .levels import judge_levels, supply
 from .pulses import Pulses
 from .report import Report
@@ -47,18 +48,29 @@ def explained(pulses: Pulses, report: Report, *, vdd: float, order_was_guessed: 
 
 def _causes(pulses: Pulses, report: Report, order_was_guessed: bool) -> Iterator[str]:
     # Nothing else can be told from a line that is upside down.
-    if cause := line.at_rest(pulses, report):
+    if cause := line.at_rest(pulses, report) or line.a_clock(pulses):
         yield cause
         return
-    glitch = places.glitch(pulses, report)
-    cause = (
-        places.first_pulse(pulses, report)
-        or places.same_bit(pulses, report)
-        or bits.every_bit(pulses, report)
-    )
-    yield from filter(None, (cause, glitch, *frames.gaps(pulses, report)))
-    if not glitch:
+    glitches = places.glitches(pulses, report)
+    # Many glitches cut up so many lows that the bits' own times cannot be told.
+    if glitches.sum() <= max(len(glitches) / 20, 1):
+        yield from _bit_causes(pulses, report)
+    if glitches.any():
+        yield places.glitch(pulses, glitches)
+    yield from frames.gaps(pulses, report)
+    if not glitches.any():
         yield from frames.lengths(pulses, report, order_was_guessed)
+
+
+def _bit_causes(pulses: Pulses, report: Report) -> Iterator[str]:
+    if cause := places.first_pulse(pulses, report) or places.same_bit(pulses, report):
+        yield cause
+        return
+    stretched = places.stretched_zeros(pulses)
+    if not stretched.any() or (faulty(pulses) & ~stretched).any():
+        yield from filter(None, [bits.every_bit(pulses, report)])
+    if stretched.any():
+        yield places.stretched(pulses, stretched)
 
 
 def _notes(pulses: Pulses, report: Report) -> Iterator[str]:
@@ -69,7 +81,7 @@ def _notes(pulses: Pulses, report: Report) -> Iterator[str]:
         yield (
             f"There is a spike of {analog.volts[worst]:.2f} V at "
             f"{show_time(analog.times[worst] / NS)}, with {counted(len(analog.spikes), 'sample')} "
-            "far outside the levels in all. No spike is read as a bit here, but an LED may take it "
+            "outside the levels in all. No spike is read as a bit here, but an LED may take it "
             "for one. Shorten the probe's ground lead; if it stays, add a resistor to the line."
         )
     if pulses.may_vanish:
@@ -78,6 +90,8 @@ def _notes(pulses: Pulses, report: Report) -> Iterator[str]:
         yield f"At this sample rate, {unsure} pulses could be a 0 or a 1; colours may be misread."
     if len(pulses.highs) and not pulses.before_reset.any():
         yield "No reset follows any pulse, so nothing latches while this recording lasts."
+    if is_like_a_clock(pulses) and not pulses.before_reset.any():
+        yield "Every pulse is alike, so this may be a clock. Capture a frame's start or end too."
     beyond = (
         t.min < (t.limit.min or 0) or t.max > (t.limit.max or t.max)
         for t in report.timings.values()

@@ -5,18 +5,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.chips import LABELS
-from pixelwire.gateware.pixels import PixelFormat, colour_order
-from pixelwire.gateware.profiles import CHIPS, has_one_pixel_size
+from pixelwire.gateware.pixels import colour_order
 from pixelwire.gateware.units import InputError, show_hertz
 from pixelwire.sim.captures import read_named
-from pixelwire.sim.causes import check, explained
-from pixelwire.sim.checker import judge, likely_order
+from pixelwire.sim.causes import check
 from pixelwire.sim.levels import supply
 from pixelwire.sim.picture import draw_check
 from pixelwire.sim.pulses import Pulses
-from pixelwire.sim.report import Levels, Report, why
-from pixelwire.sim.waveform import SECOND, Waveform
+from pixelwire.sim.report import Levels, Report
+from pixelwire.sim.survey import survey
+from pixelwire.sim.waveform import SECOND
 from pixelwire.sim.wording import table
 from pixelwire.sim.writing import replacing
 
@@ -24,7 +22,6 @@ from ..config.chip_file import chip_from_arguments
 from .common import Progress, Result, add_chip, timings_json
 
 _LISTED_IN_JSON = 100
-_RANK = ("pass", "unknown", "fail")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,31 +44,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PNG",
         help="draw the histograms and frames (default: out/check.png)",
     )
-
-
-def _survey(
-    waveform: Waveform, order: str | None, progress: Progress
-) -> tuple[str, str, dict[str, Any]]:
-    """The part that suits best, the order to read it in, and every part's verdict."""
-    parts, scores, by_limits = {}, {}, {}
-    for name, chip in CHIPS.items():
-        progress(f"Judging against {name}")
-        # Several profiles have the same limits.
-        key = (chip.order, has_one_pixel_size(chip), *(getattr(chip, kind) for kind in LABELS))
-        if key not in by_limits:
-            pulses = Pulses(waveform, chip)
-            report = best = judge(pulses, order)
-            # With no part named, pixels of the other size are not ruled out.
-            if order is None and (likely := likely_order(pulses)) != report.order:
-                best = judge(pulses, likely)
-            misfit = len(best.order) != len(chip.order)
-            is_rare = not chip.order.startswith("GRB")
-            faults = _RANK.index(best.verdict), len(best.violations)
-            score = (*faults, best is not report, is_rare, misfit)
-            by_limits[key] = (score, best.order), {"verdict": report.verdict, "why": why(report)}
-        scores[name], parts[name] = by_limits[key]
-    name = min(scores, key=lambda name: scores[name][0])
-    return name, scores[name][1], parts
 
 
 def _levels_json(levels: Levels) -> dict[str, Any]:
@@ -121,15 +93,13 @@ def run(args: argparse.Namespace) -> Result:
     parts: list[str] = [f"Channel {channel!r}, {sampled}."]
     data: dict[str, Any] = {"channel": channel, "sample_rate_hz": rate}
     if chip is None:
-        best, read_as, data["chips"] = _survey(waveform, order, progress)
-        ranked = sorted(data["chips"].items(), key=lambda item: _RANK.index(item[1]["verdict"]))
+        found = survey(waveform, order, vdd=vdd, progress=progress)
+        report = found.report
+        data["chips"] = {name: asdict(finding) for name, finding in found.parts.items()}
         parts += [
-            table([name, *about.values()] for name, about in ranked),
-            f"In detail, for {best}, read as {read_as}:",
+            table([name, each.verdict, each.why] for name, each in found.parts.items()),
+            f"In detail, for {report.chip.name}, read as {report.order}:",
         ]
-        pulses = Pulses(waveform, CHIPS[best])
-        guessed = order is None and PixelFormat.of(read_as).rgbw
-        report = explained(pulses, judge(pulses, read_as), vdd=vdd, order_was_guessed=guessed)
     else:
         report = check(waveform, chip, order=order, vdd=vdd)
 

@@ -8,6 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from pixelwire.gateware.units import InputError, Quantity, nanoseconds
 
 from ..waveform import NS, Waveform, sample_time
@@ -16,8 +18,15 @@ from .channels import FORMATS, LARGEST_FILE, Request
 from .csv import read_csv
 from .dsview import read_dsview
 from .lines import Lines
+from .probes import is_probe_table, read_probes
+from .rates import counting_samples
 from .sigrok import read_sigrok
 from .vcd import read_vcd
+
+_TOO_SHORT = (
+    "Its pulses last under a nanosecond. If its times count samples, give their rate with "
+    "--sample-rate; otherwise give their unit with --timescale."
+)
 
 
 def _time_unit(timescale: str) -> int:
@@ -52,7 +61,18 @@ def _read_text(path: Path, lines: Lines, request: Request) -> tuple[str, Wavefor
     if b"\0" in lines.head[:512] or lines.head[:4096].count("\ufffd".encode()) > 200:
         raise foreign.unknown_binary(path)
     is_vcd = lines.head.lstrip().startswith(b"$") or b"$enddefinitions" in lines.head
-    return (read_vcd if is_vcd else read_csv)(lines, request)
+    read_table = read_probes if is_probe_table(lines.head) else read_csv
+    return (read_vcd if is_vcd else read_table)(lines, request)
+
+
+def _in_real_time(waveform: Waveform, request: Request) -> Waveform:
+    """An ILA's dump calls a sample 1 ps. That shows as pulses that nothing could have recorded."""
+    lengths = np.diff(waveform.edges[:10_000])
+    if waveform.tick and not request.timescale and len(lengths) and np.median(lengths) < NS:
+        if request.resolution:
+            return counting_samples(waveform, request.resolution)
+        waveform = replace(waveform, notes=(*waveform.notes, _TOO_SHORT))
+    return replace(waveform, resolution=request.resolution or waveform.resolution)
 
 
 def read_named(
@@ -74,11 +94,11 @@ def read_named(
         with path.open("rb") as file:
             request = Request(channel, resolution, unit, progress)
             name, waveform = _read(path, file, about.st_size, request)
+        return name, _in_real_time(waveform, request)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
-    return name, replace(waveform, resolution=resolution or waveform.resolution)
 
 
 def read_capture(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pixelwire.gateware.units import InputError, show_time
 
-from ..waveform import NS, SECOND, Times, Waveform, refuse_long, sample_time
+from ..waveform import NS, Times, Waveform, refuse_long, sample_time
 from ..wording import counted
 
 FORMATS = "CSV, VCD, FST, GHW, sigrok's .sr, Saleae's .bin or DSView's .dsl"
@@ -17,34 +17,8 @@ LARGEST_FILE = 2 << 30
 MOST_EDGES = 20_000_000
 MOST_ANALOG_VALUES = 50_000_000
 MOST_GAPS = 1000
+_ENOUGH_EDGES = 1_000_000  # of several channels, to stop reading at
 _COMPARED = 64  # edges that show, at once, that two channels are not one net
-# What logic analyzers sample at, in MHz.
-_RATES: tuple[float, ...] = (
-    0.5,
-    1,
-    2,
-    2.5,
-    3,
-    4,
-    5,
-    6,
-    6.25,
-    8,
-    10,
-    12,
-    12.5,
-    15,
-    16,
-    20,
-    24,
-    25,
-    30,
-    32,
-    40,
-    48,
-    50,
-)
-_RATES += (60, 64, 80, 100, 125, 200, 250)
 _RATE = re.compile(r"(?:sample ?rate\W+|channels at )(\d[\d.,]*(?:e\+?\d+)?\s*[kmg]?hz)", re.I)
 
 
@@ -62,18 +36,20 @@ def stated_resolution(text: str) -> int | None:
     return sample_time(match[1].replace(",", ".")) if match else None
 
 
-def snapped(times: Times, resolution: int) -> Times:
-    """`times` back on the grid of samples that a file's rounding took them off."""
-    return np.rint(times / resolution).astype(np.int64) * resolution
-
-
 def too_many_edges() -> InputError:
     return InputError(f"it has over {MOST_EDGES:,} edges, which is the limit; capture less")
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - 40} more" if len(names) > 40 else ""
+    more = ""
+    if len(names) > 40:  # a bus's bits must not crowd out the single wires
+        names, more = sorted(names, key=lambda name: "[" in name), f" and {len(names) - 40} more"
     return ", ".join(repr(name[:200]) for name in names[:40]) + more
+
+
+def _path(name: str) -> str:
+    """With a dot before each part. Vivado parts them with "/", and Quartus with "|"."""
+    return "." + re.sub(r"[/|]", ".", name.lower())
 
 
 def _matching(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:
@@ -84,9 +60,9 @@ def _matching(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:
     tests: list[Callable[[str], bool]] = [
         lambda name: name == wanted,
         lambda name: name.lower() == lower,
-        lambda name: name.lower().endswith("." + lower),
+        lambda name: _path(name).endswith(_path(lower)),
         lambda name: name.lower() in (f"channel {lower}", f"d{lower}", f"ch{lower}"),
-        lambda name: f".{name.lower()}".rpartition("[")[0].endswith("." + lower),
+        lambda name: _path(name).rpartition("[")[0].endswith(_path(lower)),
     ]
     for test in tests:
         if found := [n for n, names in enumerate(aliases) if any(map(test, names))]:
@@ -117,9 +93,9 @@ class Channels:
         if channel is not None and len(self.wanted) > 1 and not (dump and len(bits) == 1):
             raise self._choose(self._several, self.wanted)
 
-    def _choose(self, cause: str, among: Iterable[int]) -> InputError:
+    def _choose(self, cause: str, among: Iterable[int], more: str = "") -> InputError:
         return InputError(
-            f"{cause}; choose with --channel from {_listed([self.names[n] for n in among])}"
+            f"{cause}; choose with --channel from {_listed([self.names[n] for n in among])}{more}"
         )
 
     def feed(self, n: int, times: Times, levels: NDArray[np.bool_]) -> None:
@@ -143,16 +119,22 @@ class Channels:
         self.feed(n, times, levels)
 
     def active(self) -> list[int]:
-        """The channels with a whole pulse so far. Several that differ are refused at once."""
-        active = [n for n, count in sorted(self._counts.items()) if count >= 2]
-        if len(active) < 2:
-            return active
-        if self._dump and sum(self._counts.values()) <= 4 * MOST_EDGES:
+        """The channels with a whole pulse so far."""
+        return [n for n, count in sorted(self._counts.items()) if count >= 2]
+
+    def refuse_several(self) -> None:
+        """While reading: a large file with several active channels is not read to its end."""
+        edges = sum(self._counts.values())
+        if edges < _ENOUGH_EDGES or len(active := self.active()) < 2:
+            return
+        if self._dump and edges <= 4 * MOST_EDGES:
             # The last edge may be one of several at an instant, not all read yet.
             count = min(_COMPARED, *(self._counts[n] - 1 for n in active))
             if len({self._joined(n)[:count].tobytes() for n in active}) == 1:
-                return active
-        raise self._choose(self._several, self._distinct(active))
+                return
+        others = _listed([self.names[n] for n in sorted(set(self.wanted) - set(active))])
+        more = f". Only its start was read, so these may be active too: {others}" * bool(others)
+        raise self._choose(self._several, self._distinct(active), more)
 
     def _joined(self, n: int) -> Times:
         self._edges[n] = [np.concatenate(self._edges[n])]
@@ -198,31 +180,3 @@ def with_gaps(waveform: Waveform, gaps: Sequence[tuple[int, int]]) -> Waveform:
         f"{show_time(starts[0] / NS)}. A frame that a gap cuts is partial."
     )
     return replace(waveform, edges=edges, gaps=tuple(gaps), notes=(*waveform.notes, note))
-
-
-def guess_resolution(waveform: Waveform) -> int:
-    """The slowest usual rate whose grid the edges lie on, to the nanosecond that files keep."""
-    lengths = np.diff(waveform.edges[:100_000])
-    lengths = lengths[lengths < 10**6 * NS]
-    for mhz in _RATES:
-        step = round(SECOND / (mhz * 10**6))
-        if (np.abs(lengths - snapped(lengths, step)) <= 1.01 * NS).all():
-            return step
-    return 2 * NS
-
-
-def on_grid(waveform: Waveform, resolution: int | None) -> Waveform:
-    """For a file that gives times of samples, rounded. The rate is guessed if it is not known."""
-    edges = waveform.edges
-    if not resolution:
-        resolution = guess_resolution(waveform)
-        note = "The file has no sample rate, so that is a guess; give it with --sample-rate."
-        waveform = replace(waveform, notes=(*waveform.notes, note))
-    # Lengths rather than times are put back on the grid, so that a slip cannot add up.
-    lengths = np.diff(edges)
-    whole = snapped(lengths, resolution)
-    if resolution > 4 * NS:
-        lengths = np.where(np.abs(lengths - whole) <= 1.01 * NS, whole, lengths)
-    edges = np.append(edges[:1], edges[:1] + lengths.cumsum())
-    end = max([waveform.end, *edges[-1:].tolist()])
-    return replace(waveform, edges=edges, end=end, resolution=resolution)

@@ -11,8 +11,9 @@ from pixelwire.gateware.units import InputError
 
 from ..analog import Analog
 from ..waveform import NS, Times, Waveform
-from .channels import MOST_GAPS, Channels, Request, on_grid, with_gaps
+from .channels import MOST_GAPS, Channels, Request, with_gaps
 from .lines import Lines
+from .rates import on_grid
 from .tables.layout import Layout, read_layout
 from .tables.times import timed_rows
 from .traces import Trace, from_traces, refuse_many
@@ -94,7 +95,7 @@ def _logic(recording: _Recording, channels: Channels) -> tuple[str, Waveform]:
         if not _is_logic(values):
             raise _NotLogic
         channels.feed(n, times, values == 1)
-        channels.active()
+        channels.refuse_several()
     return channels.finish(recording.start, recording.end)
 
 

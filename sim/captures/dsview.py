@@ -45,7 +45,7 @@ def read_dsview(archive: zipfile.ZipFile, request: Request) -> tuple[str, Wavefo
                     bits = np.unpackbits(packed, bitorder="little")[: total - count].view(bool)
                     at = np.flatnonzero(np.append(True, bits[1:] != bits[:-1]))
                     channels.feed(n, at + count, bits[at])
-                    channels.active()
+                    channels.refuse_several()
                     count += len(bits)
                     request.progress((done + count / total) / len(channels.wanted))
     name, waveform = channels.finish(0, total, resolution)

@@ -15,7 +15,8 @@ from pixelwire.gateware.units import InputError
 
 from ..waveform import SECOND, Times, Waveform, refuse_long
 from . import channels as limits
-from .channels import Channels, Request, on_grid, with_gaps
+from .channels import Channels, Request, with_gaps
+from .rates import on_grid
 from .traces import Trace, from_traces, refuse_many
 
 MAGIC = b"<SALEAE>"

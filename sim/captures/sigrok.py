@@ -39,7 +39,7 @@ def read_sigrok(archive: zipfile.ZipFile, request: Request) -> tuple[str, Wavefo
                     for n in channels.wanted:
                         byte, bit = divmod(probes[n][0], 8)
                         channels.feed(n, at, values[:, byte] & 1 << bit != 0)
-                    channels.active()
+                    channels.refuse_several()
                 count += whole
                 request.progress(count * size / total)
     name, waveform = channels.finish(0, count, resolution)

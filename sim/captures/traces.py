@@ -48,25 +48,24 @@ def from_traces(
     traces: Mapping[int, Trace], channels: Channels, step: int | None
 ) -> tuple[str, Waveform]:
     """`step` is the time between samples, if it is steady. `channels` may hold logic ones too."""
-    found, widest = {}, 0.0
+    found = {}
     for n, trace in traces.items():
         if analog := measure(trace.times, trace.values):
             first, edges, steps = analog.edges()
-            widest = max(widest, analog.swing)
             if len(edges) >= 2 and _stands_out(analog, edges, steps):
                 found[n] = analog, first, edges, int(steps.max())
     strong = {n: each for n, each in found.items() if each[0].swing >= _LOGIC_SWING}
     if strong or channels.active():
         found = strong
     elif not found:
+        widest = max(float(np.ptp(trace.values)) for trace in traces.values())
         raise channels.no_pulse(f", and the widest swing is {widest:.3f} V" * bool(widest))
     start = min(int(trace.times[0]) for trace in traces.values())
     for n, (_, first, edges, _) in found.items():
         channels.feed(n, np.append(start, edges), np.arange(first, first + len(edges) + 1) % 2 == 1)
 
-    (n,) = channels.active()
     name, waveform = channels.finish(start, max(int(trace.times[-1]) for trace in traces.values()))
-    if n not in found:
+    if (n := channels.active()[0]) not in found:
         return name, waveform
     analog, *_, longest_step = found[n]
     waveform = replace(waveform, resolution=step or longest_step)

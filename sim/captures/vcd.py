@@ -13,11 +13,14 @@ import numpy as np
 from pixelwire.gateware.units import InputError
 
 from ..waveform import LONGEST, NS, UNITS, Waveform, refuse_long
-from .channels import Channels, Request, snapped, stated_resolution
+from .channels import Channels, Request, stated_resolution
 from .lines import Lines
+from .rates import snapped
 from .vcd_body import Body
 
 WIDEST = 1024
+NO_CLOCK = "its times count samples; give the analyzer's clock with --sample-rate"
+_ILA_MARKS = ("_TRIGGER", "_WINDOW", "_GAP")  # what Vivado's ILA adds to the probes
 _ASSUMED_UNIT = "It has no $timescale, so 1 ns was assumed; --timescale gives another."
 
 
@@ -78,6 +81,11 @@ def read_vcd(lines: Lines, request: Request) -> tuple[str, Waveform]:
     if not 0 < unit <= LONGEST:
         raise InputError("its $timescale is damaged; give one with --timescale, like 1ns")
     channels = Channels(aliases, request.channel, dump=True)
+    marks = [n for n, name in enumerate(channels.names) if name.rpartition(".")[2] in _ILA_MARKS]
+    if len(marks) > 1:
+        if not (request.resolution or request.timescale):
+            raise InputError(NO_CLOCK)
+        channels.wanted = [n for n in channels.wanted if request.channel or n not in marks]
     wanted, bits_of = set(channels.wanted), list(variables.values())
     followed = np.array([not wanted.isdisjoint(bits) for bits in bits_of])
     body = Body(list(variables))
@@ -89,7 +97,7 @@ def read_vcd(lines: Lines, request: Request) -> tuple[str, Waveform]:
                 if n in wanted:
                     levels = changes.levels(which, bit)
                     channels.feed_changes(n, changes.times[which], levels, body.start or 0)
-        channels.active()
+        channels.refuse_several()
     body.finish()
 
     name, waveform = channels.finish(body.start or 0, body.now, unit)

@@ -104,7 +104,7 @@ def _converse(worker: Popen[bytes], end: int, request: Request) -> tuple[str, Wa
         for bit, n in enumerate(bits_of[signal]):
             if n in wanted:
                 channels.feed_changes(n, times, HIGH[digits[:, -1 - bit]], 0)
-        channels.active()
+        channels.refuse_several()
         request.progress((asked.index(signal) + 1) / len(asked))
     end = max(end, message[0])
     refuse_long(end * unit)

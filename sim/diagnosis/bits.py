@@ -1,5 +1,7 @@
 """Faults in every bit, or in every 0 or every 1."""
 
+from math import inf
+
 import numpy as np
 
 from pixelwire.gateware.chips import LABELS, nominal_period
@@ -36,13 +38,14 @@ def every_bit(pulses: Pulses, report: Report) -> str | None:
         apart = highs[-1] > (1.3 if all_ones else 1.8) * highs[0]
         return _read_alike(pulses, highs) if apart else None
     sample = sample_of(pulses.waveform)
-    return (
-        _misaligned(pulses, sample)
-        or _clock(pulses, sample, highs)
-        or _read_alike(pulses, highs)
-        or _widths(pulses)
-        or _lows(pulses, report)
-    )
+    if cause := _misaligned(pulses, sample):
+        return cause
+    cause = _read_alike(pulses, highs) or _widths(pulses) or _lows(pulses, report)
+    if (factor := _clock_factor(pulses, sample, highs)) is None:
+        return cause
+    if cause and 0.7 < factor < 1 / 0.7 and _may_be_meant(pulses):
+        return f"{cause} Or else the clock is {_speed(factor)}, which would give the same times."
+    return _clock(pulses, highs, factor)
 
 
 def _ns(picoseconds: float) -> str:
@@ -68,8 +71,18 @@ def _misaligned(pulses: Pulses, sample: Waveform) -> str | None:
     )
 
 
-def _clock(pulses: Pulses, sample: Waveform, highs: list[float]) -> str | None:
-    """Only if one factor mends the period, the highs and the lows together."""
+def _may_be_meant(pulses: Pulses) -> bool:
+    """Whether the usual period is one that the part's 0s and 1s can both have."""
+    chip, period = pulses.chip, float(np.median(pulses.periods[:SAMPLE])) / 1000
+    for limits in ((chip.t0h, chip.t0l), (chip.t1h, chip.t1l), (chip.period,)):
+        least, most = sum(each.min or 0 for each in limits), sum(each.max or inf for each in limits)
+        if not least <= period <= most:
+            return False
+    return True
+
+
+def _clock_factor(pulses: Pulses, sample: Waveform, highs: list[float]) -> float | None:
+    """One factor that would mend the period, the highs and the lows together."""
     chip, period = pulses.chip, float(np.median(pulses.periods[:SAMPLE])) / 1000
     usual = float(nominal_period(chip))
     if abs(period / usual - 1) < 0.13 or mostly_legal(sample, chip):
@@ -83,17 +96,23 @@ def _clock(pulses: Pulses, sample: Waveform, highs: list[float]) -> str | None:
         told_apart = len(highs) == 1 or highs[0] < threshold(chip, 0) * factor <= highs[1]
         # With the highs right as they are, it is only the lows that are wrong.
         if told_apart and mostly_legal(scaled, chip) and _highs_are_wrong(pulses, highs):
-            break
-    else:
-        return None
-    ones = {high >= threshold(chip, pulses.slack) for high in highs}
+            return factor
+    return None
+
+
+def _speed(factor: float) -> str:
+    return f"{factor:.3g} times too slow" if factor > 1 else f"{1 / factor:.3g} times too fast"
+
+
+def _clock(pulses: Pulses, highs: list[float], factor: float) -> str:
+    ones = {high >= threshold(pulses.chip, pulses.slack) for high in highs}
     seen = "Colours may be wrong"
     if len(highs) > len(ones):
         seen = "The strip shows white" if True in ones else "The strip stays dark"
-    speed = f"{factor:.3g} times too slow" if factor > 1 else f"{1 / factor:.3g} times too fast"
     return (
-        f"{seen}: every time is off by a constant factor of {factor:.3g}, so the clock is {speed}. "
-        "Correct the clock rate that the driver assumes, or else the capture's sample rate."
+        f"{seen}: every time is off by a constant factor of {factor:.3g}, so the clock is "
+        f"{_speed(factor)}. Correct the clock rate that the driver assumes, or else the capture's "
+        "sample rate."
     )
 
 

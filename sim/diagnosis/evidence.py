@@ -14,6 +14,7 @@ SAMPLE = 10_000  # pulses enough to try an explanation on
 IDLE = 20_000 * NS
 LONGEST_BIT = 5000 * NS
 LIKE_A_RESET = 20_000_000  # ps; a driver that merely fetches a pixel is quicker
+GLITCH = 100_000  # ps; no sender means a high or a low this short
 BIT_TIMES = ("t0h", "t1h", "t0l", "t1l", "period")
 
 
@@ -35,6 +36,20 @@ def faulty(pulses: Pulses, kinds: tuple[str, ...] = BIT_TIMES) -> Mask:
 def mostly_legal(waveform: Waveform, chip: Chip) -> bool:
     bad = faulty(Pulses(waveform, chip))
     return 20 * int(bad.sum()) < len(bad)
+
+
+def is_like_a_clock(pulses: Pulses) -> bool:
+    """Every pulse is alike, and they either have no reset near them or are too slow for bits.
+
+    A frame of black or white is the same, but has a reset before or after it.
+    """
+    inside = pulses.closed & ~pulses.before_reset
+    highs, periods = pulses.highs, pulses.periods[inside]
+    if len(periods) < 8:
+        return False
+    alike = all(np.ptp(each) <= 2 * pulses.blur + each.min() / 20 for each in (highs, periods))
+    has_reset = pulses.before_reset.any() or not pulses.lacks_start.all()
+    return bool(alike and (not has_reset or periods.min() * 1000 > LONGEST_BIT))
 
 
 def falls_are_steadier(waveform: Waveform) -> bool:

@@ -15,6 +15,7 @@ from ..wording import beside, counted
 from .evidence import LIKE_A_RESET
 
 _LONGEST_STRIP = 4096
+_WIDER = (40, 48, 64)
 _RESET_FIX = "Rest low for 300 us after a frame, which suits every part."
 
 
@@ -33,11 +34,13 @@ def gaps(pulses: Pulses, report: Report) -> Iterator[str]:
     # A very slow clock makes every low long.
     if 0 < paused.sum() <= len(paused) / 8:
         longest = show_time(pulses.lows[paused].max() / 1000)
-        if bits := _between_frames(pulses, np.flatnonzero(paused), size):
+        runs = _between_frames(pulses, np.flatnonzero(paused), size)
+        too_short = f"too short to latch: {chip.name} needs {chip.reset}. {_RESET_FIX}"
+        if runs and len(runs) >= 2 - pulses.partial.any() and len(set(runs)) == 1:
             yield (
                 f"Nothing latches, or colours repeat down the strip. A pause of {longest} after "
-                f"each run of {counted(bits // size, 'pixel')} looks like a reset, but is "
-                f"too short to latch: {chip.name} needs {chip.reset}. {_RESET_FIX}"
+                f"each run of {counted(runs[0] // size, 'pixel')} looks like a reset, but is "
+                f"{too_short}"
             )
         else:
             yield (
@@ -45,7 +48,7 @@ def gaps(pulses: Pulses, report: Report) -> Iterator[str]:
                 f"{longest} inside a frame can latch early; an original WS2812B does after "
                 f"{show_time(SILICON['ws2812b'].latch_after)}. Look for an interrupt or a "
                 "stalled source."
-            )
+            ) + f" Or else it was meant as a reset, and is {too_short}" * (runs is not None)
     elif not pulses.before_reset.any() and len(pulses.highs) > _LONGEST_STRIP * size:
         yield f"Nothing latches: {len(pulses.highs) // size} pixels have no reset. {_RESET_FIX}"
 
@@ -61,13 +64,22 @@ def gaps(pulses: Pulses, report: Report) -> Iterator[str]:
         )
 
 
-def _between_frames(pulses: Pulses, paused: np.ndarray, size: int) -> int | None:
-    """The bits between pauses, if they are long, and cut the data into equal, whole frames."""
+def _between_frames(pulses: Pulses, paused: np.ndarray, size: int) -> list[int] | None:
+    """If the pauses could be resets, the bits in each run between them that is all there."""
     cuts = np.union1d(np.append(pulses.starts, len(pulses.highs)), paused + 1)
     runs = np.diff(cuts)[int(pulses.lacks_start[0]) : None if pulses.before_reset[-1] else -1]
-    if len(runs) < 2 - pulses.partial.any() or np.median(pulses.lows[paused]) < LIKE_A_RESET:
+    if np.median(pulses.lows[paused]) < LIKE_A_RESET or (runs % size).any():
         return None
-    return int(runs[0]) if (runs == runs[0]).all() and runs[0] % size == 0 else None
+    return list(runs.tolist())
+
+
+def _wider_pixels(lengths: np.ndarray) -> str:
+    """Parts with five colours, or 16 bits to a colour, take more bits than an order can name."""
+    fitting = [size for size in _WIDER if not (lengths % size).any()]
+    sizes = " or ".join(
+        f"{counted(int(lengths[0]) // size, 'pixel')} of {size} bits" for size in fitting
+    )
+    return f" Or else it is {sizes}, for a part with more or finer colours." * bool(fitting)
 
 
 def lengths(pulses: Pulses, report: Report, order_was_guessed: bool) -> Iterator[str]:
@@ -83,12 +95,12 @@ def lengths(pulses: Pulses, report: Report, order_was_guessed: bool) -> Iterator
             yield (
                 f"The last LED is wrong, or colours rotate down the strip: {count}, but {short}. "
                 f"Either bytes are lost, or the pixels are {other}; if so, give --order {other}."
-            )
+            ) + _wider_pixels(whole)
         elif bits % 8 == 0:
             yield (
                 f"The last LED keeps its old colour: {count}, but {short}. "
                 "Look for a transfer that is stopped before its last bytes have left."
-            )
+            ) + _wider_pixels(whole)
         else:
             yield (
                 f"Colours are shifted from some LED on: {count}. Look for a lost or extra pulse, "

@@ -1,15 +1,43 @@
-"""A line that is dead, inverted, or rests at the wrong level."""
+"""A line that is dead, inverted, a clock, or rests at the wrong level."""
 
 import numpy as np
 
-from pixelwire.gateware.units import show_time
+from pixelwire.gateware.pixels import PixelFormat
+from pixelwire.gateware.units import show_hertz, show_time
 
 from ..pulses import Pulses
 from ..report import Report
 from ..waveform import NS
-from .evidence import IDLE, falls_are_steadier, mostly_legal, sample_of
+from .evidence import (
+    IDLE,
+    LONGEST_BIT,
+    falls_are_steadier,
+    is_like_a_clock,
+    mostly_legal,
+    sample_of,
+)
 
 INVERTED_FIX = "Remove the inversion, or measure after the inverting level shifter."
+
+
+def a_clock(pulses: Pulses) -> str | None:
+    if not is_like_a_clock(pulses) or (period := np.median(pulses.periods)) * 1000 <= LONGEST_BIT:
+        return None
+    return (
+        f"This looks like a {show_hertz(round(1e12 / period, -1))} clock, and not like LED data: "
+        "every pulse is alike, and far too slow for a bit. Check the pin or the channel, or else "
+        "the driver's clock rate and the capture's sample rate."
+    )
+
+
+def _long_highs_are_bits(pulses: Pulses, report: Report) -> bool:
+    """Each begins a frame, or is one of a frame's whole pixels. An idle high is a pulse more."""
+    waveform, size = pulses.waveform, PixelFormat.of(report.order).bits
+    at_start = (waveform.edges[0] - waveform.start) * waveform.initial
+    at_end = (waveform.end - waveform.edges[-1]) * waveform.ends_high()
+    are_bits = (pulses.lengths % size == 0).repeat(pulses.lengths)
+    are_bits[pulses.starts] |= pulses.lengths > 1
+    return max(at_start, at_end) <= IDLE and bool(are_bits[pulses.highs * 1000 > IDLE].all())
 
 
 def at_rest(pulses: Pulses, report: Report) -> str | None:
@@ -34,7 +62,7 @@ def at_rest(pulses: Pulses, report: Report) -> str | None:
             "Nothing latches, or colours are wrong: the line is inverted. It idles high, and its "
             f"pulses go low. {INVERTED_FIX}"
         )
-    if report.verdict == "unknown":
+    if report.verdict == "unknown" or (high < low and _long_highs_are_bits(pulses, report)):
         return None
     return (
         f"Frames latch late or not at all: the line idles high, for up to {show_time(high / NS)}. "

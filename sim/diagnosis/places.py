@@ -9,10 +9,9 @@ from ..pulses import Mask, Pulses
 from ..report import Report
 from ..waveform import NS
 from ..wording import counted
-from .evidence import LIKE_A_RESET, SAMPLE, faulty
+from .evidence import GLITCH, IDLE, LIKE_A_RESET, SAMPLE, faulty
 
 _COLOURS = {"R": "red", "G": "green", "B": "blue", "W": "white"}
-_GLITCH = 100_000  # ps; no sender means a high or a low this short
 _LONGEST_LOW = 2500 * NS
 _ALIKE = 60_000  # ps; two lengths that differ by less, and by sampling, are meant as one
 
@@ -39,7 +38,9 @@ def first_pulse(pulses: Pulses, report: Report) -> str | None:
     if not pulses.waveform.initial and pulses.rises[0] - pulses.waveform.start > _LONGEST_LOW:
         begun[0] = True
     firsts = pulses.starts[begun][:50]
-    if not len(firsts) or pulses.may_vanish or _stretched(pulses, firsts).mean() <= 0.5:
+    if not len(firsts) or pulses.may_vanish:
+        return None
+    if (_stretched(pulses, firsts) | (pulses.highs[firsts] * 1000 > IDLE)).mean() <= 0.5:
         return None
     high = show_time(float(np.median(pulses.highs[firsts])) / 1000)
     return (
@@ -97,16 +98,53 @@ def same_bit(pulses: Pulses, report: Report) -> str | None:
     )
 
 
-def glitch(pulses: Pulses, report: Report) -> str | None:
-    brief = (pulses.highs + pulses.slack < _GLITCH) | (pulses.lows + pulses.slack < _GLITCH)
-    brief[-1] &= pulses.closed[-1] or pulses.highs[-1] + pulses.slack < _GLITCH
-    if report.verdict != "fail" or not 0 < brief.sum() <= max(len(brief) / 20, 1):
-        return None
-    at = int(brief.argmax())
-    length = min(pulses.highs[at], pulses.lows[at] if pulses.closed[at] else _GLITCH)
+def stretched_zeros(pulses: Pulses) -> Mask:
+    """The few pulses that have a 0's low, after a high that is longer than a 0's and is no 1's."""
+    near, inside = _ALIKE + 2 * pulses.blur, pulses.closed & ~pulses.before_reset
+    found = np.zeros(len(pulses.highs), bool)
+    if pulses.may_vanish or (zeros := inside & ~pulses.ones).sum() < 6:
+        return found
+    high, low = (int(np.median(each[zeros][:SAMPLE])) for each in (pulses.highs, pulses.lows))
+    found = inside & pulses.ones & (np.abs(pulses.lows - low) < near) & (pulses.highs > high + near)
+    if len(true_ones := pulses.highs[inside & pulses.ones & ~found]):
+        found &= np.abs(pulses.highs - int(np.median(true_ones[:SAMPLE]))) > 2 * near
+    else:  # a sender may give its 1s the same low, so only the sheet can rule that out
+        found &= faulty(pulses, ("t1h",)) & faulty(pulses, ("t1l",))
+    return found & (10 * found.sum() <= inside.sum())
+
+
+def stretched(pulses: Pulses, which: Mask) -> str:
+    """`which` are the `stretched_zeros`."""
+    others = (pulses.highs[~which & own][:SAMPLE] for own in (~pulses.ones, pulses.ones))
+    usual = " and ".join(show_time(np.median(highs) / 1000) for highs in others if len(highs))
+    count, longest = int(which.sum()), show_time(pulses.highs[which].max() / 1000)
+    first = pulses.rises[which.argmax()] / NS / 1e6
+    what = f"one high of {longest}" if count == 1 else f"{count} highs of up to {longest}"
+    return (
+        f"An LED is too bright in one colour: {what}, among highs of {usual}. The low after it is "
+        "a 0's, so a 0 was stretched, which turns it into a 1. Look for an interrupt that holds "
+        f"the line high, first at {first:.3f} ms; mask it, or use DMA."
+    )
+
+
+def glitches(pulses: Pulses, report: Report) -> Mask:
+    """Pulses with a very short high or low. Many are glitches only if they are off the beat."""
+    brief = (pulses.highs + pulses.slack < GLITCH) | (pulses.lows + pulses.slack < GLITCH)
+    brief[-1] &= pulses.closed[-1] or pulses.highs[-1] + pulses.slack < GLITCH
+    periods = pulses.periods[~brief & ~pulses.before_reset][:SAMPLE]
+    usual = np.quantile(periods, 0.9) if len(periods) else np.inf
+    off_beat = np.abs(pulses.periods[brief] - usual) > 0.15 * usual + pulses.blur
+    are_few = brief.sum() <= max(len(brief) / 20, 1)
+    return brief & (report.verdict == "fail") & (are_few or 2 * off_beat.sum() > len(off_beat))
+
+
+def glitch(pulses: Pulses, which: Mask) -> str:
+    """`which` are the `glitches`."""
+    at = int(which.argmax())
+    length = min(pulses.highs[at], pulses.lows[at] if pulses.closed[at] else GLITCH)
     return (
         f"Colours jump along the strip now and then: a glitch of {show_time(length / 1000)} at "
         f"{pulses.rises[at] / NS / 1e6:.3f} ms adds a bit, and shifts all that follow "
-        f"({counted(int(brief.sum()), 'such pulse')} in all). Look for ringing or crosstalk; put "
+        f"({counted(int(which.sum()), 'such pulse')} in all). Look for ringing or crosstalk; put "
         "330 ohm in the line, and keep its ground beside it."
     )

@@ -161,7 +161,7 @@ def test_noise_and_crosstalk_are_no_channels(file):
     volts = trace(3.3)
     noise = np.random.default_rng(0).normal(0, 0.15, len(volts))
     assert check(read_capture(file(saved(noise, volts / 12, volts))), V5).levels.high == 3.3
-    with pytest.raises(InputError, match=r"no pulse on 'CH1V', and the widest swing is 0\.\d+ V"):
+    with pytest.raises(InputError, match=r"no pulse on 'CH1V', and the widest swing is 1\.045 V"):
         read_capture(file(saved(noise)))
 
 
@@ -247,8 +247,8 @@ def test_the_weakest_high_is_what_nine_pulses_in_ten_reach(short, count, weakest
     assert analog.weakest == pytest.approx(weakest)
 
 
-@pytest.mark.parametrize(("volts", "spikes"), [(7, 0), (7.01, 1), (-1, 0), (-1.01, 1)])
-def test_a_spike_goes_over_half_a_swing_beyond_the_levels(volts, spikes):
+@pytest.mark.parametrize(("volts", "spikes"), [(5.79, 0), (5.81, 1), (-1, 0), (-1.01, 1)])
+def test_a_spike_goes_a_fifth_of_a_swing_beyond_the_levels_or_in_a_long_pulse_half(volts, spikes):
     assert len(drawn(pulse(), pulse(volts, 10), pulse()).spikes) == spikes
 
 
@@ -292,7 +292,7 @@ def test_the_spike_furthest_from_the_levels_is_named_with_its_time(file):
     volts = trace(5, 1)
     volts[[50, 100, 150]] = 8, -2.5, 8.2
     note = check(read_capture(file(saved(volts))), V5).notes[0]
-    assert note.startswith("There is a spike of -2.50 V at 1000 ns, with 3 samples far outside")
+    assert note.startswith("There is a spike of -2.50 V at 1000 ns, with 3 samples outside")
 
 
 def test_noise_is_measured_as_its_deviation_and_does_not_move_the_levels():

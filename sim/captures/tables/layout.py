@@ -100,6 +100,8 @@ def _unit(time: _Facts, preamble: Preamble) -> int | None:
         for unit in UNITS.values():
             if abs(float(np.median(steps)) * unit / step - 1) < 0.05:
                 return unit
+    if time.titles == ["X"] and time.numbers.max() < 1:  # an oscilloscope's axis
+        return preamble.time_unit() or SECOND
     return preamble.time_unit()  # last, as it may be the unit of the screen's scale
 
 
@@ -109,7 +111,9 @@ def _names(columns: list[_Facts], preamble: Preamble) -> list[list[str]]:
     units_only = all(
         column.titles[:1] != [title] for column, title in zip(columns, titles, strict=True)
     )
-    if units_only and len(listed := preamble.channel_names()) == len(columns):
+    if len(traces := preamble.trace_names()) == len(columns):
+        titles = traces
+    elif units_only and len(listed := preamble.channel_names()) == len(columns):
         titles = listed
     names = []
     for column, title in zip(columns, titles, strict=True):

@@ -14,6 +14,7 @@ _STEP = (
 )
 _RATE = r".*(sampl\w* ?(rate|freq\w*)|abtastrate)|rate|fs"
 _START = r"start( time)?|[tx]0|x ?(zero|origin|start)"
+_NAMES = r"(trace|channel|signal) ?names?\W*"
 _PER_SECOND = re.compile(rf"({DIGITS}) ?([kmg]?)(hz|sa?/s|sps)?$")
 _NOTE_LINES = 40  # settings may stand beside this many rows of samples
 
@@ -22,6 +23,7 @@ class Preamble:
     def __init__(self, grid: Grid) -> None:
         self.text = "\n".join(grid.lines[: grid.first])
         self._pairs = [(plain(name), value) for name, value in _pairs(grid) if name and value]
+        self._rows = [[each for each in row if each] for row in grid.cells[: grid.first]]
 
     def _values(self, names: str) -> Iterator[tuple[str, str]]:
         """Each with its name, where a unit may stand. A value may begin with its channel's name."""
@@ -53,12 +55,17 @@ class Preamble:
         return self._time(_START) or 0
 
     def time_unit(self) -> int | None:
-        units = (time_unit(value) for _, value in self._values("(horizontal|x|time) ?units?"))
+        units = (time_unit(value) for _, value in self._values("(horizontal|h|x|time) ?units?"))
         return next(filter(None, units), None)
 
     def volt_unit(self) -> float | None:
-        units = (volt_unit(value) for _, value in self._values("(vertical|y) ?units?"))
+        units = (volt_unit(value) for _, value in self._values("(vertical|v|y) ?units?"))
         return next(filter(None, units), None)
+
+    def trace_names(self) -> list[str]:
+        """Of files that have a row for each setting, with a cell for each channel."""
+        named = (row[1:] for row in self._rows if row and re.fullmatch(_NAMES, plain(row[0])))
+        return next(named, [])
 
     def channel_names(self) -> list[str]:
         """Of files that title their columns by unit alone, or not at all."""

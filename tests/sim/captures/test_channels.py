@@ -5,8 +5,9 @@ from itertools import accumulate
 import pytest
 
 from pixelwire.gateware import InputError
-from pixelwire.sim import read_capture
+from pixelwire.sim import check, read_capture
 from pixelwire.sim.captures import channels, read_named
+from support.sheets import train
 
 NS = 10**6
 
@@ -129,3 +130,28 @@ def test_rounded_lengths_become_whole_samples_if_those_are_over_4_ns(rate, writt
 
 def test_the_end_is_never_before_a_moved_edge(file):
     assert read_capture(file(toggling(100, 199)), sample_rate="10MHz").end == 12_645 * NS
+
+
+@pytest.mark.parametrize(("mhz", "digits"), [(7, 9), (9.6, 9), (13.5, 9), (27, 9), (100 / 3, 12)])
+def test_a_legal_capture_at_an_odd_rate_does_not_fail(mhz, digits, file):
+    edges = train(bytes(range(0, 240, 10)), t0h=378, t1h=645, period=1283)
+    rows = (f"{int(ns * mhz / 1000) / mhz / 1e6:.{digits}f},{level}\n" for ns, level in edges)
+    wave = read_capture(file("Time [s],D0\n0,0\n" + "".join(rows)))
+    assert wave.resolution == pytest.approx(1e9 / mhz, rel=0.002)
+    assert check(wave).verdict == "unknown"
+
+
+def three_channels(rows):
+    lines = (f"{n}e-7,{n % 2},{n // 5 % 2},{int(n == rows - 2)}\n" for n in range(rows))
+    return "Time [s],clk,cs,leds\n" + "".join(lines)
+
+
+def test_every_active_channel_is_offered(file):
+    with pytest.raises(InputError, match=r"from 'clk', 'cs', 'leds'$"):
+        read_capture(file(three_channels(30)))
+
+
+def test_a_large_file_is_refused_early_and_its_other_channels_are_named(file, monkeypatch):
+    monkeypatch.setattr(channels, "_ENOUGH_EDGES", 10)
+    with pytest.raises(InputError, match=r"from 'clk', 'cs'\. .* may be active too: 'leds'$"):
+        read_capture(file(three_channels(30)))

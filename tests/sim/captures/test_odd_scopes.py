@@ -76,6 +76,37 @@ def test_spikes_are_neither_bits_nor_the_high_level(saved, step, spikes, width, 
     assert judged(saved("Time (s),CH1 (V)", times / 1e9, volts)).levels.high == pytest.approx(3.3)
 
 
+@pytest.mark.parametrize("spikes", [1, 20])
+def test_a_spike_of_7_volts_on_a_line_of_5(saved, spikes):
+    times, volts = sampled(high=5.0)
+    for bit in range(spikes):
+        volts[(4000 + 1280 * bit) // 10 :][:3] = 7
+    assert "spike of 7.00 V" in judged(saved("Time (s),CH1 (V)", times / 1e9, volts)).notes[0]
+
+
+def test_an_axis_called_x_is_in_seconds_however_slow_the_signal(saved):
+    times, volts = sampled()
+    waveform = read_capture(saved("X,CH1,", times / 1e6, volts))
+    assert waveform.resolution == 10**10
+
+
+def test_names_and_units_in_rows_of_settings_as_yokogawa_has_them(file):
+    settings = {
+        "Header Size": "7",
+        "TraceName": '"CH1","CH3"',
+        "VUnit": '"V","V"',
+        "HResolution": "1.0E-08,1.0E-08",
+        "HUnit": '"s","s"',
+        "Date": '"2024/03/01","2024/03/01"',
+        "Time": '"10:15:00.25","10:15:00.25"',
+    }
+    head = "".join(f'"{name}",{values}\n' for name, values in settings.items())
+    path = file(head + "\n" + "".join(f",{3.3 - v:.4E},{v:.4E},\n" for v in sampled()[1]))
+    assert judged(path, channel="CH3").levels.high == pytest.approx(3.3)
+    with pytest.raises(InputError, match=r"from 'CH1', 'CH3'$"):
+        read_capture(path)
+
+
 def test_an_overrange_marker_is_off_the_screen(saved):
     times, volts = sampled()
     volts[305:325] = 9.9e37

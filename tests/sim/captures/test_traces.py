@@ -44,7 +44,7 @@ def test_a_signal_that_just_stands_out(volts, edges, file):
         (square(0.099), ", and the widest swing is 0.099 V"),
         (square(0.9, run=2), ", and the widest swing is 0.900 V"),
         (square(3.3, runs=2), ", and the widest swing is 3.300 V"),
-        (rippled(square(3.3), 0.4), ", and the widest swing is 3.300 V"),
+        (rippled(square(3.3), 0.4), ", and the widest swing is 3.700 V"),
     ],
 )
 def test_what_is_too_small_brief_or_noisy_is_no_pulse(volts, detail, file):

@@ -95,7 +95,7 @@ def test_most_0s_must_be_wrong_and_more_than_one(bad, good, cause, wrong, right,
         ((300, 700, 1250), 2, "The strip shows white", "2 times too slow"),
         ((300, 700, 1250), 0.5, "The strip stays dark", "2 times too fast"),
         ((300, 300, 1250), 0.5, "Colours may be wrong", "2 times too fast"),
-        ((380, 900, 1250), 1.14, "Colours may be wrong", "1.14 times too slow"),
+        ((380, 900, 1250), 1.43, "The strip shows white", "1.43 times too slow"),
         ((210, 650, 1250), 0.86, "Colours may be wrong", "1.16 times too fast"),
         ((390, 700, 1200), 2, "The strip shows white", "2 times too slow"),  # a bit 4% short
         ((205, 700, 1300), 3, "The strip shows white", "3 times too slow"),  # and 4% long
@@ -175,3 +175,20 @@ def test_highs_that_end_their_cells_are_not_named_if_over_nine_in_ten_are_illega
 def test_an_inverted_line_with_little_rest(idle, cause):
     pulses = [(300, 950), (300, 950), (700, 550), (700, 550)] * 6
     assert cause in said(sent(*pulses, lead=idle).inverted())
+
+
+@pytest.mark.parametrize(
+    ("chip", "times", "first", "speed"),
+    [
+        (
+            "sk6812",
+            (125, 375, 1000),
+            "two groups of highs, at 125 ns and 375 ns",
+            "1.2 times too fast",
+        ),
+        (SK, (380 * 1.14, 900 * 1.14, 1250 * 1.14), "both too long", "1.14 times too slow"),
+    ],
+)
+def test_wrong_highs_in_a_legal_period_may_be_the_driver_or_its_clock(chip, times, first, speed):
+    driver, clock = said(wave(*times), chip).split(" Or else ")
+    assert (first in driver, f"the clock is {speed}" in clock) == (True, True)

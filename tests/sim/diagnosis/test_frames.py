@@ -99,3 +99,34 @@ def test_the_first_frame_that_is_not_whole_pixels_is_explained(lengths, cause):
 def test_a_length_that_is_whole_as_rgb_and_as_rgbw_is_read_as_rgb_with_no_warning():
     report = check(sent(*run(96)))
     assert (report.order, report.causes) == ("GRB", ())
+
+
+@pytest.mark.parametrize(
+    ("runs", "pause", "lead", "both"),
+    [
+        ([24, 48], 38_000, 300_000, True),
+        ([72, 24, 48], 38_000, 300_000, True),
+        ([10, 30], 38_000, 1000, True),
+        ([24, 48], 19_999, 300_000, False),
+        ([30, 42], 38_000, 300_000, False),
+    ],
+)
+def test_a_long_gap_between_pixels_may_be_a_pause_or_a_reset(runs, pause, lead, both):
+    pulses = [pulse for bits in runs[:-1] for pulse in run(bits, pause)] + run(runs[-1], lead)
+    cause = said(pulses, lead=lead)
+    assert ("can latch early" in cause, "meant as a reset" in cause) == (True, both)
+
+
+@pytest.mark.parametrize(
+    ("chip", "lengths", "offered"),
+    [
+        ("ws2814", [280], "7 pixels of 40 bits,"),
+        ("ws2814", [144], "3 pixels of 48 bits,"),
+        (SK, [128], "2 pixels of 64 bits,"),
+        (SK, [320], "8 pixels of 40 bits or 5 pixels of 64 bits,"),
+        (SK, [40, 56], None),
+    ],
+)
+def test_wider_pixels_are_offered_if_every_frame_is_whole_ones(chip, lengths, offered):
+    cause = said([pulse for bits in lengths for pulse in run(bits)], chip)
+    assert f"Or else it is {offered}" in cause if offered else "Or else" not in cause

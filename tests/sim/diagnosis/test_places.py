@@ -151,8 +151,8 @@ def test_a_glitch_is_a_high_or_a_low_of_under_100_ns(rate, pulse, length):
 
 
 @pytest.mark.parametrize(("count", "bits", "named"), [(1, 5, True), (2, 39, False), (2, 40, True)])
-def test_glitches_are_one_pulse_in_twenty_at_most_or_only_one(count, bits, named):
-    pulses = frame(dict.fromkeys(range(1, count + 1), (50, 950)), bits)
+def test_glitches_on_the_beat_are_one_pulse_in_twenty_at_most_or_only_one(count, bits, named):
+    pulses = frame(dict.fromkeys(range(1, count + 1), (50, 1200)), bits)
     assert ("a glitch of 50 ns" in said(pulses)) == named
 
 
@@ -166,3 +166,46 @@ def test_a_low_that_the_recording_cuts_short_is_no_glitch(rate, high, named):
 
 def test_a_brief_pulse_that_the_sheet_allows_is_no_glitch():
     assert said(frame({4: (50, 1200)}), "xl-4020") == ""
+
+
+WIDE = [(400, 850), (800, 450), (400, 850)] * 16
+
+
+@pytest.mark.parametrize("chip", ["ws2812b", "sk6812mini-c", "sm16703sp"])
+@pytest.mark.parametrize(("high", "shown"), [(1500, 1500), (4500, 4.5), (30_000, 30)])
+def test_one_high_that_an_interrupt_held(chip, high, shown):
+    (cause,) = check(sent(*WIDE[:20], (high, 850), *WIDE[21:]), chip).causes
+    assert f"one high of {shown} " in cause
+    assert "among highs of 400 ns and 800 ns" in cause
+    assert "turns it into a 1" in cause
+
+
+@pytest.mark.parametrize(("count", "stretched"), [(2, True), (4, True), (5, False)])
+def test_a_few_long_highs_before_a_0_s_low_are_0s_and_many_are_1s(count, stretched):
+    pulses = [(400, 850)] * 48
+    for at in (5, 16, 19, 30, 41)[:count]:
+        pulses[at] = (600, 850)
+    (cause,) = check(sent(*pulses), "ws2812b").causes
+    assert (f"{count} highs of up to 600 ns" if stretched else "1s' highs are too short") in cause
+
+
+def test_a_1_with_a_pause_after_it_is_no_stretched_0():
+    assert check(sent(*WIDE[:19], (800, 850), *WIDE[20:]), "sk6812mini-c").causes == ()
+
+
+def test_a_stretched_0_is_named_beside_a_fault_in_every_bit():
+    first, second = check(sent(*WIDE[:20], (4500, 850), *WIDE[21:]), "universal").causes
+    assert ("0s' highs are too long" in first, "one high of 4.5 us" in second) == (True, True)
+
+
+@pytest.mark.parametrize("high", [20_001, 30_000, 200_000])
+@pytest.mark.parametrize("low", [850, 2000])
+def test_a_very_long_first_pulse_is_no_idle_high(high, low):
+    (cause,) = check(sent((high, low), *WIDE[1:]), "sk6812mini-c").causes
+    assert "only the first pulse of a frame is long" in cause
+
+
+def test_twenty_glitches_among_48_bits():
+    pulses = [part for n in range(48) for part in ([(300, 400), (30, 520)] if n < 20 else [ZERO])]
+    (cause,) = check(sent(*pulses), "sk6812mini-c").causes
+    assert "(20 such pulses in all)" in cause
