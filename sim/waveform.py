@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire.gateware.units import InputError, Quantity, choice, hertz
+from pixelwire.gateware.units import InputError, Quantity, choice, hertz, number
 
 from .analog import Analog
 
@@ -103,23 +103,27 @@ class Waveform:
         return cls(edges, int(levels[0]), int(times[0]), max(end or 0, int(times[-1])), resolution)
 
     @classmethod
-    def from_ddr(cls, first: "Waveform", second: "Waveform", *, clock: Quantity) -> Self:
+    def from_ddr(
+        cls, first: "Waveform", second: "Waveform", *, clock: Quantity, duty: float = 0.5
+    ) -> Self:
         """What a DDR output makes of two signals that change with a `clock`'s rising edges.
 
-        `first` is on the wire for the first half of each cycle. The output's own delay is left out.
+        `first` is on the wire while the clock is high, which is the share `duty` of each cycle. The
+        output's own delay is left out.
         """
         half = float(SECOND / hertz(clock) / 2)
+        late = (2 * number(duty, "duty", 0.01, 0.99) - 1) * half  # the clock's fall
         starts = np.union1d(np.append(first.start, first.edges), second.edges)
-        early, late = (
+        at_high, at_low = (
             (np.searchsorted(wire.edges, starts, "right") + wire.initial) % 2 == 1
             for wire in (first, second)
         )
         # While the two differ, the wire toggles in every half cycle.
         halves = np.rint(np.diff(starts, append=first.end) / half).astype(np.int64)
-        counts = np.where(early != late, np.maximum(halves, 1), 1)
+        counts = np.where(at_high != at_low, np.maximum(halves, 1), 1)
         nth = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
-        times = starts.repeat(counts) + np.rint(nth * half).astype(np.int64)
-        return cls.from_levels(times, early.repeat(counts) ^ (nth % 2 == 1), end=first.end)
+        times = starts.repeat(counts) + np.rint(nth * half + nth % 2 * late).astype(np.int64)
+        return cls.from_levels(times, at_high.repeat(counts) ^ (nth % 2 == 1), end=first.end)
 
     def inverted(self) -> Self:
         return replace(self, initial=1 - self.initial, analog=None)

@@ -13,6 +13,9 @@ from ..timing import Ruler, Timing
 from .core import Serializer
 from .shifter import Shifter, fill_cycles, low_and_high
 
+# The least and the most of a cycle for which a PLL's output is high, by Lattice's iCE40 sheets.
+DUTY_CYCLES = Fraction(40, 100), Fraction(60, 100)
+
 
 class SkewBudget(NamedTuple):
     """How late and how early the shift clock and latch may be, in ns, against a register's data."""
@@ -32,7 +35,9 @@ def shift_period(t: Timing) -> int:
 def skew_budget(t: Timing) -> SkewBudget:
     """The data changes as the shift clock falls, so the low is its setup and the high its hold."""
     cycle = Ruler(t.clock, t.tolerance).short
-    low, high = low_and_high(shift_period(t))
+    period = shift_period(t)
+    # At the full rate, each lasts for one level of the core's own clock.
+    low, high = (DUTY_CYCLES[0],) * 2 if period == 1 else low_and_high(period)
     return SkewBudget(late=float(high * cycle - HOLD), early=float(low * cycle - SETUP))
 
 

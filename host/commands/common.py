@@ -24,6 +24,8 @@ from ..config.chip_file import chip_from_arguments, parts_from_arguments
 from ..config.settings import Config, load
 from ..links import BAUDS
 
+_MOST_UNBUFFERED = 8  # shift registers on one FPGA pin's clock or latch
+
 
 @dataclass(frozen=True)
 class Result:
@@ -179,6 +181,8 @@ def chains_table(config: dict[str, Any]) -> str:
         f"{fanout[key]} (FPGA pin {fpga.get(fanout[key], '?')})" for key in ("clock", "latch")
     )
     shared = f"Every register's SRCLK is on {clock}, and its RCLK on {latch}."
+    if len({chain["pin"] for chain in chains}) > _MOST_UNBUFFERED:
+        shared = f"{shared[:-1]}, both through a 74AHCT245, as a pin cannot drive so many."
     return f"{shared} Its SER is on:\n{table(rows)}"
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
 from pixelwire.gateware.controller.design import Design
+from pixelwire.gateware.serializer.fanned import DUTY_CYCLES
 from pixelwire.gateware.units import InputError, whole
 from pixelwire.sim.board.bench import Bench, Latch
 from pixelwire.sim.board.dump import write_vcd
@@ -116,8 +117,9 @@ def run(args: argparse.Namespace) -> Result:
     latches = bench.latches(wires)
     reports = [judge(Pulses(wires[n], d.chip), c.order) for n, c in enumerate(d.chains)]
     register_faults = [
-        f"register {n}: {fault}"
-        for n, register in enumerate(bench.registers())
+        f"register {n}, with a duty cycle of {float(duty):.0%}: {fault}"
+        for duty in DUTY_CYCLES
+        for n, register in enumerate(bench.registers(float(duty)))
         for fault in register.violations()
     ]
     violations = sum(len(report.violations) for report in reports) + len(register_faults)

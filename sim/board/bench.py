@@ -166,14 +166,14 @@ class Bench:
         times = femtoseconds(np.append(cycles[moved], self.cycle) - self._start)
         return Waveform.from_levels(times[:-1], levels[moved], end=int(times[-1]))
 
-    def shift_clock(self) -> Waveform:
+    def shift_clock(self, duty: float = 0.5) -> Waveform:
         halves = (self.waveform(SHIFT_CLOCK + n) for n in (0, 1))
-        return Waveform.from_ddr(*halves, clock=CLOCK)
+        return Waveform.from_ddr(*halves, clock=CLOCK, duty=duty)
 
-    def registers(self) -> Iterator[ShiftRegister]:
-        """Those on the pins, if the design has fan-out."""
+    def registers(self, duty: float = 0.5) -> Iterator[ShiftRegister]:
+        """Those on the pins, if the design has fan-out. `duty` is the PLL's duty cycle."""
         if self.design.fanout:
-            clock, latch = self.shift_clock(), self.waveform(LATCH)
+            clock, latch = self.shift_clock(duty), self.waveform(LATCH)
             # `forget` cuts between frames, when all outputs are low.
             state = {"power_up": 0} if self._start else {}
             for pin in range(self.design.pins):

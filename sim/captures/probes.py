@@ -30,7 +30,7 @@ Cells = NDArray[np.str_]
 
 
 @dataclass(frozen=True)
-class _Probe:
+class _ProbeColumn:
     column: int
     title: str
     bits: list[str]  # their names, lowest first
@@ -45,7 +45,7 @@ def _base(radix: str) -> int | None:
     return next((base for word, base in _BASES.items() if word in radix.lower()), None)
 
 
-def _probes(titles: list[str], radixes: dict[str, str], *, is_ila: bool) -> list[_Probe]:
+def _probes(titles: list[str], radixes: dict[str, str], *, is_ila: bool) -> list[_ProbeColumn]:
     probes = []
     for column, title in enumerate(titles):
         name, width, indices = title, 1, ""
@@ -58,7 +58,7 @@ def _probes(titles: list[str], radixes: dict[str, str], *, is_ila: bool) -> list
         repeats_columns = bool(bus) and set(bits) <= set(titles)
         if is_signal and not repeats_columns and width <= WIDEST:
             base = _base(radixes.get(title, "")) if width > 1 else 2
-            probes.append(_Probe(column, title, bits, base))
+            probes.append(_ProbeColumn(column, title, bits, base))
     return probes
 
 

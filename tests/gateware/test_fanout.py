@@ -6,6 +6,7 @@ import warnings
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import product
 
 import pytest
 from amaranth.hdl import ClockDomain, Module
@@ -33,7 +34,7 @@ def delayed(wire, ns):
     return replace(wire, edges=wire.edges + femtoseconds, end=wire.end + femtoseconds)
 
 
-def run(core, source, *, power_up=0xA5, skew=0):
+def run(core, source, *, power_up=0xA5, skew=0, duty=0.5):
     """Every output of every register, and the underruns. The registers' limits are checked.
 
     The shift clock and the latch reach the registers `skew` ns later than the data.
@@ -57,7 +58,8 @@ def run(core, source, *, power_up=0xA5, skew=0):
     sim.run()
     shift_clock = clock.waveform()
     if core.ddr:
-        shift_clock = Waveform.from_ddr(shift_clock, clock.waveform(1), clock=core.timing.clock)
+        halves = shift_clock, clock.waveform(1)
+        shift_clock = Waveform.from_ddr(*halves, clock=core.timing.clock, duty=duty)
     outputs = []
     for n in range(len(core.data)):
         register = ShiftRegister(
@@ -221,8 +223,8 @@ def test_the_registers_shift_at_85_mhz_at_most(ddr, mhz, form):
 @pytest.mark.parametrize(
     ("mhz", "options", "cycles", "late", "early"),
     [
-        (24, {}, 1, 18, 17),
-        (31, {}, 1, 14, 13),
+        (24, {}, 1, 14, 13),
+        (25, {}, 1, 14, 13),
         (48, {}, 2, 18, 17),
         (48, {"ddr": True}, 2, 18, 17),
         (65, {}, 3, 28, 12),
@@ -264,11 +266,14 @@ def test_the_skew_budget_is_exactly_what_a_register_allows(mhz):
     make = partial(WsFanOut, clock=f"{mhz}MHz", chip=chip, fifo_depth=0)
     late, early = make().skew_budget
     sheet, frame = SHEETS["universal"]._replace(t0l=(0, 3000), t1l=(0, 3000), reset=4000), noise(8)
-    for skew, fault in ((late, "hold"), (-early, "setup")):
-        outputs, _ = send(make(), frame, skew=skew * 0.999, power_up=0)
+    # A PLL's output is high for 40 to 60% of a cycle. That matters only to an undivided clock.
+    ends = (0.4, 0.6) if make().ddr else (0.5,)
+    for skew, duty in product((late, -early), ends):
+        outputs, _ = send(make(), frame, skew=skew * 0.999, duty=duty, power_up=0)
         assert [legal_frames(each, sheet) for each in outputs] == [[on_wire([p])] for p in frame]
+    for skew, duty, fault in ((late, ends[-1], "hold"), (-early, ends[0], "setup")):
         with pytest.raises(AssertionError, match=f"SER's {fault}"):
-            send(make(), frame, skew=skew * 1.01)
+            send(make(), frame, skew=skew * 1.01, duty=duty)
 
 
 @ANY_WARNING
@@ -289,7 +294,7 @@ def test_a_bit_is_not_stretched_past_max_low():
     assert rates == [36e6, 24e6]
 
 
-@pytest.mark.parametrize(("mhz", "late", "better"), [(32, 13, 31), (42, 9, 44), (64, 13, 65)])
+@pytest.mark.parametrize(("mhz", "late", "better"), [(26, 13, 25), (42, 7, 44), (64, 13, 65)])
 def test_a_small_skew_budget_is_warned_of_with_a_clock_that_has_more(mhz, late, better):
     advice = f"may be only {late} ns later than the data.* use a clock of {better} MHz for 14 ns"
     with pytest.warns(UserWarning, match=advice) as caught:

@@ -37,8 +37,8 @@ def whole_frames(output):
 
 def assert_all_is_legal(rig, chip="universal"):
     """At every register's pins, and at every output of the first register and the last."""
-    registers = list(rig.registers())
-    for register in registers:
+    registers = list(rig.registers(duty=0.4))  # the ends of what the iCE40's PLL may give
+    for register in [*registers, *rig.registers(duty=0.6)]:
         register.assert_timing()
     for n in range(8):
         for register in (registers[0], registers[-1]):

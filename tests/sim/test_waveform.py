@@ -104,6 +104,8 @@ def test_a_ddr_output_in_each_pair_of_levels():
     first = Waveform.from_edges([(20, 1), (50, 0)], end=60)
     second = Waveform.from_edges([(10, 1), (30, 0)], end=60)
     assert shape(Waveform.from_ddr(first, second, clock="100MHz")) == (0, [15, 35, 40, 45], 60)
+    uneven = Waveform.from_ddr(first, second, clock="100MHz", duty=0.4)
+    assert shape(uneven) == (0, [14, 34, 40, 44], 60)
 
 
 @pytest.mark.parametrize(

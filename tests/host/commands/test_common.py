@@ -26,3 +26,8 @@ def test_like_neighbours_on_a_register_share_a_row():
         ["9-10", "pmod1a.4", "QB-QC", "45", "4 each", "BRG", "19-26"],
     ]
     assert len(cells(load(fanout=True, chains=160))) == 2 + 20
+
+
+def test_more_than_eight_registers_need_a_buffer():
+    shared = [cells(load(fanout=True, chains=chains))[0][0] for chains in (64, 65)]
+    assert ["through a 74AHCT245" in line for line in shared] == [False, True]

@@ -49,8 +49,8 @@ class StandIn:
     def wires(self):
         return [wire(**self.timings.get(n, {})) for n in range(len(self.design.chains))]
 
-    def registers(self):
-        return [SimpleNamespace(violations=faults.copy) for faults in self.faults]
+    def registers(self, duty):
+        return [SimpleNamespace(violations=faults.get(duty, []).copy) for faults in self.faults]
 
     def latches(self, wires):
         chains = [np.full((c.leds, 3), n, np.uint8) for n, c in enumerate(self.design.chains)]
@@ -96,13 +96,13 @@ def test_one_bad_chain_fails_the_run_and_shows_its_first_three_faults(bad, bench
     assert cli(*flags).out.count(f"chain {bad}: frame 0") == 3
 
 
-@pytest.mark.parametrize(("faults", "code"), [([], 0), (["too soon"], 1)])
-def test_a_fan_out_s_registers_are_judged_and_dumped(faults, code, bench, cli):
-    bench.faults = [[], faults]
+@pytest.mark.parametrize(("duty", "code"), [(0.5, 0), (0.4, 1), (0.6, 1)])
+def test_a_fan_out_s_registers_are_judged_at_both_duty_cycles_and_dumped(duty, code, bench, cli):
+    bench.faults = [{}, {duty: ["too soon"]}]
     done = cli("sim", "--fanout", "--chains", 9, "--leds", 1)
     assert (done.code, f"with {code} violation" in done.out) == (code, True)
-    assert ("register 1: too soon" in done.out) == bool(faults)
-    assert ("The pins of 2 shift registers meet" in done.out) == (not faults)
+    assert (f"register 1, with a duty cycle of {duty:.0%}: too soon" in done.out) == bool(code)
+    assert ("The pins of 2 shift registers meet" in done.out) == (not code)
     assert (bench.drawn[1][8], bench.drawn[2]) == (" 8  pmod1a.4 QA", 8)
     assert len(read_capture("out/sim.vcd", "data1").edges) == 48
 

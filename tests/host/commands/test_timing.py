@@ -32,7 +32,7 @@ def test_the_number_of_leds_is_checked(cli):
 
 @pytest.mark.parametrize(
     ("flags", "mhz", "output", "late", "early"),
-    [((), 24, "a plain", 18, 17), (("--clock", "27MHz"), 27, "a DDR", 16, 15)],
+    [((), 24, "a plain", 18, 17), (("--clock", "27MHz"), 27, "a DDR", 12, 11)],
 )
 def test_a_fan_out_s_shift_clock_and_skew_budget(flags, mhz, output, late, early, cli):
     done = cli("timing", "--fanout", *flags)
@@ -40,7 +40,7 @@ def test_a_fan_out_s_shift_clock_and_skew_budget(flags, mhz, output, late, early
         f"The shift clock runs at {mhz} MHz, through {output} output. At a register, it and the "
         f"latch may be {late} ns later than the data, or {early} ns earlier."
     )
-    half = 500 / mhz
+    half = (400 if "DDR" in output else 500) / mhz
     assert cli("timing", "--fanout", *flags, "--json").json["fanout"] == {
         "ddr": "DDR" in output,
         "shift_clock_hz": mhz * 1e6,
@@ -59,7 +59,7 @@ def test_a_fan_out_s_times_are_those_of_the_core(cli):
     ("flags", "words"),
     [
         ("--chip ws2812b --max-low 900ns", "sold as WS2812B"),
-        ("--fanout --clock 42MHz", "only 9 ns later"),
+        ("--fanout --clock 42MHz", "only 7 ns later"),
         ("--max-low 9us", "may latch real parts early"),
     ],
 )
