@@ -28,7 +28,7 @@ def rows() -> Iterator[tuple[object, ...]]:
     yield "design", "chains", "LEDs", "cells", "block RAMs", "Fmax at 24 MHz", "frames a second"
     configs = {name: load(board=name) for name in BOARDS}
     configs["icebreaker, 24 chains"] = load(chains=24)
-    configs["everything.toml"] = load(EXAMPLES / "everything.toml")
+    configs |= {name: load(EXAMPLES / name) for name in ("everything.toml", "house.toml")}
     for name, config in configs.items():
         runs = routed(config)
         d = config.design

@@ -85,6 +85,7 @@ class Chip:
 
     `low` bounds any low inside a frame. `delay` is DIN to DOUT in nanoseconds, `pwm` is in hertz,
     and the currents are in milliamps: for one colour at full level, and for a dark LED.
+    `white_current` is for a white that draws more, or less, than a colour.
 
     `vih` and `vil` are the input's thresholds, like "2.7V", or "70%" of the supply. If either is a
     list, its strictest threshold holds.
@@ -103,6 +104,7 @@ class Chip:
     pwm: Quantity | None = None
     colour_current: Quantity | None = None
     idle_current: Quantity | None = None
+    white_current: Quantity | None = None
     backup: bool = False
     sheet: str = ""
     vih: str | Sequence[str] = ()
@@ -131,7 +133,7 @@ class Chip:
         object.__setattr__(self, "order", colour_order(self.order))
         for name, most in (("delay", 500), ("pwm", 10**5)):
             self._parse_figure(name, most, nanoseconds if name == "delay" else hertz)
-        for name in ("colour_current", "idle_current"):
+        for name in ("colour_current", "idle_current", "white_current"):
             self._parse_figure(name, 1000, lambda value, what: milliamps(value, what, bare=True))
         for name in ("vih", "vil"):
             given = getattr(self, name)
@@ -164,6 +166,11 @@ def currents(chip: Chip) -> tuple[Fraction, Fraction]:
     """Milliamps for one colour at full level, and for a dark LED: the part's, or else assumed."""
     colour, dark = (Fraction(getattr(chip, key) or ma) for key, ma in ASSUMED_CURRENTS.items())
     return colour, dark
+
+
+def white_current(chip: Chip) -> Fraction:
+    """Milliamps for the white at full level: the part's own figure, or else a colour's."""
+    return Fraction(chip.white_current or currents(chip)[0])
 
 
 def input_levels(chip: Chip, vdd: float) -> tuple[float | None, float | None]:
@@ -215,7 +222,9 @@ def _refuse_clash(chips: Sequence[Chip]) -> None:
     pairs += [(bounds[name][0], bounds["low"][1]) for name in ("t0l", "t1l")]
     for least, most in pairs:
         if most and (least.time, least.open or most.open) > (most.time, False):
-            fix = "drive these parts separately" if len(chips) > 1 else "correct one of them"
+            fix = "correct one of them"
+            if len(chips) > 1:
+                fix = "name these parts separately, each as the chip of its own chain"
             raise InputError(f"no timing meets both {least.source} and {most.source}; {fix}")
 
 
@@ -248,6 +257,7 @@ def combine(chips: Sequence[Chip]) -> Chip:
     def levels(name: str) -> tuple[str, ...]:
         return tuple(dict.fromkeys(level for chip in chips for level in getattr(chip, name)))
 
+    has_white_figure = any(chip.white_current for chip in chips)
     return replace(
         chips[0],
         name="+".join(chip.name for chip in chips),
@@ -256,6 +266,7 @@ def combine(chips: Sequence[Chip]) -> Chip:
         pwm=worst("pwm"),
         colour_current=worst("colour_current"),
         idle_current=worst("idle_current"),
+        white_current=max(map(white_current, chips)) if has_white_figure else None,
         vih=levels("vih"),
         vil=levels("vil"),
         backup=all(chip.backup for chip in chips),

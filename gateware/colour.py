@@ -126,6 +126,7 @@ class Dither(wiring.Component):
     """
 
     pixel_cycles = 2
+    _seed_changes = True
 
     def __init__(self, *, chains: int = 1, colours: int = 3, domain: str = "sync") -> None:
         self.domain = domain_name(domain)
@@ -167,7 +168,7 @@ class Dither(wiring.Component):
                 chain.eq(wrapping(chain, self.chains)),
             ]
             with m.If(self.i.p.last):
-                m.d.sync += [chain.eq(0), first_row.eq(1), frame.eq(frame + 1)]
+                m.d.sync += [chain.eq(0), first_row.eq(1), frame.eq(frame + self._seed_changes)]
             with m.Elif(chain == self.chains - 1):
                 m.d.sync += first_row.eq(0)
         return in_domain(self.domain, m)

@@ -9,7 +9,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .common.domains import domain_name, in_domain
-from .pixels import join, pixel_stream, split
+from .pixels import PixelFormat, join, pixel_stream, split
 from .units import flag, whole
 
 SCALE_BITS = 16
@@ -60,38 +60,27 @@ class CurrentMeter(wiring.Component):
         return in_domain(self.domain, m)
 
 
-class CurrentLimit(wiring.Component):
-    """Scales a frame whose colour values add up to more than `budget` 8-bit steps.
-
-    Each scaled value is rounded down, and the remainder is added to the next pixel's. So even a
-    frame of dim pixels uses its whole budget, and black stays black.
-
-    A pixel takes 19 cycles. With `multipliers` it takes 4, for the same result, and each colour has
-    a 16 x 16 multiplication for the synthesizer to put in a DSP block.
+class Scaler(wiring.Component):
+    """`CurrentLimit`, for any measure of a frame. `budget` is one of the possible `totals`.
 
     Ports:
-        i, o: pixels.
-        total: the frame's sum from `CurrentMeter`. It must hold from when the first pixel is
-            offered until it is taken, 17 cycles later.
+        i, o, total: as on `CurrentLimit`.
     """
 
     def __init__(
         self,
         *,
         budget: int,
-        leds: int,
-        colours: int = 3,
-        depth: int = 8,
-        multipliers: bool = False,
+        totals: range,
+        pixels: PixelFormat,
+        multipliers: bool,
         domain: str = "sync",
     ) -> None:
         self.domain = domain_name(domain)
-        pixels, totals = pixel_stream(colours, depth), _totals(leds, colours, depth)
-        self.total_leds = leds
-        self._depth, self.multipliers = depth, flag(multipliers, "multipliers")
+        self._budget, self._depth = budget, pixels.depth
+        self.multipliers = flag(multipliers, "multipliers")
         self.pixel_cycles = limit_cycles(multipliers=multipliers)
-        self._budget = min(whole(budget, "budget", 0, 2**40) << depth - 8, totals[-1])
-        super().__init__({"i": In(pixels), "total": In(totals), "o": Out(pixels)})
+        super().__init__({"i": In(pixels.stream), "total": In(totals), "o": Out(pixels.stream)})
 
     def elaborate(self, platform: object) -> Elaboratable:
         m = Module()
@@ -151,3 +140,39 @@ class CurrentLimit(wiring.Component):
                 with m.If(self.o.p.last):
                     m.next = "NEW_FRAME"
         return in_domain(self.domain, m)
+
+
+class CurrentLimit(Scaler):
+    """Scales a frame whose colour values add up to more than `budget` 8-bit steps.
+
+    Each scaled value is rounded down, and the remainder is added to the next pixel's. So even a
+    frame of dim pixels uses its whole budget, and black stays black.
+
+    A pixel takes 19 cycles. With `multipliers` it takes 4, for the same result, and each colour has
+    a 16 x 16 multiplication for the synthesizer to put in a DSP block.
+
+    Ports:
+        i, o: pixels.
+        total: the frame's sum from `CurrentMeter`. It must hold from when the first pixel is
+            offered until it is taken, 17 cycles later.
+    """
+
+    def __init__(
+        self,
+        *,
+        budget: int,
+        leds: int,
+        colours: int = 3,
+        depth: int = 8,
+        multipliers: bool = False,
+        domain: str = "sync",
+    ) -> None:
+        pixels, totals = PixelFormat(colours, depth), _totals(leds, colours, depth)
+        self.total_leds = leds
+        super().__init__(
+            budget=min(whole(budget, "budget", 0, 2**40) << depth - 8, totals[-1]),
+            totals=totals,
+            pixels=pixels,
+            multipliers=multipliers,
+            domain=domain,
+        )

@@ -1,8 +1,12 @@
 """The serializer behind shift registers: eight chains for each pin."""
 
-from .pixels import PixelFormat, colour_order
-from .profiles import ChipSpec, find_chip
+from collections.abc import Sequence
+from dataclasses import replace
+
+from .pixels import PixelFormat
+from .profiles import ChipSpec
 from .serializer.fanned import FannedSerializer, shift_period
+from .serializer.sharing import each_chain_s_chip, each_chain_s_order, one_chip_for
 from .serializer.shift_planner import solve_fanout
 from .units import Quantity
 
@@ -12,7 +16,8 @@ class WsFanOut(FannedSerializer):
 
     Chain n is on register n // 8, from QA for 0 to QH for 7. Each output repeats what `WsTx`
     would put on `dout`, `latency` cycles later. The registers are cleared after power-up and after
-    `rst`, and a whole reset follows that. The arguments are `WsTx`'s, and `ddr`.
+    `rst`, and a whole reset follows that. The arguments are `WsTx`'s, and `ddr`. One timing
+    must meet all of `chain_chips`.
 
     A register is filled three times a bit. With a fast `clock`, such as 48 MHz, the shift clock is
     a plain output. With a slow one, such as 24 MHz, it must run at the full rate, and so leave
@@ -24,7 +29,7 @@ class WsFanOut(FannedSerializer):
     says so.
 
     Attributes:
-        timing, most_pixel_cycles: as on `WsTx`.
+        timing, timings, most_pixel_cycles: as on `WsTx`.
         ddr: whether the shift clock must leave through a DDR output.
         shift_rate: the shift clock's, in hertz.
         skew_budget: the ns by which the shift clock and the latch may reach a register `late`, or
@@ -55,25 +60,25 @@ class WsFanOut(FannedSerializer):
         max_low: Quantity | None = None,
         domain: str = "sync",
         stream_domain: str | None = None,
+        chain_chips: Sequence[ChipSpec] | None = None,
     ) -> None:
-        chip = find_chip(chip)
-        order = colour_order(chip.order if order is None else order)
+        chips = each_chain_s_chip(chip, chain_chips, chains)
+        orders = each_chain_s_order(chips, order)
         timing = solve_fanout(
             clock=clock,
-            chip=chip,
+            chip=one_chip_for(chips),
             fastest=fastest,
             tolerance=tolerance,
             max_low=max_low,
             min_phase=min_phase,
             chains=chains,
-            pixel_format=PixelFormat.of(order),
+            pixel_format=PixelFormat.of(orders[0]),
             ddr=ddr,
         )
         super().__init__(
-            timing=timing,
+            timings=[replace(timing, chip=each) for each in chips],
             ddr=ddr or shift_period(timing) == 1,
-            chains=chains,
-            order=order,
+            orders=orders,
             fifo_depth=fifo_depth,
             invert=invert,
             domain=domain,

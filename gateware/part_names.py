@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Collection
+from difflib import get_close_matches
 
-from .units import InputError, choice
+from .units import InputError
 
 # NeoPixel is a brand, under which several parts are sold.
 _ALIASES = {
@@ -42,6 +43,7 @@ def _bare(name: str) -> str:
 
 def profile_name(typed: object, profiles: Collection[str]) -> str:
     """Letter case, spaces and hyphens do not matter."""
+    guess = ""
     if isinstance(typed, str):
         bare = _bare(typed)
         if name := {_bare(each): each for each in profiles}.get(bare) or _ALIASES.get(bare):
@@ -49,4 +51,22 @@ def profile_name(typed: object, profiles: Collection[str]) -> str:
         for starts, reason in _UNSUPPORTED.items():
             if bare.startswith(starts):
                 raise InputError(f"the chip {typed!r} is not supported: {reason}")
-    return choice(typed, "chip", profiles)
+        guess = _likely_profile(bare, profiles)
+    raise InputError(
+        f"unknown chip {typed!r}.{guess and f' Did you mean {guess!r}?'} "
+        f"Choose from: {', '.join(profiles)}"
+    )
+
+
+def _likely_profile(bare: str, profiles: Collection[str]) -> str:
+    """Never one with another part number, which could have another order or timing."""
+    names = {_bare(each): each for each in profiles} | _ALIASES
+    within = [name for name in names if name in bare]
+    if "rgbw" in bare:
+        within += [name for name in names if "rgbw" in name and name.removesuffix("rgbw") in bare]
+    if within:  # as in "WS2811 12V"
+        return names[max(within, key=len)]
+    digits = sorted(re.findall(r"\d", bare))
+    alike = [name for name in names if sorted(re.findall(r"\d", name)) == digits]
+    swapped = [name for name in alike if sorted(name) == sorted(bare)]
+    return names.get(next(iter(get_close_matches(bare, swapped or alike, n=1)), ""), "")

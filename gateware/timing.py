@@ -1,8 +1,10 @@
 """The solver: from a part and a clock to cycle counts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 from .chips import LABELS, Chip, Limit, behaviour, nominal_period
 from .common.cautions import caution
@@ -337,38 +339,53 @@ def find_timing(
         check_clock(chip, hz, spread, whole(min_phase, "min_phase", 1, LONGEST_PHASE))
     except ClockError as error:
         raise ClockError(error.reason, f". {_advice(chip, hz, spread, min_phase)}") from None
+    return find_timings(
+        [chip], clock=hz, fastest=fastest, tolerance=spread, max_low=max_low, min_phase=min_phase
+    )[0]
 
+
+def find_timings(
+    chips: Sequence[Chip],
+    *,
+    clock: Quantity,
+    fastest: bool = False,
+    tolerance: Quantity = 0,
+    max_low: Quantity | None = None,
+    min_phase: int = 1,
+) -> list[Timing]:
+    """For chips that can each be driven at `clock`: timings that differ only in their highs.
+
+    The list is empty if no period, or no reset, suits them all.
+    """
+    hz, spread = clock_in_range(clock), tolerance_in_range(tolerance)
     ruler = Ruler(hz, spread)
-    spans = _with_phases(_spans(chip, ruler), min_phase)
-    legal = _overlap(*_periods(spans).values())
-    usual = nominal_period(chip) / ruler.cycle
+    spans = {chip: _with_phases(_spans(chip, ruler), min_phase) for chip in chips}
+    legal = _overlap(*(span for own in spans.values() for span in _periods(own).values()))
+    resets = _overlap(*(own["reset"] for own in spans.values()))
+    if not legal or not resets:
+        return []
+    usual = max(map(nominal_period, chips)) / ruler.cycle
     near = range(math.ceil(usual * (1 - _RATE_SPREAD)), math.floor(usual * (1 + _RATE_SPREAD)) + 1)
     periods = legal[:1] if fastest else _overlap(legal, near) or [nearest(legal, usual)]
 
-    def score(period: int) -> tuple[Fraction, Fraction, int, int, int]:
-        """Sorts by room, and then by nearness to the usual period. The cycle counts follow."""
-        zero, one = (_High(chip, ruler, spans, period, bit) for bit in (0, 1))
+    def best(chip: Chip, period: int) -> tuple[Fraction, tuple[int, int]]:
+        """The room, and the highs that have it."""
+        zero, one = (_High(chip, ruler, spans[chip], period, bit) for bit in (0, 1))
         t0h, t1h = _best_highs(zero, one, min_phase)
-        room0, room1 = zero.room(t0h), one.room(t1h)
-        own = ruler.margin(period, chip.period)
-        return (
-            min(room0, room1, room0 if own is None else own),
-            -abs(period - usual),
-            t0h,
-            t1h,
-            period,
-        )
+        rooms = zero.room(t0h), one.room(t1h), ruler.margin(period, chip.period)
+        return min(room for room in rooms if room is not None), (t0h, t1h)
 
-    t0h, t1h, period = max(map(score, periods))[2:]
-    assert chip.reset.min
-    spare = math.ceil(chip.reset.min * _RESET_SPARE / ruler.short)
-    return Timing(
-        chip=chip,
-        clock=hz,
-        tolerance=spread,
-        t0h=t0h,
-        t1h=t1h,
-        period=period,
-        reset=nearest(spans["reset"], Fraction(0 if fastest else spare)),
-        pause=_pause(chip, ruler, t0h, t1h, period, max_low),
+    def score(period: int) -> tuple[Fraction, Fraction, tuple[tuple[int, int], ...], int]:
+        """Sorts by room, and then by nearness to the usual period. The cycle counts follow."""
+        rooms, highs = zip(*(best(chip, period) for chip in chips), strict=True)
+        return min(rooms), -abs(period - usual), highs, period
+
+    highs, period = max(map(score, periods))[2:]
+    spare = math.ceil(max(chip.reset.min or 0 for chip in chips) * _RESET_SPARE / ruler.short)
+    reset, pairs = (
+        nearest(resets, Fraction(0 if fastest else spare)),
+        [*zip(chips, highs, strict=True)],
     )
+    pause = min(_pause(chip, ruler, t0h, t1h, period, max_low) for chip, (t0h, t1h) in pairs)
+    timing = partial(Timing, clock=hz, tolerance=spread, period=period, reset=reset, pause=pause)
+    return [timing(chip=chip, t0h=t0h, t1h=t1h) for chip, (t0h, t1h) in pairs]

@@ -25,8 +25,10 @@ from .controller.input.intake import PINS, Intake
 from .controller.input.parser import Parser
 from .controller.patterns import Patterns
 from .controller.scheduler import Scheduler
+from .controller.supply_limit import SupplyLimit
 from .controller.ticks import Ticks
 from .current import CurrentLimit
+from .pixels import PixelFormat
 from .serializer.core import Serializer
 from .serializer.fanned import FannedSerializer
 
@@ -72,16 +74,9 @@ class Top(wiring.Component):
         self.patterns = Patterns(gamma=d.gamma, **tables)
         self.idle = IdlePolicy(idle=d.idle, seconds=d.idle_after)
         self.chooser = Chooser(pixel_format=d.pixel_format)
-        self.tally = self.limit = None
-        if d.budget is not None:
-            self.tally = Tally(depth=d.depth, shade=shade(), **tables)
-            self.limit = CurrentLimit(
-                budget=d.budget,
-                leds=d.total_leds,
-                colours=colours,
-                depth=d.depth,
-                multipliers=d.is_up5k,
-            )
+        self.tally, self.limit = None, _limit(d)
+        if self.limit:
+            self.tally = Tally(depth=d.depth, shade=shade(), weights=d.power.weights, **tables)
         self.store = FrameStore(
             pixel_format=d.pixel_format,
             total_bits=len(self.limit.total) if self.limit else 0,
@@ -95,9 +90,8 @@ class Top(wiring.Component):
         self.wire_order = WireOrder(**tables)
         # It needs no FIFO, as the store is never late. `WireOrder` has already ordered the colours.
         serializer: Any = partial(FannedSerializer, ddr=True) if d.fanout else Serializer
-        self.serializer = serializer(
-            timing=d.timing, chains=len(d.chains), fifo_depth=0, order=d.wire_format.name
-        )
+        orders = [d.wire_format.name] * len(d.chains)
+        self.serializer = serializer(timings=d.timings, orders=orders, fifo_depth=0)
         super().__init__(
             {
                 **PINS,
@@ -197,6 +191,20 @@ class Top(wiring.Component):
             ]
         else:
             m.d.comb += self.dout.eq(self.serializer.dout)
+
+
+def _limit(d: Design) -> CurrentLimit | SupplyLimit | None:
+    colours, multipliers = d.pixel_format.colours, d.is_up5k
+    if weights := d.power.weights:
+        pixels = PixelFormat(colours, d.depth)
+        return SupplyLimit(
+            chains=len(d.chains), weights=weights, pixels=pixels, multipliers=multipliers
+        )
+    if d.budget is None:
+        return None
+    return CurrentLimit(
+        budget=d.budget, leds=d.total_leds, colours=colours, depth=d.depth, multipliers=multipliers
+    )
 
 
 def _in_series(m: Module, *stages: wiring.Component | None) -> None:

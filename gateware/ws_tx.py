@@ -1,9 +1,11 @@
 """The serializer as users make it: from a clock and a chip's name."""
 
-from .pixels import colour_order
+from collections.abc import Sequence
+
 from .profiles import ChipSpec
 from .serializer.core import Serializer
-from .timing import solve
+from .serializer.sharing import CannotShare, chain_timings, each_chain_s_chip, each_chain_s_order
+from .timing import warn_of_namesakes
 from .units import Quantity
 
 
@@ -20,12 +22,17 @@ class WsTx(Serializer):
     `clock`, `chip`, `fastest`, `tolerance`, `max_low` and `min_phase` go to `solve`. `order` is
     the colour order on the wire, by default the chip's.
 
+    `chain_chips`, in place of `chip`, lists a chip for each chain. Each chain then gets its own
+    highs, and by default its own order. They must be able to share a period, and be all RGB or all
+    RGBW.
+
     `domain` names the core's clock domain, and `stream_domain` that of `i`, if it is another. A
     reset of either domain then abandons what is in flight, and the next pixel that is taken begins
     a frame.
 
     Attributes:
-        timing: the cycle counts.
+        timing: the cycle counts. Where the chains' highs differ, it has the longest.
+        timings: each chain's.
         most_pixel_cycles: a source that takes no more cycles than this a pixel is never late.
 
     Ports:
@@ -50,19 +57,26 @@ class WsTx(Serializer):
         domain: str = "sync",
         stream_domain: str | None = None,
         min_phase: int = 1,
+        chain_chips: Sequence[ChipSpec] | None = None,
     ) -> None:
-        timing = solve(
-            clock=clock,
-            chip=chip,
-            fastest=fastest,
-            tolerance=tolerance,
-            max_low=max_low,
-            min_phase=min_phase,
-        )
+        chips = each_chain_s_chip(chip, chain_chips, chains)
+        try:
+            timings = chain_timings(
+                chips,
+                clock=clock,
+                fastest=fastest,
+                tolerance=tolerance,
+                max_low=max_low,
+                min_phase=min_phase,
+            )
+        except CannotShare as clash:
+            fix = "give each of these sets a core of its own"
+            raise clash.explained(chips, what="a bit period at this clock", fix=fix) from None
+        for timing in dict.fromkeys(timings):
+            warn_of_namesakes(timing)
         super().__init__(
-            timing=timing,
-            chains=chains,
-            order=colour_order(timing.chip.order if order is None else order),
+            timings=timings,
+            orders=each_chain_s_order(chips, order),
             fifo_depth=fifo_depth,
             invert=invert,
             domain=domain,

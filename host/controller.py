@@ -30,6 +30,10 @@ def parse_colour(text: str) -> tuple[int, ...]:
     raise InputError(f"{text!r} is no colour; use a name like red, or hex digits like ff8000")
 
 
+def dimmed(values: NDArray[np.uint8], brightness: float) -> NDArray[np.uint8]:
+    return values if brightness == 1 else np.rint(values * brightness).astype(np.uint8)
+
+
 def _as_array(pixels: ArrayLike) -> NDArray[np.uint8]:
     try:
         values = np.asarray(list(pixels) if isinstance(pixels, Iterator) else pixels)

@@ -47,8 +47,8 @@ def explained(pulses: Pulses, report: Report, *, vdd: float, order_was_guessed: 
 
 
 def _causes(pulses: Pulses, report: Report, order_was_guessed: bool) -> Iterator[str]:
-    # Nothing else can be told from a line that is upside down.
-    if cause := line.at_rest(pulses, report) or line.a_clock(pulses):
+    # Nothing else can be told from a line that is no data, or is upside down.
+    if cause := line.a_clock(pulses) or line.at_rest(pulses, report):
         yield cause
         return
     glitches = places.glitches(pulses, report)
@@ -66,11 +66,13 @@ def _bit_causes(pulses: Pulses, report: Report) -> Iterator[str]:
     if cause := places.first_pulse(pulses, report) or places.same_bit(pulses, report):
         yield cause
         return
-    stretched = places.stretched_zeros(pulses)
-    if not stretched.any() or (faulty(pulses) & ~stretched).any():
+    zeros = places.stretched_highs(pulses, 0)
+    ones = places.stretched_highs(pulses, 1) & ~zeros
+    if not (zeros | ones).any() or (faulty(pulses) & ~zeros & ~ones).any():
         yield from filter(None, [bits.every_bit(pulses, report)])
-    if stretched.any():
-        yield places.stretched(pulses, stretched)
+    for bit, which in enumerate((zeros, ones)):
+        if which.any():
+            yield places.stretched(pulses, which, bit)
 
 
 def _notes(pulses: Pulses, report: Report) -> Iterator[str]:

@@ -9,13 +9,13 @@ from pixelwire.gateware.units import show_time
 
 from .causes import explained
 from .checker import judge, likely_order
-from .diagnosis.evidence import GLITCH, groups, is_like_a_clock
+from .diagnosis.evidence import GLITCH, LONGEST_HIGH, groups, is_like_a_clock
+from .diagnosis.places import stretched_highs
 from .pulses import Pulses, threshold
 from .report import Report, Verdict, why
 from .waveform import Waveform
 
 _RANK = ("pass", "unknown", "fail")
-_LONGEST_HIGH = int(1000 * max(chip.t1h.max or 0 for chip in CHIPS.values()))  # ps
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def _objection(pulses: Pulses) -> Finding | None:
     highs, slack = pulses.highs, pulses.slack
     if pulses.may_vanish or not len(highs):
         return None
-    if highs.max() - slack > _LONGEST_HIGH:
+    if highs.max() - slack > LONGEST_HIGH:
         return Finding("fail", f"a high of {show_time(highs.max() / 1000)} is no bit")
     if (
         shortest := min(highs.min(), pulses.lows[pulses.closed].min(initial=GLITCH))
@@ -53,6 +53,8 @@ def _objection(pulses: Pulses) -> Finding | None:
     if (real := _measured(pulses.chip)) and pulses.ones.any():
         if (one := highs[pulses.ones].min()) + slack < 1000 * real.threshold:
             return Finding("fail", f"a measured part reads a 1 of {show_time(one / 1000)} as a 0")
+    if (stretched := stretched_highs(pulses, 0)).any():
+        return Finding("fail", f"a 0 of {show_time(highs[stretched].max() / 1000)} is read as a 1")
     if is_like_a_clock(pulses):
         return Finding("unknown", "every pulse is alike, so it may be a clock")
     return None

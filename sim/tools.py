@@ -31,6 +31,12 @@ def run_yowasp(package: str, tool: str, *args: str, cwd: Path) -> str:
                 print(f"First use: {tool} compiles itself, for a minute or two.", file=sys.stderr)
             else:
                 lines.append(line)
+    if process.returncode and any("mmap failed" in line for line in lines):
+        raise ToolError(
+            f"{tool} could not reserve its address space. It runs as WebAssembly, which reserves "
+            "over 4 GB and uses little of it. Lift the cap, as with `ulimit -v unlimited`, or "
+            "limit real memory instead"
+        )
     if process.returncode:
         errors = [line for line in lines if "ERROR" in line] or lines[-5:]
         raise ToolError(f"{tool} failed: {''.join(errors).strip()}")

@@ -9,6 +9,7 @@ FILES = (
     "host/commands/build.py",
     "host/commands/common.py",
     "host/commands/send.py",
+    "host/commands/setup.py",
     "host/commands/status.py",
     "host/commands/virtual.py",
     "host/controller.py",

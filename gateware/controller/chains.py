@@ -2,23 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..chips import Chip
 from ..common.chain_table import ChainTable, Columns
 from ..pixels import RGB, PixelFormat
 
 
+@dataclass(frozen=True)
+class Supply:
+    """`max_current` is in mA. The supply that has the board's own `max_current` has no name."""
+
+    name: str
+    max_current: Fraction
+
+
 @dataclass(frozen=True, kw_only=True)
 class Chain:
-    """A chain has `skip` LEDs that stay dark, and then the `leds` that a sender sees."""
+    """A chain has `skip` LEDs that stay dark, and then the `leds` that a sender sees.
+
+    Without a `chip` or a `supply`, it has the board's.
+    """
 
     leds: int
     order: str
     reverse: bool = False
     skip: int = 0
+    chip: Chip | None = None
+    supply: Supply | None = None
 
     @property
     def length(self) -> int:
@@ -68,11 +83,15 @@ class StripWalk(wiring.Component):
         restart: go to the first LED, whatever `advance` says.
         chain, led: where the walk is.
         rgbw: that chain is RGBW.
+        entry: its facts from `columns`, as on `ChainTable`.
         last: this is the last LED of the last chain.
     """
 
-    def __init__(self, *, chains: Sequence[Chain], spare_ram: bool) -> None:
-        columns: Columns = {
+    def __init__(
+        self, *, chains: Sequence[Chain], spare_ram: bool, columns: Columns | None = None
+    ) -> None:
+        columns = {
+            **(columns or {}),
             "final_led": [chain.leds - 1 for chain in chains],
             "rgbw": [chain.pixel_format.rgbw for chain in chains],
         }
@@ -84,6 +103,7 @@ class StripWalk(wiring.Component):
                 "chain": Out(range(len(chains))),
                 "led": Out(range(max(chain.leds for chain in chains))),
                 "rgbw": Out(1),
+                "entry": Out(self._table.entry.shape()),
                 "last": Out(1),
             }
         )
@@ -97,6 +117,7 @@ class StripWalk(wiring.Component):
             table.restart.eq(self.restart),
             self.chain.eq(table.chain),
             self.rgbw.eq(table.entry.rgbw),
+            self.entry.eq(table.entry),
             self.last.eq(chain_ends & table.final),
         ]
         with m.If(self.restart | table.advance):

@@ -1,33 +1,30 @@
 """A controller's settings, their checks, and the numbers that follow from them."""
 
-import math
-from contextlib import suppress
-from dataclasses import dataclass, replace
+import json
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 
-from ..chips import LABELS, Chip, currents
+from ..chips import Chip
 from ..colour import DITHER_BLOCK_RAMS, GAMMA_BLOCK_RAMS
 from ..common.block_ram import BLOCK_BYTES
 from ..common.sn74ahct595 import registers_for
-from ..current import SCALE_BITS, limit_cycles
-from ..namesakes import namesakes
+from ..current import limit_cycles
 from ..pixels import RGB, PixelFormat
-from ..profiles import CHIPS, ChipSpec
+from ..serializer.line_driver import with_longest_highs
 from ..serializer.planes import RowMemory, most_chains
-from ..serializer.shift_planner import tight_high
-from ..serializer.shifter import fill_cycles
-from ..timing import ClockError, Timing, find_timing, missed_namesake
+from ..timing import Timing
 from ..units import InputError, whole
-from .chains import Chain, is_mixed, row_count, stored_format, total_leds, wire_format
+from .chains import Chain, Supply, is_mixed, row_count, stored_format, total_leds, wire_format
 from .frames.pixel_memory import MEMORY_CYCLES
 from .frames.shade import Curve
 from .frames.spram import SPRAM_BYTES
 from .frames.store import store_capacity
 from .frames.wire_order import MIXING_BLOCK_RAMS
-from .input.status import status_block_rams
+from .input.status import ANSWER_BYTES_A_BLOCK, status_block_rams
 from .input.uart import DIVISORS, SAMPLE_RATE
-from .ticks import CLOCK
+from .power import Load, Power
+from .timings import TimingPlan
 
 MOST_PINS = 24
 MOST_FANOUT_CHAINS = 160
@@ -35,10 +32,6 @@ MOST_TOTAL_LEDS = store_capacity(SPRAM_BYTES, RGB)
 # The serializer and the status are allowed this many block RAMs even if they need fewer. A board's
 # capacity then hardly ever depends on the number of chains, up to 24.
 _BASIC_RAMS = 4
-
-
-class NoRoom(InputError):
-    """`max_current` is too low: the dark LEDs, or rounding, would take too much of it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +58,7 @@ class Design:
     dither: bool = False
     extract_white: bool = False
     max_current: Fraction | None = None
+    may_fall_short: bool = False  # as on `Power`
 
     def __post_init__(self) -> None:
         most = MOST_FANOUT_CHAINS if self.fanout else MOST_PINS
@@ -75,7 +69,7 @@ class Design:
             if self.pixel_cycles > MEMORY_CYCLES:
                 slower += ", or remove max_current, which is slow on this board"
             raise InputError(
-                f"{self.chip.name} is too fast for this many chains; use at most {most}{slower}"
+                f"{self.chip_names} is too fast for this many chains; use at most {most}{slower}"
             )
         if self.total_leds > (most := self.capacity):
             kind = self.pixel_format.name
@@ -88,56 +82,41 @@ class Design:
         _ = self.divisor, self.budget  # each refuses a setting that it cannot meet
 
     @cached_property
-    def timing(self) -> Timing:
-        """Meets the chip's sheet, and unless `fastest` is set, its namesakes' where it can."""
-        # Most strips are sold as WS2812B. So an unchanged `universal` also meets the sheets of
-        # `ws2812` and `ws2812b`, even with `fastest`.
-        universal = CHIPS["universal"]
-        is_default = all(getattr(self.chip, key) == getattr(universal, key) for key in LABELS)
-        older = ["ws2812", "ws2812b"] if is_default and self.chip.name == universal.name else []
-        own = self._timing_for([self.chip, *older], fastest=self.fastest)
-        return own if self.fastest else self._timing_with_namesakes or own
+    def chips(self) -> tuple[Chip, ...]:
+        """Each chain's."""
+        return tuple(chain.chip or self.chip for chain in self.chains)
+
+    @property
+    def chip_names(self) -> str:
+        return ", ".join(dict.fromkeys(chip.name for chip in self.chips))
 
     @cached_property
-    def _timing_with_namesakes(self) -> Timing | None:
-        """None if the chip has no namesakes, or if no timing meets them all."""
-        if others := namesakes(self.chip):
-            with suppress(InputError):
-                return self._timing_for([self.chip, *others], fastest=False)
-        return None
+    def plan(self) -> TimingPlan:
+        return TimingPlan(chips=self.chips, fanout=self.fanout, fastest=self.fastest)
 
-    def _timing_for(self, chips: ChipSpec, *, fastest: bool) -> Timing:
-        solve = partial(find_timing, chip=chips, clock=CLOCK, fastest=fastest)
-        direct = solve()  # first, so that a part that never works is not blamed on fanout
-        if not self.fanout:
-            return direct
-        try:
-            return solve(min_phase=fill_cycles(1))
-        except ClockError as error:
+    @property
+    def timings(self) -> tuple[Timing, ...]:
+        return self.plan.timings
+
+    @property
+    def timing(self) -> Timing:
+        return with_longest_highs(self.timings)
+
+    @cached_property
+    def power(self) -> Power:
+        own = None if self.max_current is None else Supply("", self.max_current)
+        supplies = [chain.supply or own for chain in self.chains]
+        if None in supplies and any(supplies):
             raise InputError(
-                f"{error.reason}, and filling a register takes that long. The board's clock is "
-                "fixed, so remove fanout"
-            ) from None
-
-    @property
-    def also_met(self) -> list[str]:
-        """The namesakes that `timing` was chosen for, beside the chip."""
-        is_shared = self.timing is self._timing_with_namesakes
-        return [other.name for other in namesakes(self.chip)] if is_shared else []
-
-    @property
-    def warnings(self) -> list[str]:
-        advice = None
-        if self.fastest and self._timing_with_namesakes:
-            advice = (
-                f"With fastest, only the sheet of {self.chip.name} is met; remove it to meet both"
+                f"chain {supplies.index(None)} has no supply, so nothing limits it; name its "
+                "supply, or set a max_current above the first table, for all such chains"
             )
-        own = replace(self.timing, chip=self.chip)
-        warnings = [missed] if (missed := missed_namesake(own, advice)) else []
-        if self.fanout and (risk := tight_high(own)):
-            remove = "fastest" if self.fastest else "fanout"
-            warnings.append(f"{risk}. Measure it at an output, or remove {remove}.")
-        return warnings
+        loads = [*map(Load, self.chains, self.chips)]
+        return Power(loads, supplies, dither=self.dither, may_fall_short=self.may_fall_short)
+
+    @property
+    def budget(self) -> int | None:
+        return self.power.budget
 
     @property
     def total_leds(self) -> int:
@@ -172,7 +151,7 @@ class Design:
     @property
     def pixel_cycles(self) -> int:
         """What the slowest stage between the store and the serializer takes for a pixel."""
-        if self.max_current is None:
+        if not self.power.is_limited:
             return MEMORY_CYCLES
         return max(MEMORY_CYCLES, limit_cycles(multipliers=self.is_up5k))
 
@@ -186,18 +165,28 @@ class Design:
         if self.block_rams is None:
             return None
         # With a current limit, `Tally` has a second copy of the curve.
-        curves = 0 if self.curve is None else 1 if self.max_current is None else 2
+        curves = 0 if self.curve is None else 2 if self.power.is_limited else 1
         chains, has_skips = len(self.chains), self.powered_leds > self.total_leds
         basic = status_block_rams(chains, long_entries=self.fanout or has_skips)
+        basic += -(-self._naming_bytes // ANSWER_BYTES_A_BLOCK)
         if chains > 1:
             basic += RowMemory(self.timing, chains, self.wire_format).block_rams
         others = (
             max(basic, _BASIC_RAMS)
             + GAMMA_BLOCK_RAMS * self.pixel_format.colours * curves
-            + DITHER_BLOCK_RAMS * self.dither
+            + DITHER_BLOCK_RAMS * (self.dither or self.power.is_weighted)
             + MIXING_BLOCK_RAMS * self.mixed
         )
         return max(self.block_rams - others, 0)
+
+    @property
+    def _naming_bytes(self) -> int:
+        """The most that the chains' own chips and supplies add to the board's description."""
+        names = {each.name for c in self.chains for each in (c.chip, c.supply) if each}
+        # Each name stands in full once, in JSON's escapes, and is referred to by its chains.
+        return sum(len(json.dumps(name)) + 24 for name in names) + 6 * len(self.chains) * bool(
+            names
+        )
 
     @property
     def memory(self) -> int:
@@ -244,37 +233,3 @@ class Design:
                 'use "auto", or a standard rate such as 3000000, 4000000, 6000000 or 12000000'
             )
         return divisor
-
-    @property
-    def channels(self) -> int:
-        """The colour values in a frame."""
-        return sum(chain.leds * chain.pixel_format.colours for chain in self.chains)
-
-    def current(self, total: int | Fraction) -> Fraction:
-        """Milliamps for a frame whose colour values add up to `total`."""
-        colour, dark = currents(self.chip)
-        return dark * self.powered_leds + colour * total / 255
-
-    @property
-    def budget(self) -> int | None:
-        """The most that a frame's colour values may add up to before dithering, in 8-bit steps."""
-        if self.max_current is None:
-            return None
-        dark = self.current(0)
-        step, colours = self.current(1) - dark, self.pixel_format.colours
-        # Dithering comes after the limit, and can move the frame's sum either way: by under a step
-        # for each colour of each chain, and by 1/32 of a step for each value. Leave room for that.
-        wobble = len(self.chains) * colours + self.channels / 32 if self.dither else 0
-        # Scaling loses under a step for each colour, the budget's rounding one more, and the
-        # scale's 16 bits `rounding`. So a scaled frame can end `loss` below the limit. The manual
-        # promises a tenth at most, so a lower limit is refused.
-        rounding = 255 * self.channels / 2**SCALE_BITS
-        loss = Fraction(2 * wobble + colours + 1 + rounding) * step
-        least = max(dark + loss + step, 10 * loss)
-        if self.max_current < least:
-            also = ", and dithering needs room too" * self.dither
-            raise NoRoom(
-                f"max_current is {float(self.max_current):g} mA, but {self.powered_leds} LEDs draw "
-                f"{float(dark):g} mA when dark{also}; allow at least {math.ceil(least)} mA"
-            )
-        return math.floor((self.max_current - dark) / step - Fraction(wobble))

@@ -1,24 +1,27 @@
 """The serializer's stages, joined."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
-from amaranth.hdl import DomainRenamer, Module, ResetInserter
+from amaranth.hdl import Array, DomainRenamer, Module, ResetInserter, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..common.cautions import caution
 from ..common.domains import domain_name, in_domain
-from ..pixels import MOST_CHAINS, PixelFormat, reorder
+from ..pixels import PixelFormat, reorder
 from ..timing import Timing
 from ..units import InputError, show_hertz, whole
 from .crossing import Crossing
 from .fifo import FrameFifo
-from .line_driver import LineDriver
+from .line_driver import LineDriver, with_longest_highs
 from .planes import Slicer, Transposer, row_cycles
 
 
 class Serializer(wiring.Component):
-    """`WsTx`, for a `timing` that is already solved. That class's docstring is the contract.
+    """`WsTx`, for `timings` that are already solved. That class's docstring is the contract.
+
+    `timings` and `orders` have an entry for each chain.
 
     Pixels pass a clock crossing and a FIFO, if there are any. They are then cut into planes, and
     the line driver sends those.
@@ -35,9 +38,8 @@ class Serializer(wiring.Component):
     def __init__(
         self,
         *,
-        timing: Timing,
-        chains: int,
-        order: str,
+        timings: Sequence[Timing],
+        orders: Sequence[str],
         fifo_depth: int,
         invert: bool = False,
         domain: str = "sync",
@@ -46,7 +48,9 @@ class Serializer(wiring.Component):
     ) -> None:
         self.domain = domain_name(domain)
         self.stream_domain = _stream_domain(stream_domain, domain)
-        self.chains = whole(chains, "chains", 1, MOST_CHAINS)
+        self.chains = chains = len(timings)
+        self.timings, self.orders = tuple(timings), tuple(orders)
+        timing, order = with_longest_highs(timings), orders[0]
         self.fifo_depth = whole(fifo_depth, "fifo_depth", 0, 65536)
         self.timing, self.order, self.invert = timing, order, bool(invert)
         self.pixel_format = pixel_format = PixelFormat.of(order)
@@ -63,8 +67,7 @@ class Serializer(wiring.Component):
         self._fifo = FrameFifo(pixels, depth=fifo_depth) if fifo_depth else None
         self._crossing = Crossing(pixels, domain="stream") if self.crosses_clocks else None
         self._line = LineDriver(
-            timing=timing,
-            chains=chains,
+            timings=timings,
             invert=self.invert,
             mark_phases=mark_phases or self.crosses_clocks,  # the crossing needs `in_pulse`
         )
@@ -114,7 +117,7 @@ class Serializer(wiring.Component):
 
         wiring.connect(m, planes.o, line.i)
         m.d.comb += [
-            planes.i.p.data.eq(reorder(pixels.p.data, self.order)),
+            planes.i.p.data.eq(self._in_wire_order(pixels.p.data)),
             planes.i.p.last.eq(pixels.p.last),
             planes.i.valid.eq(pixels.valid),
             pixels.ready.eq(planes.i.ready),
@@ -125,6 +128,13 @@ class Serializer(wiring.Component):
         if self._mark_phases:
             m.d.comb += self.new_phase.eq(line.new_phase)
         return m
+
+    def _in_wire_order(self, pixel: Value) -> Value:
+        kinds = list(dict.fromkeys(self.orders))
+        if len(kinds) == 1:
+            return reorder(pixel, self.order)
+        kind = Array(map(kinds.index, self.orders))[self._planes.chain]
+        return Value.cast(Array(reorder(pixel, order) for order in kinds)[kind])
 
 
 def _stream_domain(given: str | None, domain: str) -> str:

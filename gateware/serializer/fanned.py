@@ -1,5 +1,6 @@
 """The serializer and the shifter, joined."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -42,17 +43,18 @@ def skew_budget(t: Timing) -> SkewBudget:
 
 
 class FannedSerializer(wiring.Component):
-    """`WsFanOut`, for a `timing` that is already solved. That class's docstring is the contract.
+    """`WsFanOut`, for `timings` that are already solved. That class's docstring is the contract.
 
-    Each phase of `timing` must last long enough to fill a shift register. Other arguments go to
-    `Serializer`. `pins` names the ports that leave the FPGA.
+    All must have the same highs, and each phase must last long enough to fill a shift register.
+    Other arguments go to `Serializer`. `pins` names the ports that leave the FPGA.
 
     Ports:
         i, busy, underrun, data, latch, shift_clock or shift_clock_ddr: as on `WsFanOut`.
     """
 
-    def __init__(self, *, timing: Timing, ddr: bool, **options: Any) -> None:
-        self.serializer = serializer = Serializer(timing=timing, mark_phases=True, **options)
+    def __init__(self, *, timings: Sequence[Timing], ddr: bool, **options: Any) -> None:
+        self.serializer = serializer = Serializer(timings=timings, mark_phases=True, **options)
+        self.timings, self.orders, timing = serializer.timings, serializer.orders, serializer.timing
         self.chains, self.order = serializer.chains, serializer.order
         self.pixel_format, self.domain = serializer.pixel_format, serializer.domain
         self.most_pixel_cycles = serializer.most_pixel_cycles

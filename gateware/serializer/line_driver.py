@@ -28,9 +28,15 @@ The state is kept in four flags, which the equations in `elaborate` set and clea
 
 Power-up is in RESET. A frame's last plane is taken in mid-pulse, so that pulse ends in RESET.
 WAIT lasts one cycle if the next plane is on time.
+
+Chains may differ in `t0h` and `t1h`. The plane is then taken at the longest `t0h`, and a chain with
+a shorter one loads its bit while the plane is still on offer.
 """
 
-from amaranth.hdl import Module, Signal
+from collections.abc import Sequence
+from dataclasses import replace
+
+from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -43,17 +49,20 @@ from .planes import plane_port
 class LineDriver(wiring.Component):
     """Sends a plane each period, and a reset after power-up and after every frame.
 
+    `timings` has each chain's. They may differ in their highs only.
+
     Ports:
         i: planes. One that is more than `timing.pause` cycles late ends the frame, and planes
             are then discarded up to `last`.
         dout, busy, underrun: as on `WsTx`.
         new_phase: with `mark_phases`, high in the first cycle of each of a bit's three phases, and
-            in the first cycle after power-up or `rst`. `dout` changes in no other cycle.
-        in_pulse: with `mark_phases`, high while a chain that sends a 1 would be high.
+            in the first cycle after power-up or `rst`. `dout` changes in no other cycle, if all
+            chains have the same highs.
+        in_pulse: with `mark_phases`, high while any chain that sends a 1 would be high.
     """
 
-    def __init__(self, *, timing: Timing, chains: int, invert: bool, mark_phases: bool) -> None:
-        self.timing, self._mark_phases = timing, mark_phases
+    def __init__(self, *, timings: Sequence[Timing], invert: bool, mark_phases: bool) -> None:
+        self._timings, self._mark_phases, chains = timings, mark_phases, len(timings)
         self.idle_level = (1 << chains) - 1 if invert else 0
         super().__init__(
             {
@@ -68,7 +77,7 @@ class LineDriver(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        t = self.timing
+        t = with_longest_highs(self._timings)
         # Cycles since the last rise. This one timer measures the bit, the pause and the reset.
         timer = Signal(range(t.period + t.reset))
         in_frame = Signal()
@@ -97,10 +106,13 @@ class LineDriver(wiring.Component):
             self.underrun.eq(too_late),
         ]
 
-        with m.If(self.i.take & in_frame):
-            m.d.sync += self.dout.eq(self.i.p.data ^ self.idle_level)
-        with m.If(high_is_over):
-            m.d.sync += self.dout.eq(self.idle_level)
+        levels = self.i.p.data ^ self.idle_level
+        for t0h, chains in self._chains_by("t0h").items():
+            with m.If(in_frame & (self.i.take if t0h == t.t0h else frame_timer == t0h - 1)):
+                m.d.sync += _bits(self.dout, chains).eq(_bits(levels, chains))
+        for t1h, chains in self._chains_by("t1h").items():
+            with m.If(high_is_over if t1h == t.t1h else reached(timer, t1h - 1)):
+                m.d.sync += _bits(self.dout, chains).eq(self.idle_level)
         with m.If(rise):
             m.d.sync += [self.dout.eq(~self.idle_level), timer.eq(0)]
 
@@ -111,3 +123,18 @@ class LineDriver(wiring.Component):
                 self.new_phase.eq(rise | self.i.take & in_frame | pulse_ends),
             ]
         return m
+
+    def _chains_by(self, high: str) -> dict[int, list[int]]:
+        found: dict[int, list[int]] = {}
+        for chain, timing in enumerate(self._timings):
+            found.setdefault(getattr(timing, high), []).append(chain)
+        return found
+
+
+def with_longest_highs(timings: Sequence[Timing]) -> Timing:
+    """What chains with these timings have in common, and the longest of their highs."""
+    return replace(timings[0], t0h=max(t.t0h for t in timings), t1h=max(t.t1h for t in timings))
+
+
+def _bits(value: Value, chains: list[int]) -> Value:
+    return value if len(chains) == len(value) else Cat(value[chain] for chain in chains)

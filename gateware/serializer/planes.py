@@ -145,6 +145,7 @@ class Transposer(wiring.Component):
     Ports:
         i: pixels. After a `last` in mid-row, the remaining chains get a black one.
         o: planes. A row's first is offered once the whole row is in; the others are never late.
+        chain: whose pixel `i` takes next.
     """
 
     def __init__(self, *, timing: Timing, chains: int, pixel_format: PixelFormat) -> None:
@@ -153,7 +154,8 @@ class Transposer(wiring.Component):
         self.lanes, self.groups, self.slice_bits = shape.lanes, shape.groups, shape.slice_bits
         self.slicer = Slicer(pixel_format=pixel_format, slice_bits=self.slice_bits)
         self.memory = block_ram(data.ArrayLayout(self.slice_bits, self.lanes), shape.depth)
-        super().__init__({"i": In(pixel_format.stream), "o": Out(plane_port(chains))})
+        ports = {"i": In(pixel_format.stream), "o": Out(plane_port(chains))}
+        super().__init__(ports | {"chain": Out(range(chains))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -170,7 +172,7 @@ class Transposer(wiring.Component):
     def _write_rows(self, m: Module, rows_in: Signal, rows_out: Signal, ends_frame: Signal) -> None:
         slicer = self.slicer
         write = self.memory.write_port(granularity=1)
-        chain = Signal(range(self.chains))
+        chain = self.chain
         padding = Signal()  # the frame ended in mid-row, and black fills the rest
         lane_bits = exact_log2(self.lanes)
         group = Signal(range(self.groups))

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 from pixelwire.gateware.pixels import RGB, RGBW, PixelFormat
 
+from .channel_map import ChannelMap, ReceivedFrame
 from .frame_finder import SILENCE, FrameFinder, Parts
-from .receiver import ChannelMap, ReceivedFrame, Receiver
+from .receiver import Receiver
 
 _HEADER = struct.Struct(">BBBBIH")
 _PUSH, _TIMECODE = 0x01, 0x10
@@ -31,6 +32,7 @@ class Ddp(Receiver):
         super().__init__(channel_map, say)
         self._stated: PixelFormat | None = None
         self._channels, self._finder, self._heard = bytearray(), FrameFinder(), 0.0
+        self._furthest = 0  # of the channels that it has sent, on the strip or off it
 
     @property
     def _format(self) -> PixelFormat:
@@ -60,7 +62,8 @@ class Ddp(Receiver):
             return self._ignore("type", text)
         self._heard = now
         self._finder.held |= bool(flags & _PUSH)
-        frames = self._store(data, offset, _FORMATS[colours], now) if data else []
+        stated = None if self.channel_map.mixed else _FORMATS.get(colours)  # no type means that
+        frames = self._store(data, offset, stated, now) if data else []
         return frames + (self._show(self._finder.sync()) if flags & _PUSH else [])
 
     def _store(
@@ -71,7 +74,8 @@ class Ddp(Receiver):
         data = data[max(self.channel_map.first_channel - channel, 0) :]
         if offset:
             self.channel_map.make_sure()
-        if not data or offset >= self.channel_map.total_leds * pixel_format.colours:
+        self._furthest = max(self._furthest, offset + len(data))
+        if not data or offset >= self.channel_map.channels(stated):
             fix = "If the sender keeps its own channel numbers, give its first with --start-channel"
             if data and not stated and self._may_be_rgbw(offset + len(data)):
                 fix += "; if its pixels are RGBW, give --rgbw"
@@ -91,6 +95,6 @@ class Ddp(Receiver):
             for offset, data in parts.items():
                 self._channels.extend(bytes(max(offset - len(self._channels), 0)))
                 self._channels[offset : offset + len(data)] = data
-            channels, stated = bytes(self._channels), self._stated is not None
-            shown += self._whole_pixels(channels, self._format, stated=stated)
+            shown += self._whole_pixels(bytes(self._channels), self._stated)
+            self._doubt_widths([self._furthest])
         return shown

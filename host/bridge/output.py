@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ..board_protocol import awa
 from ..links import Link, LinkError, SerialLink
-from .receiver import ReceivedFrame
+from .channel_map import ReceivedFrame, Widths, widths_in
 
 _RETRY = 0.25
 
@@ -43,14 +43,14 @@ class Output:
     def description(self) -> str | None:
         return link.description if (link := self.link) else None
 
-    def total_leds(self, *, patient: bool) -> int | None:
+    def widths(self, *, patient: bool) -> Widths | None:
         """What the board says, if it can be asked, and answers."""
         if self._in_use.acquire(timeout=1):
             with contextlib.ExitStack() as stack:
                 stack.callback(self._in_use.release)
                 stack.enter_context(contextlib.suppress(LinkError))
                 if isinstance(self.link, SerialLink):
-                    return int(self.link.status(patient=patient)["config"]["leds"])
+                    return widths_in(self.link.status(patient=patient)["config"])
         return None
 
     def start(self) -> None:

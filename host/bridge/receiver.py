@@ -1,38 +1,15 @@
 """What the bridge needs of each network protocol."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Container
 
-from pixelwire.gateware.pixels import RGB, RGBW, PixelFormat
+from pixelwire.gateware.pixels import RGBW, PixelFormat
 from pixelwire.sim.wording import counted
+
+from .channel_map import ChannelMap, ReceivedFrame
 
 ARTNET_START = b"Art-Net\0"
 _SACN_START = b"\0\x10\0\0ASC-E1.17\0\0\0"
 _DDP_VERSION_BITS, _DDP_VERSION = 0xC0, 0x40
-
-
-class ReceivedFrame(NamedTuple):
-    body: bytes
-    pixel_format: PixelFormat
-
-
-@dataclass
-class ChannelMap:
-    """How a sender's channels become pixels. The first pixel's red is `first_channel`, from 0.
-
-    Asking the board for its `total_leds` takes time, so it can be put off. `total_leds` is then the
-    most that a board can have, until `make_sure` calls `ask_board` for the real number.
-    """
-
-    total_leds: int
-    first_channel: int = 0
-    pixel_format: PixelFormat = RGB
-    ask_board: Callable[[], int | None] | None = None
-
-    def make_sure(self) -> None:
-        if self.ask_board:
-            self.total_leds, self.ask_board = self.ask_board() or self.total_leds, None
 
 
 def _protocol_of(packet: bytes) -> tuple[str, str] | None:
@@ -57,6 +34,7 @@ class Receiver:
     name: str
     port: int
     shares_port = False  # its senders may bind the port too
+    size_advice = "Check the sender's number of LEDs"
 
     def __init__(self, channel_map: ChannelMap, say: Callable[[str], None]) -> None:
         self.channel_map, self._say = channel_map, say
@@ -110,27 +88,41 @@ class Receiver:
 
     def _may_be_rgbw(self, channels: int) -> bool:
         """Whether so many channels, from the first pixel's on, would fit if --rgbw were given."""
-        fits = 0 < channels <= RGBW.colours * self.channel_map.total_leds
-        return fits and not self.channel_map.pixel_format.rgbw
+        channel_map = self.channel_map
+        fits = 0 < channels <= RGBW.colours * channel_map.total_leds
+        return fits and not channel_map.pixel_format.rgbw and not channel_map.mixed
+
+    def _doubt_widths(self, counts: Container[int]) -> None:
+        """`counts` are the numbers of channels that the sender may be sending."""
+        channel_map = self.channel_map
+        fitting = channel_map.mixed_channels
+        if fitting in counts and channel_map.channels() not in counts:
+            self._explain(
+                "mixed",
+                f"The sender's channels fit the board's chains exactly, {fitting} in all, if an "
+                "RGB chain takes three an LED and an RGBW chain four. If so, give --mixed"
+                + ", and drop --rgbw"
+                * channel_map.pixel_format.rgbw,
+            )
 
     def _whole_pixels(
-        self, channels: bytes, pixel_format: PixelFormat, *, stated: bool = False
+        self, channels: bytes, stated: PixelFormat | None = None
     ) -> list[ReceivedFrame]:
-        """The frame of what fits the strip. `stated` is whether the packets gave the format."""
-        size = pixel_format.colours
-        if not (stated or pixel_format.rgbw or len(channels) % RGBW.colours):
-            self.channel_map.make_sure()  # RGBW would show as too many pixels
-        leds = min(len(channels) // size, self.channel_map.total_leds)
+        """The frame of what fits the strip. `stated` is the format that the packets gave."""
+        if not stated:
+            self.channel_map.make_sure()  # only its length can show that the flags are wrong
+        frame, rest = self.channel_map.frame(channels, stated)
         # Dark channels may be padding.
-        if dropped := len(channels[leds * size :].rstrip(b"\0")):
-            lit, fix = leds * size + dropped, "Check the sender's number of LEDs"
-            if not stated and self._may_be_rgbw(lit):
+        if dropped := len(rest.rstrip(b"\0")):
+            fix = self.size_advice
+            if not stated and self._may_be_rgbw(len(channels) - len(rest) + dropped):
                 fix += "; if its pixels are RGBW, give --rgbw"
-            elif not stated and pixel_format.rgbw:
+            elif not stated and self.channel_map.pixel_format.rgbw:
                 fix += "; if its pixels are RGB, drop --rgbw"
+            leds = counted(len(frame.body) // frame.pixel_format.colours, "LED")
             self._explain(
                 "too long",
-                f"The sender lights more channels than {counted(leds, 'LED')} of {size} each can "
-                f"show, and the rest are dropped. {fix}",
+                f"The sender lights more channels than {leds} can show, and the rest are "
+                f"dropped. {fix}",
             )
-        return [ReceivedFrame(channels[: leds * size], pixel_format)] if leds else []
+        return [frame] if frame.body else []

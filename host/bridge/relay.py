@@ -9,10 +9,14 @@ from contextlib import suppress
 from functools import partial
 from itertools import accumulate
 
+import numpy as np
+
+from ..controller import dimmed
+from .channel_map import ReceivedFrame
 from .frame_finder import PAUSE, SILENCE
 from .listener import address_towards
 from .output import Output
-from .receiver import ReceivedFrame, Receiver
+from .receiver import Receiver
 
 _POLL = PAUSE / 6  # while packets are coming; an idle bridge wakes less often
 
@@ -21,8 +25,14 @@ class Bridge:
     """`boards` are one long strip. Each is an output and its number of LEDs."""
 
     def __init__(
-        self, udp: socket.socket, receiver: Receiver, boards: Sequence[tuple[Output, int]]
+        self,
+        udp: socket.socket,
+        receiver: Receiver,
+        boards: Sequence[tuple[Output, int]],
+        *,
+        brightness: float = 1,
     ) -> None:
+        self._brightness = brightness
         self._udp, self._receiver, self._boards = udp, receiver, boards
         self._starts = [0, *accumulate(total_leds for _, total_leds in boards[:-1])]
         self._stopping = threading.Event()
@@ -79,6 +89,7 @@ class Bridge:
         self._received += len(frames)
         for body, pixel_format in frames[-1:]:
             size = pixel_format.colours
+            body = dimmed(np.frombuffer(body, np.uint8), self._brightness).tobytes()
             for (output, total_leds), start in zip(self._boards, self._starts, strict=True):
                 if share := body[size * start : size * (start + total_leds)]:
                     output.offer(ReceivedFrame(share, pixel_format))

@@ -5,12 +5,14 @@ import socket
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from functools import partial
+from pathlib import Path
 
 from pixelwire.gateware.controller.design import MOST_TOTAL_LEDS
 from pixelwire.gateware.pixels import RGB, RGBW
 from pixelwire.gateware.units import InputError, choice, whole
 from pixelwire.sim.wording import table
 
+from ..bridge.channel_map import ChannelMap, Widths, leds_in, widths_in
 from ..bridge.ddp import Ddp
 from ..bridge.dmx.artnet import CREDIT, ArtNet
 from ..bridge.dmx.layout import CHANNELS
@@ -18,10 +20,11 @@ from ..bridge.dmx.sacn import Sacn
 from ..bridge.dmx.universes import Universes
 from ..bridge.listener import Groups, listen
 from ..bridge.output import Output
-from ..bridge.receiver import ChannelMap, Receiver
+from ..bridge.receiver import Receiver
 from ..bridge.relay import Bridge
+from ..config.settings import load
 from ..links import LinkError, open_link
-from .common import Result, add_link, add_seconds, say
+from .common import Result, add_brightness, add_link, add_seconds, say
 
 _PROTOCOLS: dict[str, type[Receiver]] = {"ddp": Ddp, "sacn": Sacn, "artnet": ArtNet}
 _SACN_NAMES = ("e1.31", "e131")
@@ -50,6 +53,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--start-channel", type=int, default=1, metavar="N", help="the first pixel's (default: 1)")
     add("--whole-pixels", action="store_true", help="the sender puts no pixel in two universes")
     add("--rgbw", action="store_true", help="pixels have four channels, unless DDP says otherwise")
+    add(
+        "--mixed",
+        nargs="?",
+        const=True,
+        type=Path,
+        metavar="CONFIG",
+        help="RGB chains take three channels an LED, and RGBW chains four. The board is asked "
+        "which are which, unless its configuration file is given",
+    )
+    add_brightness(parser)
     add(
         "--leds",
         type=int,
@@ -91,16 +104,28 @@ def _check_boards(ports: list[str | None], total_leds: list[int]) -> None:
         whole(count, "--leds", 1, MOST_TOTAL_LEDS * (len(ports) if len(total_leds) == 1 else 1))
 
 
-def _asked(output: Output, port: str | None) -> int:
-    if (total_leds := output.total_leds(patient=True)) is None:
-        raise LinkError(f"{port} does not tell its number of LEDs; give --leds for each --port")
-    return total_leds
+def _mixed_from_file(args: argparse.Namespace, ports: list[str | None]) -> Widths | None:
+    """Also refuses the flags that --mixed rules out."""
+    for flag in ("--rgbw", "--leds", "--whole-pixels"):
+        if args.mixed and getattr(args, flag[2:].replace("-", "_")):
+            raise InputError(f"with --mixed, the board's chains lay the channels out; drop {flag}")
+    if not isinstance(args.mixed, Path):
+        return None
+    if len(ports) > 1:
+        raise InputError("a file describes one board; give --mixed alone, so that each is asked")
+    return widths_in(load(args.mixed).summary())
+
+
+def _asked(fix: str, output: Output, port: str | None) -> Widths:
+    if (widths := output.widths(patient=True)) is None:
+        raise LinkError(f"{port or 'the board'} does not tell its chains; give {fix}")
+    return widths
 
 
 def _ask_when_needed(channel_map: ChannelMap, output: Output) -> None:
     def forget() -> None:
         channel_map.total_leds = MOST_TOTAL_LEDS
-        channel_map.ask_board = partial(output.total_leds, patient=False)
+        channel_map.ask_board = partial(output.widths, patient=False)
 
     forget()
     output.on_reconnect = forget  # it may have been flashed anew
@@ -110,7 +135,8 @@ def run(args: argparse.Namespace) -> Result:
     ports, given = args.port or [None], args.leds or []
     _check_boards(ports, given)
     first_channel = whole(args.start_channel, "--start-channel", 1, 2**32) - 1
-    channel_map = ChannelMap(MOST_TOTAL_LEDS, first_channel, RGBW if args.rgbw else RGB)
+    pixel_format, from_file = RGBW if args.rgbw else RGB, _mixed_from_file(args, ports)
+    channel_map = ChannelMap(MOST_TOTAL_LEDS, first_channel, pixel_format, mixed=bool(args.mixed))
     receiver = _receiver(args, channel_map)
     with ExitStack() as stack:
         notes: list[str] = []  # they follow the first line, from which scripts read the port
@@ -122,11 +148,14 @@ def run(args: argparse.Namespace) -> Result:
             outputs.append(Output(connect, say, may_be_missing=len(given) > 1))
             stack.callback(outputs[-1].close)
         lengths = given if len(given) == len(ports) else [MOST_TOTAL_LEDS]
-        if len(ports) > len(lengths):
-            lengths = [*map(_asked, outputs, ports)]
-        channel_map.total_leds = min([sum(lengths), *given[: len(given) == 1]])
-        if len(ports) == 1 and not given:
+        if args.mixed or len(ports) > len(lengths):
+            fix = "--mixed its configuration file" if args.mixed else "--leds for each --port"
+            boards = [from_file] if from_file else [*map(partial(_asked, fix), outputs, ports)]
+            lengths = [*map(leds_in, boards)]
+            channel_map.widths = [chain for board in boards for chain in board]
+        elif len(ports) == 1 and not given:
             _ask_when_needed(channel_map, outputs[0])
+        channel_map.total_leds = min([sum(lengths), *given[: len(given) == 1]])
 
         chores = _joining(stack, udp, args.listen, receiver) if args.multicast else lambda: None
         names = [each.description or str(port) for each, port in zip(outputs, ports, strict=True)]
@@ -134,7 +163,9 @@ def run(args: argparse.Namespace) -> Result:
         say(f"Listening for {receiver.name} on {host}:{number}, and sending to {', '.join(names)}")
         for note in notes:
             say(note)
-        bridge = Bridge(udp, receiver, list(zip(outputs, lengths, strict=True)))
+        bridge = Bridge(
+            udp, receiver, [*zip(outputs, lengths, strict=True)], brightness=args.brightness
+        )
         with suppress(KeyboardInterrupt):
             bridge.run(args.seconds, chores)
     return Result(bridge.counts, table(bridge.counts.items()))

@@ -1,12 +1,9 @@
 """Build a board's bitstream, and perhaps flash it."""
 
 import argparse
-import math
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.chips import currents
-from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.controller.patterns import pattern_leds
 from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.units import whole
@@ -19,10 +16,10 @@ from ..programs import link_flags, link_rates, programs
 from ..toolchain.bitstream import build
 from ..toolchain.flash import flash
 from .common import Result, add_design, chains_table, fpga_pins, load_design, namesakes_met, say
+from .currents import current_json, current_rows
 
 # The faintest fraction blinks at a sixteenth of this.
 _STEADY_DITHER = 400
-_OWN_FIGURES = "to give your own, set colour_current and idle_current"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,14 +60,6 @@ def warnings(config: Config) -> list[str]:
     return found
 
 
-def _current(d: Design) -> tuple[float, str]:
-    full = sum(chain.leds * sum(d.gains[: len(chain.order)]) for chain in d.chains)
-    worst = d.current(math.ceil(255 * full))
-    if d.max_current is not None and d.max_current < worst:
-        return float(d.max_current) / 1000, f"by max_current ({float(worst) / 1000:.1f} A without)"
-    return float(worst) / 1000, "at full white"
-
-
 def _advice(config: Config, settings: dict[str, str]) -> str:
     port = "second serial port" if config.board.is_ftdi else "serial port"
     lines = [f"In your LED software, where a serial port is asked for, choose the board's {port}:"]
@@ -95,8 +84,6 @@ def run(args: argparse.Namespace) -> Result:
     except ToolError as error:
         raise ToolError(f"{error}.{stale}") from None
     fmax = min(routed.clocks.values(), key=lambda mhz: mhz[0] / mhz[1])
-    amps, why = _current(d)
-    colour, dark = map(float, currents(d.chip))
     links = link_rates(config)
     data: dict[str, Any] = {
         "bitstream": str(bitstream.absolute()) if routed.timing_met else None,
@@ -107,9 +94,7 @@ def run(args: argparse.Namespace) -> Result:
         "timing_met": routed.timing_met,
         "fps": d.frame_rate,
         "link_fps": links,
-        "worst_current_a": amps,
-        "colour_current_ma": colour,
-        "idle_current_ma": dark,
+        **current_json(d),
         "fpga_pins": fpga_pins(config.summary()),
         "programs": programs(config),
         "warnings": cautions,
@@ -125,7 +110,7 @@ def run(args: argparse.Namespace) -> Result:
     size = f"{counted(len(d.chains), 'chain')}, {d.total_leds} LEDs"
     figures = [
         ("Bitstream", bitstream),
-        ("Design", f"{config.board_name}, {d.chip.name}, {size}"),
+        ("Design", f"{config.board_name}, {d.chip_names}, {size}"),
         (
             "Cells",
             f"{routed.cells} of {routed.cells_available}, and {routed.block_rams} block RAMs",
@@ -133,8 +118,7 @@ def run(args: argparse.Namespace) -> Result:
         ("Fmax", f"{fmax[0]:.1f} MHz, for a {fmax[1]:.0f} MHz clock"),
         ("Wire allows", f"{d.frame_rate:.1f} frames a second"),
         ("Link allows", "; ".join(f"{fps:.1f} at {link}" for link, fps in links.items())),
-        ("Worst current", f"{amps:.1f} A {why}"),
-        ("Figures used", f"{colour:g} mA a colour and {dark:g} mA dark; {_OWN_FIGURES}"),
+        *current_rows(d),
     ]
     parts = [
         table(figures),

@@ -21,7 +21,7 @@ from pixelwire.sim.wording import table
 
 from ..boards import BOARDS
 from ..config.chip_file import chip_from_arguments, parts_from_arguments
-from ..config.settings import Config, load
+from ..config.settings import Config, gain, load
 from ..links import BAUDS
 
 _MOST_UNBUFFERED = 8  # shift registers on one FPGA pin's clock or latch
@@ -84,7 +84,7 @@ def load_design(args: argparse.Namespace) -> Config:
 
 def namesakes_met(design: Design) -> list[str]:
     """A sentence, if the timing is not simply the chip's own."""
-    others = ", ".join(design.also_met)
+    others = ", ".join(design.plan.also_met)
     return [f"The timing also suits other parts sold under that name: {others}."] * bool(others)
 
 
@@ -119,6 +119,16 @@ def add_link(parser: argparse.ArgumentParser, *, spi: bool = True, several: bool
     )
     if spi:
         parser.add_argument("--spi-clock", default="30MHz", metavar="F", help="up to 30MHz")
+
+
+def add_brightness(parser: argparse.ArgumentParser) -> None:
+    def share(text: str) -> float:
+        try:
+            return gain(text if "%" in text else float(text), "it")
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"{text!r} is not 0 to 1, or 0% to 100%") from None
+
+    parser.add_argument("--brightness", type=share, default=1, metavar="B", help="like 0.5 or 50%%")
 
 
 def add_seconds(parser: argparse.ArgumentParser, meaning: str) -> None:
@@ -162,8 +172,9 @@ def chains_table(config: dict[str, Any]) -> str:
         return f"{first}-{last}" if first != last else str(first)
 
     fpga = fpga_pins(config)
+    own = [key for key in ("chip", "supply") if any(key in chain for chain in chains)]
     rows: list[Sequence[object]] = [
-        ("chain", "pin", "output", "FPGA pin", "LEDs", "order", "sender's pixels")
+        ("chain", "pin", "output", "FPGA pin", "LEDs", "order", *own, "sender's pixels")
     ]
     for chain, run in groupby(range(len(chains)), lambda n: chains[n] | {"output": None}):
         first, *others = run
@@ -174,7 +185,8 @@ def chains_table(config: dict[str, Any]) -> str:
         pixels = f"{starts[first]}-{starts[last + 1] - 1}"
         pixels += (", each reversed" if others else " reversed") * chain["reverse"]
         place = chain["pin"], outputs, fpga.get(chain["pin"], "")
-        rows.append((span(first, last), *place, leds, chain["order"], pixels))
+        kind = chain["order"], *(chain.get(key, "") for key in own)
+        rows.append((span(first, last), *place, leds, *kind, pixels))
     if not fanout:
         return table([*row[:2], *row[3:]] for row in rows)
     clock, latch = (

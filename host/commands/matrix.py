@@ -15,6 +15,7 @@ from pixelwire.sim.picture import led_numbers
 
 from ..config.matrix_table import KEYS, panel_size, sized
 from ..config.settings import Config
+from .common import say
 
 # From each chain's colours to rows of pixels.
 View = Callable[[Sequence[NDArray[np.uint8]]], NDArray[np.uint8]]
@@ -63,6 +64,15 @@ def _stated(args: argparse.Namespace, built: dict[str, Any] | None) -> dict[str,
     return {key: value for key, value in (built or {}).items() if key not in replaced} | flags
 
 
+def _doubt_lone_side(side: str, keys: dict[str, Any], built: dict[str, Any]) -> None:
+    """The other side follows from the number of LEDs, so one flag gives the matrix a new shape."""
+    stated = f"--{side} is {keys[side]}, but the matrix is {built['width']} x {built['height']}"
+    if keys[side] > built[side]:
+        raise InputError(f"{stated}; drop the flag, or give both --width and --height")
+    if 0 < keys[side] < built[side]:
+        say(f"Warning: {stated}, and is taken to have another shape; give both sides to choose it.")
+
+
 def _usual_width(lengths: Sequence[int], image: Size | None) -> int:
     total_leds = sum(lengths)
     if image and image[0] * image[1] == total_leds:
@@ -85,6 +95,8 @@ def matrix_from(
 ) -> Matrix:
     """The chains as one long strip. `built` is the configuration's matrix, if it has one."""
     keys = _stated(args, built)
+    if built and len(lone := keys.keys() & {"width", "height"}) == 1:
+        _doubt_lone_side(lone.pop(), keys, built)
     if "width" not in keys and "height" not in keys:
         keys["width"] = _usual_width(lengths, image)
     keys = sized(keys, sum(lengths), prefix="--")

@@ -6,12 +6,13 @@ import math
 import time
 from functools import partial
 
-from pixelwire.gateware.units import whole
+from pixelwire.gateware.units import InputError, whole
 from pixelwire.sim.wording import counted
 
-from ..controller import MOST_TOTAL_LEDS, Controller
-from ..scenes import PATTERNS, open_scene
-from .common import Result, add_link, add_seconds
+from ..controller import MOST_TOTAL_LEDS, Controller, dimmed
+from ..pictures import RESIZES
+from ..scenes import PATTERNS, is_picture, open_scene
+from .common import Result, add_brightness, add_link, add_seconds, say
 from .matrix import add_matrix, matrix_from
 
 # Seconds between frames. A board does not tell its idle_after, which is 30 ms at the least.
@@ -22,17 +23,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "what",
         metavar="WHAT",
-        help=f"a colour (red, RRGGBB or RRGGBBWW), a pattern ({', '.join(PATTERNS)}) or a file",
+        help=f"a colour (red, RRGGBB, RRGGBBWW), off, a pattern ({', '.join(PATTERNS)}) or a file",
     )
     add_link(parser)
     parser.add_argument("--leds", type=int, metavar="N", help="in all (default: ask the board)")
     parser.add_argument("--loop", action="store_true", help="repeat an animation until Ctrl-C")
     add_seconds(parser, "keep showing it for this long")
+    add_brightness(parser)
+    parser.add_argument(
+        "--resize",
+        type=str.lower,
+        choices=RESIZES,
+        help="an image of another shape is stretched (default), fitted with black bars, or cropped",
+    )
+    parser.add_argument(
+        "--rotate", type=int, choices=(0, 90, 180, 270), help="turn an image clockwise by so much"
+    )
     add_matrix(parser, "how an image is laid on the LEDs")
 
 
 def run(args: argparse.Namespace) -> Result:
-    scene = open_scene(args.what)
+    scene = open_scene(args.what, resize=args.resize or "stretch", rotate=args.rotate or 0)
+    if (args.resize or args.rotate) and not is_picture(args.what):
+        raise InputError(f"--resize and --rotate are for an image, and {args.what!r} is none")
     if args.leds is not None:
         whole(args.leds, "--leds", 1, MOST_TOTAL_LEDS)
     sent = 0
@@ -40,6 +53,10 @@ def run(args: argparse.Namespace) -> Result:
         built = {} if args.leds else board.status()["config"]
         lengths = [args.leds] if args.leds else [chain["leds"] for chain in built["chains"]]
         frames = scene(lengths, partial(matrix_from, args, lengths, built.get("matrix")))
+        was_lit = is_picture(args.what) or any(pixels.any() for pixels, _ in frames)
+        frames = [(dimmed(pixels, args.brightness), seconds) for pixels, seconds in frames]
+        if was_lit and args.brightness and not any(pixels.any() for pixels, _ in frames):
+            say(f"Warning: at this size and brightness, all of {args.what} is black.")
         times_out = built.get("idle", "hold") != "hold"
         every = _WITHIN_ANY_IDLE if times_out else _WITHIN_DEFAULT_IDLE
         if still := len(frames) == 1:

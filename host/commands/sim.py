@@ -62,6 +62,11 @@ def _merged(reports: Sequence[Report]) -> dict[str, Measured]:
     return merged
 
 
+def _timings_by_chip(reports: Sequence[Report]) -> dict[str, dict[str, Measured]]:
+    names = dict.fromkeys(report.chip.name for report in reports)
+    return {name: _merged([each for each in reports if each.chip.name == name]) for name in names}
+
+
 def _limits(design: Design) -> tuple[float, int]:
     """The seconds that a file may last, and the most frames of the pattern."""
     # Fan-out's pins change in nearly every cycle of a frame, and every change is kept.
@@ -115,7 +120,7 @@ def run(args: argparse.Namespace) -> Result:
 
     wires = list(bench.wires())
     latches = bench.latches(wires)
-    reports = [judge(Pulses(wires[n], d.chip), c.order) for n, c in enumerate(d.chains)]
+    reports = [judge(Pulses(wires[n], d.chips[n]), c.order) for n, c in enumerate(d.chains)]
     register_faults = [
         f"register {n}, with a duty cycle of {float(duty):.0%}: {fault}"
         for duty in DUTY_CYCLES
@@ -123,7 +128,7 @@ def run(args: argparse.Namespace) -> Result:
         for fault in register.violations()
     ]
     violations = sum(len(report.violations) for report in reports) + len(register_faults)
-    timings = _merged(reports)
+    timings = _timings_by_chip(reports)
     last = list(enumerate(latches))[-1 if len(d.chains) > _FEW_CHAINS else -3 :]
     titled = [(f"frame {n}, at {latch.time * 1000:.2f} ms", latch.chains) for n, latch in last]
     picture, vcd = out / "sim.png", out / "sim.vcd"
@@ -138,11 +143,14 @@ def run(args: argparse.Namespace) -> Result:
         write_vcd(file, _named(bench, wires))
 
     lines = [
-        f"{counted(len(d.chains), 'chain')} of {d.chip.name} latched "
+        f"{counted(len(d.chains), 'chain')} of {d.chip_names} latched "
         f"{counted(len(latches), 'frame')} in {bench.seconds * 1000:.1f} ms, "
         f"with {counted(violations, 'violation')}.",
         *namesakes_met(d),
-        timings_table(timings),
+        *(
+            f"Against the sheet of {name}:\n" * (len(timings) > 1) + timings_table(own)
+            for name, own in timings.items()
+        ),
         *(f"chain {n}: {v}" for n, report in enumerate(reports) for v in report.violations[:3]),
         *register_faults,
     ]
@@ -156,7 +164,8 @@ def run(args: argparse.Namespace) -> Result:
     lines.append(f"Wrote {picture} and {vcd}")
     result = {
         "violations": violations,
-        "timings": timings_json(timings),
+        "timings": timings_json(timings[d.chips[0].name]),
+        "timings_by_chip": {name: timings_json(own) for name, own in timings.items()},
         "frames": [[colours.tobytes().hex() for colours in latch.chains] for latch in latches],
         "times": [latch.time for latch in latches],
         "picture": str(picture),

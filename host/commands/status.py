@@ -20,6 +20,7 @@ def run(args: argparse.Namespace) -> Result:
     rows += [
         (key, "off" if value in (None, False) else value)
         for key, value in config.items()
-        if key not in ("chains", "fanout")
+        if key not in ("chains", "fanout", "supplies_ma")
     ]
+    rows += [(f"supply {name}", f"{ma:g} mA") for name, ma in config.get("supplies_ma", {}).items()]
     return Result(status, f"{table(rows)}\n\n{chains_table(config)}")

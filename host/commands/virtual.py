@@ -4,21 +4,17 @@ import argparse
 import contextlib
 import json
 import os
-import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from pixelwire.gateware.units import InputError
-from pixelwire.sim.board.bench import Bench, Latch
-from pixelwire.sim.picture import on_screen
+from pixelwire.sim.board.bench import Bench
 
+from ..screen import drawn
 from ..virtual_board import VirtualBoard
 from .common import add_design, add_engine, add_seconds, load_design
-from .matrix import View, add_matrix, matrix_view
+from .matrix import add_matrix, matrix_view
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,33 +41,6 @@ def _linked(link: Path | None, port: str) -> Iterator[str]:
         yield str(link)
     finally:
         link.unlink(missing_ok=True)
-
-
-def _dots(colours: NDArray[np.uint8], gap: str = "") -> str:
-    shown = on_screen(colours).tolist()
-    dots = gap.join(f"\x1b[38;2;{r};{g};{b}m\N{BLACK CIRCLE}" for r, g, b in shown)
-    return f"\x1b[40m{dots}\x1b[0m"
-
-
-def _drawn(title: str, labels: list[str], latch: Latch, view: View | None = None) -> str:
-    columns, height = shutil.get_terminal_size()
-    room, chains, lines = max(height - 2, 1), latch.chains, [title[:columns]]
-    if view:  # a character is twice as high as it is wide
-        lines += [_dots(row[: columns // 2], gap=" ") for row in view(chains)]
-    elif len(chains) <= room:
-        margin = max(map(len, labels)) + 4
-        width, rows = max(columns - margin - 1, 1), room // len(chains)
-        for n, (label, colours) in enumerate(zip(labels, chains, strict=True)):
-            for at in range(0, min(len(colours), rows * width), width):
-                name = "" if at else f"{n:>2} {label}"
-                lines.append(f"{name:<{margin}}{_dots(colours[at : at + width])}")
-    else:  # several to a line, each with as many of its first LEDs as fit
-        abreast = 1 << (-(-len(chains) // room) - 1).bit_length()
-        width = max((columns - 5) // abreast - 1, 1)
-        for first in range(0, len(chains), abreast):
-            cells = (_dots(c[:width]) + " " * (width - len(c)) for c in chains[first:][:abreast])
-            lines.append(f"{first:>3} {' '.join(cells)}")
-    return "\x1b[H" + "\x1b[K\n".join(lines[: height - 1]) + "\x1b[J\n"
 
 
 def run(args: argparse.Namespace) -> None:
@@ -102,9 +71,12 @@ def run(args: argparse.Namespace) -> None:
             if args.json:
                 continue
             if sys.stdout.isatty():
-                text = _drawn(f"{title} Frame {count - 1}", labels, latches[-1], view)
+                chains = latches[-1].chains
+                text = drawn(f"{title} Frame {count - 1}", labels, chains, view and view(chains))
                 sys.stdout.buffer.write(text.encode())
             else:
                 for n, latch in enumerate(latches, count - len(latches)):
                     print(f"frame {n}:", *(colours.tobytes().hex() for colours in latch.chains))
             sys.stdout.flush()
+    if sys.stdout.isatty() and not args.json:
+        print()  # the screen's last line has no end

@@ -1,6 +1,7 @@
 """Chips as the command line and TOML files name or define them."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,9 @@ from pixelwire.gateware.units import InputError, milliamps
 from ..files import read_toml
 from .tables import about, check_format, checked_table
 
-_FIGURES = ("order", "delay", "pwm", "colour_current", "idle_current", "backup", "sheet")
+CURRENTS = ("colour_current", "idle_current", "white_current")
+_FIGURES = ("order", "delay", "pwm", *CURRENTS, "backup", "sheet")
 _LEVELS = ("vih", "vil")
-CURRENTS = ("colour_current", "idle_current")
 
 
 def _limit(name: str, value: object) -> Limit:
@@ -34,6 +35,12 @@ def _defined(value: dict[str, Any]) -> Chip:
         # `Chip` takes a bare number as milliamps; in a file, the unit must be written.
         fields |= {key: milliamps(fields[key], key) for key in CURRENTS if key in fields}
         return Chip(**{"name": "custom", **fields})
+
+
+def with_figures(chip: Chip, table: dict[str, Any]) -> Chip:
+    """With any currents that `table` gives."""
+    figures: dict[str, Any] = {key: milliamps(table[key], key) for key in CURRENTS if key in table}
+    return replace(chip, **figures) if figures else chip
 
 
 def parts_from_toml(value: object) -> list[Chip]:

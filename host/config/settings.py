@@ -1,8 +1,10 @@
 """The configuration file."""
 
 import json
+import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import cycle
@@ -11,41 +13,30 @@ from typing import Any
 
 from pixelwire.gateware.chips import Chip, currents
 from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
-from pixelwire.gateware.controller.chains import Chain
-from pixelwire.gateware.controller.design import MOST_FANOUT_CHAINS, Design, NoRoom
-from pixelwire.gateware.pixels import colour_order
+from pixelwire.gateware.controller.chains import Supply
+from pixelwire.gateware.controller.design import Design
+from pixelwire.gateware.controller.power import NoRoom
 from pixelwire.gateware.profiles import CHIPS, find_chip
-from pixelwire.gateware.units import (
-    InputError,
-    choice,
-    flag,
-    hertz,
-    milliamps,
-    nanoseconds,
-    number,
-    percent,
-    whole,
-)
+from pixelwire.gateware.units import InputError, choice, flag, hertz, nanoseconds, number, percent
 
 from ..board_protocol import status_text
 from ..boards import BOARDS, Board
 from ..files import read_toml
-from .chip_file import CURRENTS, parts_from_toml
+from .chain_tables import CHAIN_KEYS, chain_from, chain_tables
+from .chip_file import CURRENTS, parts_from_toml, with_figures
 from .matrix_table import matrix_table
 from .pins import Wishes, fanout_pins, spi_pins
+from .supplies import max_current, supply_tables
 from .tables import about, check_format, checked_table
 
 _KEYS = (
     *("format", "board", "chip", "chain", "baud", "spi", "fanout", "fastest", "idle", "idle_after"),
     *("gamma", "brightness", "white_balance", "dither", "extract_white", "max_current", *CURRENTS),
-    *("greeting", "matrix"),
+    *("greeting", "matrix", "supply"),
 )
-_CHAIN_KEYS = ("leds", "pin", "order", "reverse", "repeat", "skip")
 _ORDER_KEYS = ("color_order", "colour_order")  # as LED programs call it
-_MOST_SKIPPED = 255
-_LONGEST_CHAIN = 65535
 # A file for release 1.0 may rely on that release's figures to leave room under its max_current.
-_THRIFTY_UNIVERSAL = replace(CHIPS["universal"], colour_current=12, idle_current=0.65)
+_AS_IN_1_0 = replace(CHIPS["universal"], colour_current=12, idle_current=0.65)
 
 
 @dataclass(frozen=True)
@@ -86,12 +77,17 @@ class Config:
     def summary(self) -> dict[str, Any]:
         """The settings, as the build reports them and the board tells them.
 
-        `fanout`, `fastest`, `greeting`, `matrix`, `output` and `skip` are there only if in use.
+        `fanout`, `fastest`, `greeting`, `matrix`, `supplies_ma`, `output`, `skip` and `supply` are
+        there only if in use. A chain has its own `chip` only if the chains' differ.
         """
         d = self.design
+        supplies = {
+            each.name: float(each.max_current) for each in d.power.fed if each and each.name
+        }
+        differ = len({chip.name for chip in d.chips}) > 1
         return {
             "board": self.board_name,
-            "chip": d.chip.name,
+            "chip": d.chip_names,
             "baud": d.baud or "auto",
             "spi": self.spi,
             "idle": d.idle,
@@ -105,12 +101,15 @@ class Config:
             **({"fastest": True} if d.fastest else {}),
             **({"greeting": True} if d.greeting else {}),
             **({"matrix": self.matrix} if self.matrix else {}),
+            **({"supplies_ma": supplies} if supplies else {}),
             "leds": d.total_leds,
             "chains": [
                 {"leds": chain.leds, "pin": pin, "order": chain.order, "reverse": chain.reverse}
                 | ({"output": output} if self.fanout else {})
                 | ({"skip": chain.skip} if chain.skip else {})
-                for chain, pin, output in zip(d.chains, self.pins, cycle(OUTPUTS))
+                | ({"chip": chip.name} if differ else {})
+                | ({"supply": chain.supply.name} if chain.supply else {})
+                for chain, chip, pin, output in zip(d.chains, d.chips, self.pins, cycle(OUTPUTS))
             ],
         }
 
@@ -140,7 +139,7 @@ def from_settings(
 ) -> Config:
     """The keywords come from flags, and override `document`."""
     check_format(document)
-    if misplaced := [key for key in document if key.lower() in _CHAIN_KEYS]:
+    if misplaced := [key for key in document if key.lower() in {*CHAIN_KEYS} - {*_KEYS}]:
         raise InputError(f"{misplaced[0]} is for a chain; move it below a [[chain]]")
     if misnamed := [key for key in document if key.lower() in _ORDER_KEYS]:
         raise InputError(f"{misnamed[0]} is for a chain; call it order, below a [[chain]]")
@@ -151,19 +150,32 @@ def from_settings(
     try:
         return build(find_chip(parts))
     except NoRoom as error:
-        try:
-            config = build(
-                find_chip([_THRIFTY_UNIVERSAL if p is CHIPS["universal"] else p for p in parts])
-            )
-        except NoRoom:
-            raise error from None
-        colour, dark = (f"{float(ma):g} mA" for ma in currents(config.design.chip))
-        warning = (
-            f"The limit may not protect the supply: {error}. So {colour} a colour and {dark} dark "
-            "are used instead, and many strips draw more. Raise max_current, or measure yours and "
-            "set colour_current and idle_current."
-        )
-        return replace(config, warnings=(*config.warnings, warning))
+        if "supply" not in given:
+            with suppress(NoRoom):
+                return _with_less_dark_current(build, parts, error)
+        raise
+
+
+def _with_less_dark_current(
+    build: Callable[..., Config], parts: Sequence[Chip], error: NoRoom
+) -> Config:
+    """Opens a file that release 1.0 had room for, and raises `NoRoom` for any other."""
+
+    def chip_with(universal: Chip) -> Chip:
+        return find_chip([universal if part is CHIPS["universal"] else part for part in parts])
+
+    build(chip_with(_AS_IN_1_0))
+    config = build(chip_with(replace(_AS_IN_1_0, colour_current=None)), may_fall_short=True)
+    d = config.design
+    assert d.max_current
+    used, usual = currents(d.chip)[1], currents(find_chip(parts))[1]
+    most = d.max_current + (usual - used) * sum(c.length for c in d.chains if not c.chip)
+    warning = (
+        f"The limit may not protect the supply: {error}. So {float(used):g} mA is counted for a "
+        f"dark LED instead, and if yours take {float(usual):g} mA, up to {math.ceil(most)} mA "
+        "could be drawn. Raise max_current, or measure a dark strip and set idle_current."
+    )
+    return replace(config, warnings=(*config.warnings, warning))
 
 
 def _config(
@@ -174,22 +186,26 @@ def _config(
     chains: int | None,
     leds: int | None,
     fanout: bool,
+    may_fall_short: bool = False,
 ) -> Config:
-    figures: dict[str, Any] = {k: milliamps(given[k], k) for k in CURRENTS if k in given}
-    chip = replace(chip, **figures)
+    chip, supplies = with_figures(chip, given), supply_tables(given.get("supply"))
     spi, fanned = spi_pins(given.get("spi"), name), fanout_pins(given.get("fanout", False), name)
     wishes = Wishes(name, spi, {} if fanout and fanned is None else fanned)
-    entries = _chain_tables(given.get("chain"), wishes, chains, leds)
+    entries = chain_tables(given.get("chain"), wishes, chains=chains, leds=leds, board_keys=_KEYS)
     described = []
     for n, entry in enumerate(entries):
         with about(f"chain {n}"):
-            described.append(_chain(entry, chip))
+            described.append(chain_from(entry, chip, supplies))
+    if supplies and not any(chain.supply for chain in described):
+        example = next(iter(supplies.values())).name
+        raise InputError(f'no chain is on a supply; add supply = "{example}" below a [[chain]]')
     make_design = partial(
         Design,
         chip=chip,
         block_rams=BOARDS[name].block_rams,
         spi=spi is not None,
         fanout=wishes.fanout is not None,
+        may_fall_short=may_fall_short,
         **_options(given),
     )
     if "chain" not in given and leds is None:
@@ -200,57 +216,28 @@ def _config(
     design = make_design(chains=tuple(described))
     pins, fanned = wishes.assign([entry.get("pin") for entry in entries])
     matrix = matrix_table(given.get("matrix"), design.total_leds)
-    return Config(name, design, pins, spi, fanned, matrix, tuple(design.warnings))
+    warnings = (*design.plan.warnings, *_unused(given, entries, supplies.values(), design))
+    return Config(name, design, pins, spi, fanned, matrix, warnings)
 
 
-def _chain_tables(
-    value: object, wishes: Wishes, chains: int | None, leds: int | None
-) -> list[dict[str, Any]]:
-    """One for each chain, with any `repeat` written out."""
-    board = BOARDS[wishes.board]
-    if chains is not None:
-        wishes.check_count(chains, "--chains")
-        whole(chains, "--chains", 1, MOST_FANOUT_CHAINS)
-    if leds is not None:
-        whole(leds, "--leds", 1, _LONGEST_CHAIN)
-    if value is None:
-        count = chains or board.chains
-        wishes.check_count(count, "the default number of chains")
-        return [{"leds": leds or min(board.leds, board.most_leds // count)}] * count
-    if not isinstance(value, list) or not all(isinstance(entry, dict) for entry in value):
-        raise InputError("chain must be a list of tables; start each with [[chain]], two brackets")
-    entries: list[dict[str, Any]] = []
-    repeats: list[int] = []
-    count = 0
-    for entry in value:
-        with about(f"chain {count}"):
-            if misplaced := [key for key in entry if key.lower() in _KEYS]:
-                raise InputError(
-                    f"{misplaced[0]} is for the board; move it above the first [[chain]]"
-                )
-            entries.append(checked_table(entry, _CHAIN_KEYS) | ({"leds": leds} if leds else {}))
-            repeats.append(whole(entries[-1].get("repeat", 1), "repeat", 1, _LONGEST_CHAIN))
-            if "pin" in entries[-1]:
-                wishes.check_sharing(range(count, count + repeats[-1]))
-        count += repeats[-1]
-    wishes.check_count(count, "the number of chains")
-    if chains not in (None, count):
-        raise InputError(f"--chains is {chains}, but the file lists {count}; drop the flag")
-    return [entry for entry, repeat in zip(entries, repeats, strict=True) for _ in range(repeat)]
+def _unused(
+    given: dict[str, Any], entries: list[dict[str, Any]], supplies: Iterable[Supply], d: Design
+) -> Iterator[str]:
+    """Settings that reach no chain."""
+    for supply in supplies:
+        if supply not in d.power.fed:
+            yield f"No chain is on the supply {supply.name!r}. Name it below a chain, or remove it."
+    if "max_current" in given and all(chain.supply for chain in d.chains):
+        yield "The board's max_current is for chains with no supply, and there is none. Remove it."
+    for key in CURRENTS:
+        if key in given and all("chip" in entry or key in entry for entry in entries):
+            yield (
+                f"The board's {key} is for chains with no chip or figure of their own, and there "
+                "is none. Move it below a [[chain]]."
+            )
 
 
-def _chain(entry: dict[str, Any], chip: Chip) -> Chain:
-    if "leds" not in entry:
-        raise InputError("leds is missing; add a line like leds = 144")
-    return Chain(
-        leds=whole(entry["leds"], "leds", 1, _LONGEST_CHAIN),
-        order=colour_order(entry.get("order", chip.order)),
-        reverse=flag(entry.get("reverse", False), "reverse"),
-        skip=whole(entry.get("skip", 0), "skip", 0, _MOST_SKIPPED),
-    )
-
-
-def _gain(value: object, what: str) -> float:
+def gain(value: object, what: str) -> float:
     if isinstance(value, str) and value.strip().endswith("%"):
         if (share := percent(value, what) / 100) > 1:
             raise InputError(f'{what} is {value!r}; use "0%" to "100%"')
@@ -262,7 +249,7 @@ def _options(given: dict[str, Any]) -> dict[str, Any]:
     options: dict[str, Any] = {
         "idle": choice(given.get("idle", "hold"), "idle", ("hold", "black", "pattern")),
         "gamma": number(given.get("gamma", 1), "gamma", 0.1, 5),
-        "brightness": _gain(given.get("brightness", 1), "brightness"),
+        "brightness": gain(given.get("brightness", 1), "brightness"),
         "fastest": flag(given.get("fastest", False), "fastest"),
         "greeting": flag(given.get("greeting", False), "greeting"),
         "dither": flag(given.get("dither", False), "dither"),
@@ -279,11 +266,9 @@ def _options(given: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f'idle_after is {given["idle_after"]!r}; use "30ms" to "3600s"')
         options["idle_after"] = seconds
     if "max_current" in given:
-        options["max_current"] = milliamps(given["max_current"], "max_current")
-        if options["max_current"] > 10**7:
-            raise InputError(f"max_current is {given['max_current']!r}; use at most 10000 A")
+        options["max_current"] = max_current(given["max_current"])
     balance = given.get("white_balance", [1, 1, 1])
     if not isinstance(balance, list) or len(balance) not in (3, 4):
         raise InputError(f"white_balance is {balance!r}; list R, G, B (and W), like [1, 0.9, 0.8]")
-    options["white_balance"] = tuple(_gain(gain, "white_balance") for gain in balance)
+    options["white_balance"] = tuple(gain(each, "white_balance") for each in balance)
     return options

@@ -30,6 +30,14 @@ def checked_table(value: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
     return checked
 
 
+def listed_tables(value: object, name: str) -> list[dict[str, Any]]:
+    if not isinstance(value, list) or not all(isinstance(entry, dict) for entry in value):
+        raise InputError(
+            f"{name} must be a list of tables; start each with [[{name}]], two brackets"
+        )
+    return value
+
+
 def check_format(document: dict[str, Any]) -> None:
     if (found := document.get("format", FORMAT)) != FORMAT:
         raise InputError(

@@ -63,8 +63,12 @@ class Bench:
         self._sample = 0.0  # where the last serial bit ended, to a fraction of a sample
         self._start = 0
         self._log: list[Changes] = []
-        acts = behaviour(design.chip)
-        self._chains = [ChainModel(acts, chain.order, chain.length) for chain in design.chains]
+        acts = {chip: behaviour(chip) for chip in set(design.chips)}
+        self._latch_after = max(each.latch_after for each in acts.values())
+        self._chains = [
+            ChainModel(acts[chip], chain.order, chain.length)
+            for chip, chain in zip(design.chips, design.chains, strict=True)
+        ]
         self._run(_WARM_UP)  # the board sees its inputs idle first
 
     @property
@@ -205,9 +209,7 @@ class Bench:
             edges = cycles[1:][(np.diff(pins & 1 << LATCH) > 0) & (cycles[1:] > _WARM_UP)]
         else:
             edges = cycles[1:][np.diff(pins & (1 << TX) - 1) != 0]
-        quiet = (
-            np.diff(edges, append=self.cycle) > self._chains[0].acts.latch_after * CLOCK // 10**9
-        )
+        quiet = np.diff(edges, append=self.cycle) > self._latch_after * CLOCK // 10**9
         # The wait leaves `answer` the whole of a slow byte.
         ends = edges[quiet & (edges < self.cycle - CLOCK // 10_000)]
         if not len(ends):

@@ -23,6 +23,7 @@ _TITLES = re.compile(rb'(?im)^[ "]*(?:sample in buffer|time unit: *([fpnum]?s))[
 _BOOKKEEPING = ("sample in window", "trigger", "gap")  # the ILA's own columns
 _BASES = {"hex": 16, "binary": 2, "octal": 8, "signed": 10, "decimal": 10}
 _BUS = re.compile(r"(.*?) ?\[(\d{1,4})(?::|\.\.)(\d{1,4})\]")
+_NUMBER = r"(?i)-?\d{1,15}([.,]\d*)?(e[+-]?\d\d?)?"
 _ROWS_A_PIECE = 1 << 14
 _UNKNOWN = -1  # as a level
 
@@ -124,12 +125,12 @@ class _Table:
     def _damaged(self) -> InputError:
         return InputError(
             f"line {self._lines_above + self._reader.line_num} is cut, or does not begin with a "
-            "whole number; remove it, or export the capture again"
+            "number; remove it, or export the capture again"
         )
 
     def _checked(self) -> Iterator[list[str]]:
         for row in self._rows:
-            if len(row) < len(self.titles) or not re.fullmatch(r"-?\d{1,15}", row[0]):
+            if len(row) < len(self.titles) or not re.fullmatch(_NUMBER, row[0]):
                 raise self._damaged()
             yield row
 
@@ -140,15 +141,15 @@ class _Table:
             yield list(zip(*piece, strict=False))
 
 
-def _sample_time(table: _Table, step: int, request: Request) -> int:
+def _sample_time(table: _Table, step: float, request: Request) -> int:
     """`step` is from one row's number or time to the next's."""
     if request.resolution and not request.timescale:
         return request.resolution
     # SignalTap asks for the clock's period as it exports, and counts samples if it gets none.
-    unit = request.timescale or (table.unit if step > 1 else None)
-    if not unit or unit * step > SECOND:
+    unit = request.timescale or (table.unit if step != 1 else None)
+    if not unit or not 1 <= unit * step <= SECOND:
         raise InputError(NO_CLOCK)
-    return unit * step
+    return round(unit * step)
 
 
 def read_probes(lines: Lines, request: Request) -> tuple[str, Waveform]:
@@ -163,10 +164,10 @@ def read_probes(lines: Lines, request: Request) -> tuple[str, Waveform]:
         if not wanted.isdisjoint(range(first, first + len(probe.bits)))
     }
     window = [title.lower() for title in table.titles[:2]][-1] == _BOOKKEEPING[0]
-    numbers: list[int] = []
+    numbers: list[float] = []
     restarts, cells = [], dict.fromkeys(followed, np.zeros(0, np.str_))
     for columns in table.pieces():
-        numbers += map(int, columns[0])
+        numbers += (float(text.replace(",", ".")) for text in columns[0])
         restarts += [window and text == "0" for text in columns[1]]
         for first, probe in followed.items():
             cells[first] = np.append(cells[first], columns[probe.column])
@@ -176,9 +177,9 @@ def read_probes(lines: Lines, request: Request) -> tuple[str, Waveform]:
     if steps.min() <= 0:
         row = int(steps.argmin()) + 2
         raise InputError(f"time runs backwards at row {row}; the file is cut, or was sorted")
-    sample_time = _sample_time(table, int(steps.min()), request)
+    sample_time = _sample_time(table, float(steps.min()), request)
+    refuse_long(steps.sum() / steps.min() * sample_time)
     samples = np.append(0, np.rint(steps / steps.min()).astype(np.int64).cumsum())
-    refuse_long(int(samples[-1]) * sample_time)
 
     unknown, notes = {}, {}
     for first, probe in followed.items():

@@ -14,7 +14,9 @@ from ..waveform import LONGEST, Waveform
 from ..wording import beside
 from .evidence import (
     BIT_TIMES,
+    GLITCH,
     IDLE,
+    LONGEST_HIGH,
     SAMPLE,
     falls_are_steadier,
     faulty,
@@ -188,6 +190,8 @@ def _widths(pulses: Pulses) -> str | None:
 
 def _lows(pulses: Pulses, report: Report) -> str | None:
     """The highs are right, but the bit is too short or too long."""
+    if not GLITCH <= np.median(pulses.highs[:SAMPLE]) <= LONGEST_HIGH:
+        return None  # only a sheet with no limit there would call them right
     times = pulses.times()
     for kind in ("period", "t0l", "t1l"):
         lengths, which = times[kind]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pixelwire.gateware.chips import Chip, Limit
+from pixelwire.gateware.profiles import CHIPS
 
 from ..checker import illegal
 from ..pulses import Mask, Pulses
@@ -15,6 +16,9 @@ IDLE = 20_000 * NS
 LONGEST_BIT = 5000 * NS
 LIKE_A_RESET = 20_000_000  # ps; a driver that merely fetches a pixel is quicker
 GLITCH = 100_000  # ps; no sender means a high or a low this short
+# No sheet allows a longer high than this, in ps, or a shorter bit than this, in fs.
+LONGEST_HIGH = int(1000 * max(chip.t1h.max or 0 for chip in CHIPS.values()))
+SHORTEST_BIT = 650 * NS
 BIT_TIMES = ("t0h", "t1h", "t0l", "t1l", "period")
 
 
@@ -44,7 +48,7 @@ def is_like_a_clock(pulses: Pulses) -> bool:
     A frame of black or white is the same, but has a reset before or after it.
     """
     inside = pulses.closed & ~pulses.before_reset
-    highs, periods = pulses.highs, pulses.periods[inside]
+    highs, periods = pulses.highs, pulses.periods[inside if inside.any() else pulses.closed]
     if len(periods) < 8:
         return False
     alike = all(np.ptp(each) <= 2 * pulses.blur + each.min() / 20 for each in (highs, periods))

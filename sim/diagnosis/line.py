@@ -11,6 +11,7 @@ from ..waveform import NS
 from .evidence import (
     IDLE,
     LONGEST_BIT,
+    SHORTEST_BIT,
     falls_are_steadier,
     is_like_a_clock,
     mostly_legal,
@@ -21,11 +22,13 @@ INVERTED_FIX = "Remove the inversion, or measure after the inverting level shift
 
 
 def a_clock(pulses: Pulses) -> str | None:
-    if not is_like_a_clock(pulses) or (period := np.median(pulses.periods)) * 1000 <= LONGEST_BIT:
+    if not is_like_a_clock(pulses):
+        return None
+    if SHORTEST_BIT <= (period := np.median(pulses.periods)) * 1000 <= LONGEST_BIT:
         return None
     return (
         f"This looks like a {show_hertz(round(1e12 / period, -1))} clock, and not like LED data: "
-        "every pulse is alike, and far too slow for a bit. Check the pin or the channel, or else "
+        "every pulse is alike, and no bit has that rate. Check the pin or the channel, or else "
         "the driver's clock rate and the capture's sample rate."
     )
 

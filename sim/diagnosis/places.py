@@ -98,31 +98,36 @@ def same_bit(pulses: Pulses, report: Report) -> str | None:
     )
 
 
-def stretched_zeros(pulses: Pulses) -> Mask:
-    """The few pulses that have a 0's low, after a high that is longer than a 0's and is no 1's."""
+def stretched_highs(pulses: Pulses, bit: int) -> Mask:
+    """The few pulses that have this bit's low, after a high that is longer than either bit's.
+
+    A 1 counts only if it is illegal, because it is still read as a 1.
+    """
     near, inside = _ALIKE + 2 * pulses.blur, pulses.closed & ~pulses.before_reset
-    found = np.zeros(len(pulses.highs), bool)
-    if pulses.may_vanish or (zeros := inside & ~pulses.ones).sum() < 6:
-        return found
-    high, low = (int(np.median(each[zeros][:SAMPLE])) for each in (pulses.highs, pulses.lows))
+    if pulses.may_vanish or (own := inside & (pulses.ones == bit)).sum() < 6:
+        return np.zeros(len(pulses.highs), bool)
+    high, low = (int(np.median(each[own][:SAMPLE])) for each in (pulses.highs, pulses.lows))
     found = inside & pulses.ones & (np.abs(pulses.lows - low) < near) & (pulses.highs > high + near)
-    if len(true_ones := pulses.highs[inside & pulses.ones & ~found]):
+    if bit:
+        found &= faulty(pulses, ("t1h",))
+    elif len(true_ones := pulses.highs[inside & pulses.ones & ~found]):
         found &= np.abs(pulses.highs - int(np.median(true_ones[:SAMPLE]))) > 2 * near
     else:  # a sender may give its 1s the same low, so only the sheet can rule that out
         found &= faulty(pulses, ("t1h",)) & faulty(pulses, ("t1l",))
     return found & (10 * found.sum() <= inside.sum())
 
 
-def stretched(pulses: Pulses, which: Mask) -> str:
-    """`which` are the `stretched_zeros`."""
+def stretched(pulses: Pulses, which: Mask, bit: int) -> str:
+    """`which` are the `stretched_highs` of that bit."""
     others = (pulses.highs[~which & own][:SAMPLE] for own in (~pulses.ones, pulses.ones))
     usual = " and ".join(show_time(np.median(highs) / 1000) for highs in others if len(highs))
     count, longest = int(which.sum()), show_time(pulses.highs[which].max() / 1000)
     first = pulses.rises[which.argmax()] / NS / 1e6
     what = f"one high of {longest}" if count == 1 else f"{count} highs of up to {longest}"
+    seen = "Colours may be wrong now and then" if bit else "An LED is too bright in one colour"
     return (
-        f"An LED is too bright in one colour: {what}, among highs of {usual}. The low after it is "
-        "a 0's, so a 0 was stretched, which turns it into a 1. Look for an interrupt that holds "
+        f"{seen}: {what}, among highs of {usual}. The low after it is a {bit}'s, so a {bit} was "
+        f"stretched{'' if bit else ', which turns it into a 1'}. Look for an interrupt that holds "
         f"the line high, first at {first:.3f} ms; mask it, or use DMA."
     )
 

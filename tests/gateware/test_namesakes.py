@@ -41,7 +41,7 @@ def test_the_controller_meets_every_sheet_of_a_name(name, fanout):
     config = from_settings({"chip": name.upper(), "fanout": fanout})
     assert [sheet for sheet in SOLD_AS[name] if not meets(config.design.timing, sheet)] == []
     assert (config.warnings, config.design.chip.name) == ((), name)
-    assert {name, *config.design.also_met} == set(SOLD_AS[name])
+    assert {name, *config.design.plan.also_met} == set(SOLD_AS[name])
 
 
 def test_and_so_it_does_in_a_list_of_chips():
@@ -53,7 +53,7 @@ def test_and_so_it_does_in_a_list_of_chips():
 def test_with_fastest_it_keeps_to_the_named_sheet_and_says_so(name):
     config = from_settings({"chip": name, "fastest": True})
     assert config.design.timing == solve(clock="24MHz", chip=name, fastest=True)
-    assert config.design.also_met == []
+    assert config.design.plan.also_met == []
     (warning,) = config.warnings
     assert warning.endswith(f"only the sheet of {name} is met; remove it to meet both.")
 

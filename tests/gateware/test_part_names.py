@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from pixelwire.gateware import CHIPS, InputError
@@ -43,3 +45,23 @@ def test_no_two_profiles_differ_by_punctuation_alone():
 def test_other_kinds_of_part_are_refused_with_the_reason(typed, reason):
     with pytest.raises(InputError, match=f"not supported: .*{reason}"):
         find_chip(typed)
+
+
+@pytest.mark.parametrize(
+    ("typed", "guess"),
+    [
+        ("WS2811 12V", "ws2811"),
+        ("12V WS2815", "ws2815"),
+        ("WS2812B ECO", "ws2812b"),
+        ("ws2814a", "ws2814"),
+        ("SK6812 5V RGBWW", "sk6812-rgbw"),
+        ("ws2182b", "ws2812b"),
+        ("universel", "universal"),
+        ("ws2817", None),
+        ("", None),
+    ],
+)
+def test_a_guess_is_never_another_part(typed, guess):
+    with pytest.raises(InputError) as refusal:
+        find_chip(typed)
+    assert re.findall(r"Did you mean '(.*?)'", str(refusal.value)) == [guess] * bool(guess)

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from pixelwire.gateware import InputError, Matrix
-from pixelwire.host import Controller, scenes
+from pixelwire.host import Controller, pictures
 from pixelwire.host.scenes import open_scene
 from support.terminal import Terminal
 from support.virtual import virtual
@@ -127,18 +127,24 @@ def test_a_delay_of_10_ms_or_less_is_taken_as_100(tmp_path):
     assert [seconds for _, seconds in frames_of(tmp_path / "a.png")] == [0.1, 0.011, 2]
 
 
-@pytest.mark.parametrize(("limit", "most"), [("_MOST_FRAMES", 3), ("_MOST_PIXELS", 3 * 8 * 8)])
+@pytest.mark.parametrize(
+    ("limit", "most"), [("_MOST_FRAMES", 3), ("_MOST_PIXELS", 64), ("_MOST_PIXELS_IN_ALL", 3 * 64)]
+)
 def test_an_animation_may_be_exactly_at_a_limit(limit, most, tmp_path, monkeypatch):
     RED.save(tmp_path / "a.gif", save_all=True, append_images=[LIME, BLUE])
-    monkeypatch.setattr(scenes, limit, most)
+    monkeypatch.setattr(pictures, limit, most)
     assert strongest_colours(tmp_path / "a.gif") == "RGB"
-    monkeypatch.setattr(scenes, limit, most - 1)
+    monkeypatch.setattr(pictures, limit, most - 1)
     with pytest.raises(InputError, match="over the limit"):
         frames_of(tmp_path / "a.gif")
 
 
 @pytest.mark.parametrize(
-    ("size", "message"), [(99, "5000 frames or 64,000,000 pixels"), (2**26 + 1, "67,108,864 bytes")]
+    ("size", "message"),
+    [
+        (99, "5000 frames, 64,000,000 pixels a frame or 2,000,000,000"),
+        (2**26 + 1, "67,108,864 bytes"),
+    ],
 )
 def test_the_limits_are_the_manual_s(size, message, tmp_path):
     with open(tmp_path / "a.pgm", "wb") as file:

@@ -30,6 +30,13 @@ def passing(found):
 def test_no_running_clock_passes(hertz, duty):
     found = surveyed([(duty * 1e9 / hertz, (1 - duty) * 1e9 / hertz)] * 48, rest=100)
     assert (passing(found), found.report.verdict != "pass") == ([], True)
+    if not 200e3 <= hertz <= 1.5e6:
+        assert "clock, and not like LED data" in found.report.causes[0]
+
+
+def test_a_serial_line_s_highs_are_not_called_right():
+    pulses = [(8700 * high, 8700 * low) for high, low in [(1, 2), (2, 1), (1, 1), (2, 2)] * 6]
+    assert "highs are right" not in str(surveyed(pulses).report)
 
 
 @pytest.mark.parametrize(("pulse", "verdict"), [((5000, 5000), "fail"), ((300, 9700), "unknown")])
@@ -58,6 +65,7 @@ def test_the_middle_of_a_frame_passes_only_if_it_has_both_bits():
     ("pulses", "part", "why"),
     [
         ([*MIXED[:-1], (2001, 850)], "sm16703sp", "a high of 2001 ns is no bit"),
+        ([*MIXED[:7], (1500, 850), *MIXED[8:]], "sm16703sp", "a 0 of 1500 ns is read as a 1"),
         ([(99, 1200), *MIXED[1:]], "xl-4020", "a glitch of 99 ns is no bit"),
         ([(990, 99), *MIXED[1:]], "xl-3527", "a glitch of 99 ns is no bit"),
         ([(500, 750), (700, 550)] * 12, "sk6812", "0s of 500 ns would be read as 1s"),

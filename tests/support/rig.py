@@ -68,4 +68,4 @@ class Rig(Bench):
 
     def on_the_wire(self, chain):
         wire = next(islice(self.wires(), chain, None))
-        return legal_frames(once_cleared(wire), self.design.chip.name)
+        return legal_frames(once_cleared(wire), self.design.chips[chain].name)

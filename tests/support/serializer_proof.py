@@ -34,10 +34,11 @@ def start_cycles(chains):
 
 
 class Proof:
-    def __init__(self, tx, sheet, *, invariants=True, resets=True, within=None):
+    def __init__(self, tx, sheet, *, invariants=True, resets=True, within=None, chain=None):
         """`within` is a core that holds `tx` as its submodule `ws_tx`, and passes `i` on to it.
 
-        A deep search is quicker without `resets`.
+        A deep search is quicker without `resets`. Where chains differ, `chain` is the one to watch,
+        and `sheet` is its own.
         """
         self.m, self.tx, self.sheet, self.helping = Module(), tx, sheet, invariants
         self.m.domains.sync = self.sync = ClockDomain(reset_less=not resets)
@@ -49,6 +50,9 @@ class Proof:
         self.m.submodules.top = fragment = Fragment.get(self.top, None)
         self.inside = {name.removeprefix("ws_tx."): s for name, s in signals(fragment).items()}
         self.chain, self.place = self._any(tx.chains), self._any(self.width)
+        self.timing, self.order = tx.timings[chain or 0], tx.orders[chain or 0]
+        if chain is not None:
+            self.m.d.comb += Assume(self.chain == chain)
         self.pick = Signal()
 
         if self.fifo:
@@ -132,7 +136,7 @@ class Proof:
 
     def _model_rows(self):
         """From the accepted pixels alone: the watched bit of each row, and which row is last."""
-        m, chains, order = self.m, self.tx.chains, self.tx.order
+        m, chains, order = self.m, self.tx.chains, self.order
         source = self.fifo.o if self.fifo else self.tx.i
         size = len(order)
         bytes_ = [source.p.data.word_select(size - 1 - "RGBW".index(name), 8) for name in order]
@@ -202,8 +206,13 @@ class Proof:
 
         # Each pulse is the next bit of the accepted pixels, and no bit goes without a pulse.
         self.require(self.used, self.owed | self.abandoned)
-        self.require(fall, ~owed)
-        self.require(fall & watched, reads_one == one)
+        self.require(rise, ~owed)
+        # A chain whose 0 is shorter than another's falls before its bit is used up.
+        may_fall_early = self.timing.t0h < tx.timing.t0h
+        self.require(fall & owed, (self.held != 0) & may_fall_early)
+        self.one = Mux(owed, self.due, one)
+        self.watched = Mux(owed, self.position == self.place, watched)
+        self.require(fall & self.watched, reads_one == self.one)
 
         # An underrun falls between rows; then nothing is sent before a reset and a new frame.
         self.require(tx.underrun, (self.position == 0) & ~closed & ~level)
@@ -211,7 +220,6 @@ class Proof:
         self.require(rise & closed, self.fresh)
 
         self.rise, self.age, self.was_closed, self.before = rise, age, closed, before
-        self.one, self.watched = one, watched
 
     def _a_complete_frame_starts(self):
         """`busy` ends with the reset, and a frame that is all in then starts in the stated time."""
@@ -256,17 +264,18 @@ class Proof:
             self.inside[f"line.{n}"] for n in names
         )
         self.timer, self.in_frame = timer, in_frame
+        own = self.timing  # the watched chain's; `t` has the longest highs
         end, valid, holds = t.period + t.reset, self.line.i.valid, self.invariant
 
         holds(1, (self.age <= self.longest) & (self.position < self.width))
         holds(1, (self.closed == ~in_frame) & (self.abandoned == discarding))
         holds(1, self.owed == in_frame & (timer < t.t0h))
-        holds(level, tx.busy & (timer == run) & (timer < t.t1h) & ~discarding)
-        holds(level & (timer >= t.t0h) & self.watched, self.one)
+        holds(level, tx.busy & (timer == run) & (timer < own.t1h) & ~discarding)
+        holds(level & (timer >= own.t0h) & self.watched, self.one)
         holds(level & ~in_frame, timer >= t.t0h)
-        holds(~level, ((high == t.t0h) | (high == t.t1h) | (high == 0) & ~in_frame))
+        holds(~level, ((high == own.t0h) | (high == own.t1h) | (high == 0) & ~in_frame))
         holds(~level & tx.busy, (timer == run + high) & (timer <= end - 3))
-        holds(~tx.busy, ~in_frame & (run >= end - 2 - t.t1h + may_rise))
+        holds(~tx.busy, ~in_frame & (run >= end - 2 - own.t1h + may_rise))
         holds(in_frame, ~discarding & (timer < t.period + t.pause))
         holds(in_frame, may_rise == (timer >= t.period - 1))
         holds(in_frame & (timer < t.t0h), valid)

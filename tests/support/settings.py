@@ -20,4 +20,8 @@ def assert_settings_are_kept(written, config):
     tables = written.get("chain", [{"leds": 1024, "repeat": 16}])
     listed = [table for table in tables for _ in range(table.get("repeat", 1))]
     for given, chain in zip(listed, summary["chains"], strict=True):
-        assert all(chain[key] == value for key, value in given.items() if key != "repeat")
+        chain = {"chip": summary["chip"]} | chain
+        told = (key for key in given if key != "repeat" and not key.endswith("_current"))
+        assert all(chain[key] == given[key] for key in told)
+    for supply in written.get("supply", []):
+        assert supply["max_current"] == f"{summary['supplies_ma'][supply['name']] / 1000:g}A"

@@ -14,9 +14,9 @@ import random
 from dataclasses import dataclass
 from itertools import pairwise
 
+from pixelwire.host.bridge.channel_map import ChannelMap
 from pixelwire.host.bridge.dmx.artnet import ArtNet
 from pixelwire.host.bridge.dmx.sacn import Sacn
-from pixelwire.host.bridge.receiver import ChannelMap
 
 from .packets import ARTSYNC, artdmx, sacn, sacn_sync
 

@@ -13,8 +13,24 @@ from pixelwire.sim import Waveform
 from pixelwire.sim.tools import yosys_data
 
 _BENCH = Path(__file__).with_name("top_bin.v")
-_SPRAM_BUSES = {"ADDRESS": 14, "DATAIN": 16, "DATAOUT": 16, "MASKWREN": 4}
-_SPRAM_PINS = ("CLOCK", "WREN", "CHIPSELECT", "STANDBY", "SLEEP", "POWEROFF")
+# Run beside IceStorm's own module: the tile wire behind each port of each SPRAM and DSP block, and
+# each DSP block's settings.
+_ASK_ICEBOX = """
+import icebox, sys
+chip = icebox.iceconfig()
+chip.read_file(sys.argv[1])
+
+def bit(x, y, name):
+    (place,) = next(e[0] for e in chip.tile_db(x, y) if e[1:] == ["IpConfig", name])
+    row, column = map(int, place[1:-1].split("["))
+    return "1'b" + chip.tile(x, y)[row][column]
+
+blocks = [("SB_SPRAM256KA", wires, {}) for wires in icebox.spram_db["5k"].values()]
+for tile in chip.dsp_tiles[0]:
+    settings = {name: bit(*at) for name, at in chip.get_dsp_config_db(*tile).items()}
+    blocks.append(("SB_MAC16", chip.get_dsp_nets_db(*tile), settings))
+print(blocks if chip.device == "5k" else [])
+"""
 
 
 def cell_model(name):
@@ -24,28 +40,32 @@ def cell_model(name):
     return re.sub(r"`ICE40_DEFAULT_ASSIGNMENT_\w+(\(.*?\))?", "", model) + "\n"
 
 
-def _spram_wires():
-    """IceStorm's table of the tile wire behind each port of each SPRAM."""
-    folder = Path(shutil.which("icebox_vlog")).resolve().parent
-    script = "import icebox; print(list(icebox.spram_db['5k'].values()))"
-    table = subprocess.check_output([sys.executable, "-B", "-c", script], cwd=folder, text=True)
-    return ast.literal_eval(table)
+def _by_bus(bits):
+    """Connections in Verilog, where names like A_0 and A_1 are the bits of a bus."""
+    buses = {}
+    for name, value in bits.items():
+        bus, bit = re.fullmatch(r"(.*?)(?:_(\d+))?", name).groups()
+        buses.setdefault(bus, {})[int(bit or 0)] = value
+    joined = {bus: ", ".join(own[n] for n in sorted(own)[::-1]) for bus, own in buses.items()}
+    return ", ".join(f".{bus}({{{values}}})" for bus, values in joined.items())
 
 
-def _sprams(verilog):
+def _hard_blocks(verilog, asc):
     """Instances of those in use, which icebox_vlog leaves out. Its comments name the wires."""
-    nets = {}
+    folder = Path(shutil.which("icebox_vlog")).resolve().parent
+    blocks = subprocess.check_output([sys.executable, "-B", "-c", _ASK_ICEBOX, asc], cwd=folder)
+    nets, instances = {}, ""
     for net, wires in re.findall(r"(?m)^(?:wire|reg) (\w+).*\n((?:// \(.*\n)+)", verilog):
         nets |= dict.fromkeys(re.findall(r"// (.*)", wires), net)
-    instances = ""
-    for n, wires in enumerate(_spram_wires()):
-        net = {port: nets.get(str(wire), "1'b0") for port, wire in wires.items()}
-        if net["CLOCK"] != "1'b0":
-            ports = [f".{pin}({net[pin]})" for pin in _SPRAM_PINS]
-            for bus, width in _SPRAM_BUSES.items():
-                bits = ", ".join(net[f"{bus}_{bit}"] for bit in reversed(range(width)))
-                ports.append(f".{bus}({{{bits}}})")
-            instances += f"SB_SPRAM256KA spram{n} ({', '.join(ports)});\n"
+    for n, (cell, wires, settings) in enumerate(ast.literal_eval(blocks.decode())):
+        if any(str(wires.get(output)) in nets for output in ("DATAOUT_0", "O_0")):
+            ports = {port: nets.get(str(wire), f"open{n}_{port}") for port, wire in wires.items()}
+            ports.pop("SPRAM_EN", None)  # a setting, and no port
+            for port, net in ports.items():
+                if net.startswith("open"):
+                    level = f" = {int(port == 'CE')}"  # an open input is 0, but for a clock enable
+                    instances += f"wire {net}{'' if re.match('O_|CO|DATAOUT', port) else level};\n"
+            instances += f"{cell} #({_by_bus(settings)}) block{n} ({_by_bus(ports)});\n"
     return instances
 
 
@@ -54,7 +74,7 @@ def unpack(top_bin, package, folder):
     subprocess.run(["iceunpack", top_bin, "top.asc"], cwd=folder, check=True)
     command = ["icebox_vlog", "-l", "-d", package, "top.asc"]
     verilog = subprocess.check_output(command, cwd=folder, text=True)
-    verilog = verilog.replace("endmodule", _sprams(verilog) + "endmodule")
+    verilog = verilog.replace("endmodule", _hard_blocks(verilog, folder / "top.asc") + "endmodule")
     verilog = re.sub(r"(?m)^wire pin_\d+;\n", "", verilog)  # declared already, as ports
     # The stand-in needs only the PLL's dividers and its two outputs.
     settings = re.search(r"(?s)SB_PLL40_\w+ #\(.*?\n\);", verilog)[0]
@@ -63,7 +83,7 @@ def unpack(top_bin, package, folder):
         for names in ("DIV[RFQ]", "LOCK|PLLOUTGLOBAL")
     )
     verilog = verilog.replace(settings, f"bench_pll #({dividers}) pll ({outputs});")
-    models = cell_model("SB_RAM40_4K") + cell_model("SB_SPRAM256KA")
+    models = "".join(map(cell_model, ("SB_RAM40_4K", "SB_SPRAM256KA", "SB_MAC16")))
     (folder / "chip.v").write_text(f"`timescale 1ns / 1ps\n{verilog}{models}")
 
 

@@ -8,7 +8,10 @@ from amaranth.lib.wiring import In, Out
 
 from ...common.streams import moves
 from ...current import CurrentMeter
+from ...pixels import PixelFormat
 from ..chains import Chain, StripWalk, stored_format, total_leds
+from ..power import Weights
+from ..supply_limit import SupplyMeter
 from ..writes import Op, passes, write_stream
 from .shade import Shade
 
@@ -17,7 +20,7 @@ class Tally(wiring.Component):
     """Passes frames on, and gives each COMMIT the sum of the light that the frame will make.
 
     `shade` must be a copy of the `Shade` that the pixels will pass after the store. Pixels past the
-    last chain's end do not count.
+    last chain's end do not count. With `weights`, the sum is that of the fullest supply.
 
     Ports:
         i: frames.
@@ -25,11 +28,20 @@ class Tally(wiring.Component):
     """
 
     def __init__(
-        self, *, chains: Sequence[Chain], depth: int, shade: Shade, spare_ram: bool
+        self,
+        *,
+        chains: Sequence[Chain],
+        depth: int,
+        shade: Shade,
+        spare_ram: bool,
+        weights: Weights | None = None,
     ) -> None:
         self._shade, pixel_format = shade, stored_format(chains)
-        self._meter = CurrentMeter(
-            leds=total_leds(chains), colours=pixel_format.colours, depth=depth
+        colours = pixel_format.colours
+        self._meter = (
+            SupplyMeter(chains=chains, weights=weights, pixels=PixelFormat(colours, depth))
+            if weights
+            else CurrentMeter(leds=total_leds(chains), colours=colours, depth=depth)
         )
         self._walk = StripWalk(chains=chains, spare_ram=spare_ram)
         totalled = write_stream(pixel_format, len(self._meter.total))

@@ -13,13 +13,14 @@ QUERY = b"Ask\0\0\x55"
 COUNTERS = ("shown", "dropped", "rejected")
 EVENTS = data.StructLayout(dict.fromkeys(COUNTERS, 1))
 COUNTER_BYTES = 4 * len(COUNTERS)
+ANSWER_BYTES_A_BLOCK = 256
 _SWEEP_CYCLES = 16
 
 
 def status_block_rams(chains: int, *, long_entries: bool) -> int:
     """The most block RAMs that `Status` needs for the description of a design with `chains`.
 
-    A block holds 256 bytes of the answer. `long_entries` says that each chain's entry in the
+    `long_entries` says that each chain's entry in the
     description may be longer, as it also has a shift register's output or a `skip`. Compressed,
     such entries take up to a block for every 25 chains.
     """

@@ -4,7 +4,8 @@ import struct
 from collections.abc import Callable
 from functools import cached_property
 
-from ..receiver import ARTNET_START, ReceivedFrame
+from ..channel_map import ReceivedFrame
+from ..receiver import ARTNET_START
 from .artpoll import PORT_COUNT, PollLimit, poll_replies
 from .layout import CHANNELS
 from .universes import Universes

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..channel_map import ChannelMap
 from ..frame_finder import Parts
-from ..receiver import ChannelMap
 
 CHANNELS = 512
 _RGB_CHANNELS = 510  # the most that are whole pixels
@@ -44,7 +44,7 @@ class UniverseLayout:
         return self.used(self.first) - self._skipped(self.first) + between
 
     def reaches_strip(self, universe: int) -> bool:
-        return universe >= self.first and self.start_of(universe) < self._strip_channels
+        return universe >= self.first and self.start_of(universe) < self.channel_map.channels()
 
     def channels(self, universes: Parts, *, filled: bool) -> bytes:
         """From the first pixel's to the last that was sent. Those that were not sent are dark."""
@@ -59,7 +59,7 @@ class UniverseLayout:
         """Whether the start channel splits a pixel here that the sender perhaps does not."""
         splits = self._skipped(universe) % self.channel_map.pixel_format.colours
         rest = channels[len(channels) - self._left_over(universe, len(channels)) :]
-        return bool(splits) and not self.whole_pixels and not any(rest)
+        return bool(splits) and not (self.whole_pixels or self.channel_map.mixed) and not any(rest)
 
     def shorter_size(self, universe: int, channels: bytes, *, padded: bool) -> int | None:
         """The `size` that would suit a universe that now leaves LEDs dark, if none was given.
@@ -68,15 +68,23 @@ class UniverseLayout:
         """
         length, colours = len(channels), self.channel_map.pixel_format.colours
         end = self.start_of(universe) + length - self._skipped(universe)
-        if self.size or not colours <= length < self.used(universe) or end >= self._strip_channels:
+        if (
+            self.size
+            or not colours <= length < self.used(universe)
+            or end >= self.channel_map.channels()
+        ):
             return None
         if padded and self._left_over(universe, length) == 1 and not channels[-1]:
             length -= 1
         return length + (-length % colours if self.whole_pixels else 0)
 
-    @property
-    def _strip_channels(self) -> int:
-        return self.channel_map.total_leds * self.channel_map.pixel_format.colours
+    def counts(self, last: int, channels: bytes) -> set[int]:
+        """The numbers of channels that a sender may mean, if these are its last universe's."""
+        # A full universe may be padded, and so may an odd one.
+        least = len(channels.rstrip(b"\0")) if len(channels) >= _RGB_CHANNELS else len(channels) - 1
+        sizes = [self.size] if self.size else [_RGB_CHANNELS, CHANNELS]
+        starts = [(last - self.first) * size - self._skipped(self.first) for size in sizes]
+        return {start + own for start in starts for own in range(least, len(channels) + 1)}
 
     def _skipped(self, universe: int) -> int:
         return self.channel_map.first_channel if universe == self.first else 0

@@ -2,7 +2,7 @@
 
 import struct
 
-from ..receiver import ReceivedFrame
+from ..channel_map import ReceivedFrame
 from .layout import CHANNELS
 from .universes import Sender, Universes
 

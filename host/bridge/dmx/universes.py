@@ -4,8 +4,11 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from itertools import takewhile
 
+from pixelwire.gateware.pixels import RGB
+
+from ..channel_map import ChannelMap, ReceivedFrame
 from ..frame_finder import FrameFinder, Parts
-from ..receiver import ChannelMap, ReceivedFrame, Receiver
+from ..receiver import Receiver
 from .layout import UniverseLayout, fills_universes
 from .sequences import Sequences
 
@@ -38,6 +41,7 @@ class Universes(Receiver):
     """
 
     shares_port = True
+    size_advice = "Check the sender's number of LEDs, and --universe-size if it pads universes"
     lowest: int
     highest: int
     lost_after: float
@@ -59,7 +63,7 @@ class Universes(Receiver):
         )
         self._senders: dict[Hashable, Sender] = {}
         self._on_show: Sender | None = None
-        self._latest: Parts = {}  # of the strip's universes and the next, from whatever sender
+        self._latest: Parts = {}  # of the strip's universes, and those that follow on
 
     @property
     def span(self) -> list[int]:
@@ -95,8 +99,8 @@ class Universes(Receiver):
         elif sender.sequences.is_stale(universe, sequence):
             return self._ignore(
                 "stale",
-                f"packets from {sender.address} that come twice, or after newer ones; if there "
-                "are many, check that it sends to the bridge by one route only",
+                f"packets from {sender.address} whose sequence number does not advance; if there "
+                "are many, have it number its packets, and send them by one route only",
             )
         else:
             overtaken = sender.sequences.is_overtaken(sequence)
@@ -126,8 +130,8 @@ class Universes(Receiver):
                 self.incomplete, sender.lost_a_packet = self.incomplete + 1, False
                 self._explain(
                     "lost",
-                    f"A packet from {sender.address} was lost, so its LEDs kept their colours for "
-                    "a frame. If that is seen often, use a cable, or a lower frame rate",
+                    f"A sequence number from {sender.address} jumped: a packet was lost, or the "
+                    "sender skips numbers. If the picture stutters, use a cable, or a lower rate",
                 )
             if (best := self._best()) is sender:
                 shown += self._show(sender)
@@ -143,17 +147,24 @@ class Universes(Receiver):
         self._on_show, universes = sender, sender.universes
         sender.fills_universes = fills_universes(universes, before=sender.fills_universes)
         channels = self._layout.channels(universes, filled=sender.fills_universes)
-        return self._whole_pixels(channels, self.channel_map.pixel_format)
+        frames = self._whole_pixels(channels)
+        if self.channel_map.widths:
+            last = max(self._latest)
+            self._doubt_widths(self._layout.counts(last, self._latest[last]))
+        return frames
 
     def _is_on_strip(self, universe: int, channels: bytes) -> bool:
         """Also says what the packet shows to be wrong with the layout."""
         layout = self._layout
-        if universe == self._lowest_first:
+        if universe == self._lowest_first < layout.first:
             layout.first = universe
+            if self._on_show:
+                text = "Universe 0 has come, so the strip now starts there; or give --universe 1"
+                self._explain("universe 0", text)
         if universe != layout.first:
             self.channel_map.make_sure()
         is_on_strip = layout.reaches_strip(universe) and universe <= self.highest
-        if is_on_strip or layout.reaches_strip(universe - 1):
+        if is_on_strip or layout.reaches_strip(universe - 1) or universe - 1 in self._latest:
             self._latest[universe] = channels
         for earlier in (universe - 1, universe):
             if earlier in self._latest and earlier + 1 in self._latest:
@@ -175,10 +186,11 @@ class Universes(Receiver):
                 f" and {universe + 1}. If colours slip from there on, give --whole-pixels",
             )
         elif size := self._layout.shorter_size(universe, channels, padded=self.pads_to_even):
+            may_be_rgb = self.channel_map.pixel_format.rgbw and size % RGB.colours == 0
             self._explained |= {"outside", "too long"}  # those would follow from this
             self._explain(
                 "short",
                 f"Universe {universe} has only {len(channels)} channels, so the LEDs after them "
                 f"stay dark. If universe {universe + 1} should go on from there, give "
-                f"--universe-size {size}",
+                f"--universe-size {size}" + "; or if the pixels are RGB, drop --rgbw" * may_be_rgb,
             )

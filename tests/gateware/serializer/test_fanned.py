@@ -13,5 +13,5 @@ from pixelwire.gateware.serializer.fanned import FannedSerializer
 def test_the_shift_clock_is_as_slow_as_the_shortest_phase_allows(cycles, fill, shortest):
     a, b, c = (cycles if phase == shortest else 70 for phase in range(3))
     timing = replace(solve(clock="96MHz"), t0h=a, t1h=a + b, period=a + b + c)
-    core = FannedSerializer(timing=timing, ddr=False, chains=2, order="GRB", fifo_depth=0)
+    core = FannedSerializer(timings=[timing] * 2, ddr=False, orders=["GRB"] * 2, fifo_depth=0)
     assert core.latency == fill + 1

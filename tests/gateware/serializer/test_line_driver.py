@@ -18,7 +18,7 @@ FLAGS = ("busy", "in_frame", "may_rise", "discarding")
 
 def trace(frames):
     """Each signal's value in each cycle. A frame lists the cycles by which each plane is late."""
-    driver = line_driver.LineDriver(timing=TIMING, chains=2, invert=False, mark_phases=True)
+    driver = line_driver.LineDriver(timings=[TIMING] * 2, invert=False, mark_phases=True)
     inside = signals(fragment := Fragment.get(driver, None))
     bench, cycles = StageBench(fragment, stall=0), []
 

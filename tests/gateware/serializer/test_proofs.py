@@ -53,6 +53,41 @@ def test_induction(chip, clock, chains, depth, options, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Other parts are sold as")
+@pytest.mark.parametrize("chain", range(3))
+@pytest.mark.parametrize("options", [{"clock": "24MHz"}, {"clock": "10MHz", "invert": True}])
+def test_induction_for_each_chain_of_several_chips(chain, options, tmp_path):
+    chips = ["ws2815", "ws2811", "universal"]
+    tx = gateware.WsTx(chains=3, chain_chips=chips, fifo_depth=0, **options)
+    assert len({t.t1h for t in tx.timings}) > 1
+    assert options["clock"] != "24MHz" or len({t.t0h for t in tx.timings}) > 1
+    proof = Proof(tx, SHEETS[chips[chain]], chain=chain)
+    verdict, log = proof.check(tmp_path, "prove", INDUCTION_DEPTH)
+    assert verdict == "PASS", log
+    assert "successful proof by k-induction" in log
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("late", "wanted"), [(0, "PASS"), (1, "FAIL")])
+def test_the_properties_catch_a_chain_that_falls_at_another_s_time(late, wanted, planted, tmp_path):
+    old = "frame_timer == t0h - 1"
+    package = planted(("serializer/line_driver.py", old, f"{old} + {late}"))
+    limit = package.Limit
+    slower = package.Chip(
+        name="slower",
+        t0h=limit(550, None, 700),
+        t1h=limit(850),
+        reset=limit(4000),
+        period=limit(1500),
+    )
+    chips = [brief(package).timing.chip, slower]
+    tx = package.WsTx(clock="3.2MHz", chains=2, chain_chips=chips, fifo_depth=0)
+    proof = Proof(tx, BRIEF, invariants=False, resets=False, chain=0)
+    verdict, log = proof.check(tmp_path, "bmc", 45)
+    assert verdict == wanted, log
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(("chains", "depth"), [(1, 0), (2, 2)])
 def test_covers(chains, depth, tmp_path):
     proof = Proof(brief(chains=chains, fifo_depth=depth), BRIEF, invariants=False, resets=False)

@@ -2,8 +2,8 @@
 
 import pytest
 
+from pixelwire.host.bridge.channel_map import ChannelMap
 from pixelwire.host.bridge.dmx.artnet import ArtNet
-from pixelwire.host.bridge.receiver import ChannelMap
 from support.packets import ARTPOLL, ARTSYNC, listed_universes
 
 
@@ -48,7 +48,7 @@ def test_every_universe_of_the_strip_is_listed_once(leds, first, universes):
 
 
 def test_the_board_is_asked_how_many_universes_it_takes():
-    (reply,) = ask(node(21845, 1, ask_board=lambda: 171))
+    (reply,) = ask(node(21845, 1, ask_board=lambda: [(171, 3)]))
     assert listed_universes(reply) == [1, 2]
 
 

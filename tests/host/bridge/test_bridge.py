@@ -1,10 +1,8 @@
 import asyncio
 import contextlib
 import errno
-import json
 import queue
 import socket
-import subprocess
 import threading
 import time
 from unittest.mock import MagicMock, Mock
@@ -14,16 +12,17 @@ import pytest
 
 from pixelwire.host import links
 from pixelwire.host.bridge import listener
+from pixelwire.host.bridge.channel_map import ChannelMap
 from pixelwire.host.bridge.ddp import Ddp
 from pixelwire.host.bridge.output import Output
-from pixelwire.host.bridge.receiver import ChannelMap
 from pixelwire.host.bridge.relay import Bridge
 from pixelwire.host.commands import bridge as command
 from pixelwire.host.links import Link, LinkError
+from support.bridges import bridge_to
 from support.packets import ARTPOLL, artdmx, ddp, listed_universes, sacn
 from support.senders import awa
 from support.terminal import Terminal
-from support.virtual import PIXELWIRE, virtual
+from support.virtual import virtual
 
 
 @pytest.fixture
@@ -85,6 +84,10 @@ def test_multicast_joins_the_strip_s_groups_and_the_sync_s(fake_sockets, cli):
         ("--protocol sacn --universe-size 513", "from 3 to 512"),
         ("--protocol sacn --start-channel 513", "from 1 to 512"),
         ("--protocol artnet --multicast", "is for --protocol sacn"),
+        ("--mixed --rgbw", "drop --rgbw"),
+        ("--mixed --leds 5", "drop --leds"),
+        ("--mixed a.toml --port a --port b", "give --mixed alone"),
+        ("--brightness 2", "not 0 to 1"),
         ("--start-channel 0", "--start-channel is 0"),
         ("--port a --port a", "given twice"),
         ("--port a --leds 1 --leds 2", "once for each --port"),
@@ -143,22 +146,6 @@ def test_a_slow_or_missing_board_holds_up_no_other_and_then_gets_the_newest():
     for output in outputs:
         output.close()
     assert [bridge.counts[key] for key in ("received", "sent", "reconnects")] == [20, 23, 1]
-
-
-@contextlib.contextmanager
-def bridge_to(port, *flags, result=None):
-    """Yields its UDP port. `result` gets its JSON, and what it said as `said`."""
-    command = [PIXELWIRE, "bridge", "--port", port, "--listen", "127.0.0.1:0", "--seconds", "200"]
-    pipes = {"stderr": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([*command, "--json", *map(str, flags)], text=True, **pipes) as process:
-        try:
-            yield int(process.stderr.readline().split(":")[1].split(",")[0])
-        finally:
-            process.terminate()
-        out, said = process.communicate()
-    assert process.returncode == 0, said
-    if result is not None:
-        result |= json.loads(out) | {"said": said}
 
 
 @pytest.mark.slow

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from pixelwire.gateware.pixels import RGB, RGBW
+from pixelwire.host.bridge.channel_map import ChannelMap
 from pixelwire.host.bridge.ddp import Ddp
-from pixelwire.host.bridge.receiver import ChannelMap
 from support.packets import ddp
 
 
@@ -127,7 +127,8 @@ def test_a_start_channel():
 def test_packets_off_the_strip_are_counted_and_explained_once():
     said, asked = [], []
     receiver = Ddp(
-        ChannelMap(999, first_channel=30, ask_board=lambda: asked.append(1) or 4), said.append
+        ChannelMap(999, first_channel=30, ask_board=lambda: asked.append(1) or [(4, 3)]),
+        said.append,
     )
     assert receiver.feed(ddp(b"abc", 30), "", 0) + receiver.poll(1) == [(b"abc", RGB)]
     assert not asked

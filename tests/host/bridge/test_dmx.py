@@ -5,9 +5,9 @@ import random
 import pytest
 
 from pixelwire.gateware.pixels import RGBW
+from pixelwire.host.bridge.channel_map import ChannelMap
 from pixelwire.host.bridge.dmx.artnet import ArtNet
 from pixelwire.host.bridge.dmx.sacn import Sacn
-from pixelwire.host.bridge.receiver import ChannelMap
 from support.packets import ARTSYNC, artdmx, sacn, sacn_sync
 
 PREVIEW, TERMINATED, FORCE_SYNC = 0x80, 0x40, 0x20

@@ -3,9 +3,9 @@
 import pytest
 
 from pixelwire.gateware.pixels import RGB
+from pixelwire.host.bridge.channel_map import ChannelMap
 from pixelwire.host.bridge.dmx.artnet import ArtNet
 from pixelwire.host.bridge.dmx.sacn import Sacn
-from pixelwire.host.bridge.receiver import ChannelMap
 from support.packets import ARTSYNC, artdmx, sacn, sacn_sync
 
 TERMINATED, FORCE_SYNC = 0x40, 0x20
@@ -46,10 +46,8 @@ def test_a_511th_channel_shows_that_universes_are_filled(kind, packet):
 
 
 @BOTH
-def test_the_board_is_asked_its_length_only_for_a_second_universe(kind, packet):
-    receiver = make(kind, ask_board=lambda: 1)
-    assert shown(receiver, packet(1, b"abcdef", 1)) == [b"abcdef"]
-    assert shown(receiver, packet(2, b"ghi", 1), packet(1, b"abcdef", 2)) == [b"abc"]
+def test_the_board_is_asked_its_length(kind, packet):
+    assert shown(make(kind, ask_board=lambda: [(1, 3)]), packet(1, b"abcdef", 1)) == [b"abc"]
 
 
 @BOTH

@@ -5,10 +5,11 @@ import random
 import pytest
 
 from pixelwire.gateware.pixels import RGB, RGBW
+from pixelwire.host.bridge.channel_map import ChannelMap
 from pixelwire.host.bridge.ddp import Ddp
 from pixelwire.host.bridge.dmx.artnet import ArtNet
 from pixelwire.host.bridge.dmx.sacn import Sacn
-from pixelwire.host.bridge.receiver import ChannelMap
+from support.bridges import lit
 from support.packets import ARTSYNC, artdmx, ddp, sacn, sacn_sync
 
 BOTH = pytest.mark.parametrize(("kind", "packet"), [(Sacn, sacn), (ArtNet, artdmx)])
@@ -21,10 +22,6 @@ def run(kind, packets, leds=4, start=1, pixel_format=RGB, **layout):
     for packet in packets:
         frames += receiver.feed(packet, "192.0.2.7", 0)
     return said, (frames + receiver.poll(1))[-1][0]
-
-
-def lit(count):
-    return bytes(random.Random(count).choices(range(1, 256), k=count))
 
 
 def split(packet, body, size, padded=0):
@@ -87,7 +84,7 @@ def test_a_stale_packet_a_loss_a_second_sender_and_lost_syncs_are_explained():
 
     receiver = Sacn(ChannelMap(1), (said := []).append)
     assert told(sacn(1, b"abc", 1), sacn(1, b"abc", 2), now=0) == []
-    assert "come twice" in told(sacn(1, b"abc", 2), now=1)[0]
+    assert "does not advance" in told(sacn(1, b"abc", 2), now=1)[0]
     assert "was lost" in told(sacn(1, b"abc", 4), now=2)[0]
     assert "second sender" in told(sacn(1, b"abc", sender="b"), now=3)[0]
     assert told(sacn(1, b"abc", 5, sync=7), sacn_sync(7), now=4) == []
@@ -118,7 +115,7 @@ def test_rgbw_without_its_flag(kind, leds):
 
 
 def test_rgbw_shows_by_the_board_s_length_or_by_half_a_pixel():
-    receiver = Ddp(ChannelMap(9999, ask_board=lambda: 3), (said := []).append)
+    receiver = Ddp(ChannelMap(9999, ask_board=lambda: [(3, 4)]), (said := []).append)
     receiver.feed(ddp(lit(12), kind=0), "", 0)
     receiver.poll(1)
     assert "give --rgbw" in said[0]
@@ -190,3 +187,14 @@ def test_hyperion_s_odd_art_net_lengths(leds):
 
     body = lit(3 * leds)
     assert run(ArtNet, split(unpadded, body, 510), leds) == ([], body)
+
+
+def test_rgb_that_is_taken_for_rgbw_and_short_universes_that_are_padded():
+    assert "drop --rgbw" in run(Sacn, split(sacn, lit(900), 510), 300, pixel_format=RGBW)[0][0]
+    assert "--universe-size" in run(Sacn, split(sacn, lit(900), 450, 512), 300)[0][0]
+
+
+def test_art_net_s_universe_0_is_told_of_if_it_moves_a_strip_that_is_on_show():
+    first = [artdmx(1, b"abc"), artdmx(1, b"abc"), artdmx(0, b"def")]
+    assert "now starts there; or give --universe 1" in run(ArtNet, first, 200)[0][0]
+    assert run(ArtNet, [artdmx(1, b"abc"), artdmx(0, lit(510))], 200)[0] == []

@@ -6,9 +6,8 @@ from PIL import Image
 
 from pixelwire.gateware import InputError
 from pixelwire.host.commands.matrix import add_matrix, matrix_from, matrix_view
-from pixelwire.host.commands.virtual import _drawn
 from pixelwire.host.config.settings import from_settings
-from pixelwire.sim.board.bench import Latch
+from pixelwire.host.screen import drawn
 from support.senders import awa
 from support.simulators import need_compiler
 
@@ -47,7 +46,8 @@ def test_the_file_s_matrix_is_drawn_and_flags_override_it():
 
 def test_the_terminal_shows_rows_of_the_picture():
     seen = view("--serpentine", chain=[{"leds": 2, "repeat": 2}])
-    screen = _drawn("title", ["a", "b"], Latch(0, [reds(255, 0), reds(255, 0)]), seen)
+    chains = [reds(255, 0), reds(255, 0)]
+    screen = drawn("title", ["a", "b"], chains, seen(chains))
     rows = [["255;0;0" in dot for dot in row.split(" ")] for row in screen.splitlines()[1:3]]
     assert rows == [[True, False], [False, True]]
 

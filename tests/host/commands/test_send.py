@@ -10,7 +10,7 @@ from PIL import Image
 
 from pixelwire.gateware import InputError, Matrix
 from pixelwire.gateware.pixels import RGBW
-from pixelwire.host import Controller, board_protocol, scenes
+from pixelwire.host import Controller, board_protocol
 from pixelwire.host.scenes import open_scene
 from support import senders
 from support.posix import need_posix
@@ -161,14 +161,3 @@ def test_bad_images_and_ports(cli, tmp_path):
     assert "over the limit" in cli("send", "huge.png").err
     missing = cli("send", "red", "--port", tmp_path / "no-port")
     assert (missing.code, "cannot open" in missing.err) == (1, True)
-
-
-@pytest.mark.parametrize(("limit", "exactly"), [("_MOST_FRAMES", 2), ("_MOST_PIXELS", 8)])
-def test_an_animation_of_exactly_the_limit_is_taken(limit, exactly, tmp_path, monkeypatch):
-    red, blue = (Image.new("RGB", (2, 2), colour) for colour in ("red", "blue"))
-    red.save(path := tmp_path / "two.gif", save_all=True, append_images=[blue])
-    monkeypatch.setattr(scenes, limit, exactly)
-    assert len(open_scene(str(path))([4], one_row(4))) == 2
-    monkeypatch.setattr(scenes, limit, exactly - 1)
-    with pytest.raises(InputError, match="over the limit"):
-        open_scene(str(path))

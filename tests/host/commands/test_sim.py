@@ -96,6 +96,16 @@ def test_one_bad_chain_fails_the_run_and_shows_its_first_three_faults(bad, bench
     assert cli(*flags).out.count(f"chain {bad}: frame 0") == 3
 
 
+def test_each_chain_is_judged_by_its_own_sheet(bench, cli):
+    Path("two.toml").write_text('[[chain]]\nleds = 1\n[[chain]]\nleds = 1\nchip = "ws2815"')
+    done = cli("sim", "two.toml", "--json")
+    verdicts = {name: own["t1l"]["verdict"] for name, own in done.json["timings_by_chip"].items()}
+    assert (done.code, verdicts) == (1, {"universal": "pass", "ws2815": "fail"})
+    bench.timings = {1: {"t1h": 950}}
+    done = cli("sim", "two.toml")
+    assert (done.code, done.out.count("Against the sheet of ")) == (0, 2)
+
+
 @pytest.mark.parametrize(("duty", "code"), [(0.5, 0), (0.4, 1), (0.6, 1)])
 def test_a_fan_out_s_registers_are_judged_at_both_duty_cycles_and_dumped(duty, code, bench, cli):
     bench.faults = [{}, {duty: ["too soon"]}]

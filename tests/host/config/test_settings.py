@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from pixelwire.gateware import Chip, Limit
+from pixelwire.gateware import Chip, InputError, Limit
 from pixelwire.host.config.settings import from_settings, load
 from support.settings import assert_settings_are_kept
 
@@ -102,7 +102,8 @@ def test_skipped_leds_draw_current_and_take_time_but_are_off_the_sender_s_strip(
         from_settings({"chain": [c]}) for c in ({"leds": 9, "skip": 1}, {"leds": 10})
     )
     assert (skipping.summary()["leds"], skipping.summary()["chains"][0]["skip"]) == (9, 1)
-    assert skipping.design.current(0) == plain.design.current(0) == pytest.approx(10)
+    dark = [each.design.power.worst(None, [0] * 4) for each in (skipping, plain)]
+    assert dark == [10, 10]
     assert skipping.design.frame_rate == plain.design.frame_rate
 
 
@@ -230,15 +231,28 @@ STRONG |= {"colour_current": "16mA", "idle_current": "0.7mA"}
 @pytest.mark.parametrize(
     ("settings", "figures"),
     [
-        ({}, "12 mA a colour and 0.65 mA dark"),
-        ({"colour_current": "15mA"}, "15 mA a colour and 0.65 mA dark"),
-        ({"chip": ["universal", STRONG]}, "16 mA a colour and 0.7 mA dark"),
+        ({}, (20, 0.65, 2840)),
+        ({"colour_current": "15mA"}, (15, 0.65, 2840)),
+        ({"chip": ["universal", STRONG]}, (20, 0.7, 2720)),
     ],
 )
 def test_a_limit_that_the_assumed_currents_leave_no_room_under_still_builds(settings, figures):
     config = from_settings(settings | {"max_current": "2A", "chain": [{"leds": 2400}]})
-    assert figures in config.warnings[0]
+    colour, dark, most = figures
+    assert 1999 < config.design.budget * colour / 255 + 2400 * dark <= 2000
+    assert f"So {dark} mA is counted for a dark LED" in config.warnings[0]
+    assert f"up to {most} mA could be drawn" in config.warnings[0]
     assert "2400 LEDs draw 2400 mA when dark" in config.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("leds", "dither", "least"), [(1, False, 1.888), (1000, False, 650.79), (1, True, 4.8)]
+)
+def test_the_lowest_limit_that_release_1_0_took_still_opens(leds, dither, least):
+    settings = {"dither": dither, "chain": [{"leds": leds}]}
+    assert from_settings(settings | {"max_current": f"{least}mA"}).design.budget > 0
+    with pytest.raises(InputError, match="allow at least"):
+        from_settings(settings | {"max_current": f"{least - 0.02:.3f}mA"})
 
 
 def test_the_examples_load(root):

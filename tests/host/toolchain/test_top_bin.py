@@ -80,6 +80,28 @@ def test_160_chains_behind_their_registers(cli, tmp_path):
             assert sent[-1] == on_wire(frame[12 * chain :][:12]), chain
 
 
+def test_the_house_keeps_within_its_supplies_and_each_chain_s_sheet(root, cli, tmp_path):
+    """The multiplications by each chain's weights are in DSP blocks here."""
+    built = cli("build", root / "examples/house.toml", "--json").json
+    assert built["timing_met"]
+    unpack(built["bitstream"], ICEBREAKER["package"], tmp_path)
+    wires = play(
+        verilator,
+        tmp_path,
+        awa_rgbw(b"\xff" * 4 * 970),
+        rx=ICEBREAKER["rx"],
+        high=ICEBREAKER["high"],
+        watch=ICEBREAKER["headers"][:6],
+        milliseconds=22,
+    )
+    chips = ["ws2815"] * 2 + ["ws2811"] * 2 + ["sk6812-rgbw", "universal"]
+    *roof, ceiling, door = (legal_frames(*each)[-1] for each in zip(wires, chips, strict=True))
+    roof_ma = 600 * 2.1 + 100 + sum(map(sum, roof)) * 20 / 255
+    light = 8.2 * sum(ceiling) + (16.2 - 8.2) * sum(ceiling[3::4]) + 20 * sum(door)
+    assert 13_500 < roof_ma <= 15_000
+    assert 4_000 < 270 + light / 255 <= 5_000
+
+
 def test_the_tables_in_block_ram(cli, tmp_path):
     """A dim curve, the lengths of many unequal chains, and the status's text."""
     lengths = [random.Random(n).randint(1, 40) for n in range(19)]

@@ -101,6 +101,7 @@ def test_each_window_is_a_recording_of_its_own(file):
     [
         ("ns", 50, {}),
         ("ps", 50_000, {}),
+        ("s", 5e-8, {}),
         ("s", 1, {"sample_rate": "20MHz"}),
         ("ns", 1, {"sample_rate": "20MHz"}),
         ("ns", 20, {"sample_rate": "20MHz"}),

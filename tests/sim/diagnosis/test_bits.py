@@ -99,7 +99,7 @@ def test_most_0s_must_be_wrong_and_more_than_one(bad, good, cause, wrong, right,
         ((210, 650, 1250), 0.86, "Colours may be wrong", "1.16 times too fast"),
         ((390, 700, 1200), 2, "The strip shows white", "2 times too slow"),  # a bit 4% short
         ((205, 700, 1300), 3, "The strip shows white", "3 times too slow"),  # and 4% long
-        ((200, 200, 1250), 99.9, "Colours may be wrong", "99.9 times too slow"),
+        ((200, 215, 1250), 99.9, "Colours may be wrong", "99.9 times too slow"),
         ((300, 700, 1250), 0.011, "The strip stays dark", "90.9 times too fast"),
     ],
 )
@@ -113,7 +113,7 @@ def test_a_wrong_clock(times, factor, seen, speed):
     [
         (380 * 1.12, 900 * 1.12, 1250 * 1.12),  # within 13% of the usual period
         (210 * 0.88, 650 * 0.88, 1250 * 0.88),
-        (20_000, 20_000, 125_000),  # a hundred times off
+        (20_000, 21_500, 125_000),  # a hundred times off
         (3, 7, 12.5),
         (500, 760, 2500),  # at twice the speed, both would be 0s
         (1300, 1900, 2500),  # or 1s

@@ -209,3 +209,9 @@ def test_twenty_glitches_among_48_bits():
     pulses = [part for n in range(48) for part in ([(300, 400), (30, 520)] if n < 20 else [ZERO])]
     (cause,) = check(sent(*pulses), "sk6812mini-c").causes
     assert "(20 such pulses in all)" in cause
+
+
+def test_a_1_that_an_interrupt_held():
+    (cause,) = check(sent(*WIDE[:19], (3000, 450), *WIDE[20:]), "ws2812b").causes
+    assert "one high of 3 us" in cause
+    assert "so a 1 was stretched. Look" in cause

@@ -1,0 +1,163 @@
+"""What a controller's chains draw from their supplies, and the numbers that limit it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from ..chips import Chip, currents, white_current
+from ..current import SCALE_BITS
+from ..units import InputError
+from .chains import Chain, Supply, stored_format
+
+MOST_SUPPLIES = 8
+# A weight is rounded up to a whole number, by this share at most.
+_WEIGHT_ERROR = Fraction(1, 100)
+
+
+class NoRoom(InputError):
+    """A `max_current` is too low: the dark LEDs, or rounding, would take too much of it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weights:
+    """Puts unlike supplies and chips on one scale, on which every supply's limit is `budget`.
+
+    For each chain: its supply's number, and the weight of a step of R, G or B, and of white.
+    """
+
+    supplies: tuple[int, ...]
+    colours: tuple[int, ...]
+    whites: tuple[int, ...]
+    budget: int
+    most: int  # that any supply's sum can be
+
+
+@dataclass(frozen=True)
+class Load:
+    """A chain as its supply sees it, in mA. `colour` and `white` are for one LED at full level."""
+
+    chain: Chain
+    chip: Chip
+
+    @property
+    def dark(self) -> Fraction:
+        return currents(self.chip)[1] * self.chain.length
+
+    @property
+    def figures(self) -> list[Fraction]:
+        """For R, G, B and any W of one LED, at full level."""
+        return [currents(self.chip)[0]] * 3 + [white_current(self.chip)] * ("W" in self.chain.order)
+
+    def light(self, gains: Sequence[float] = (1, 1, 1, 1)) -> Fraction:
+        """With every colour at its gain, above `dark`."""
+        pairs = zip(self.figures, gains, strict=False)
+        return self.chain.leds * sum((ma * Fraction(gain) for ma, gain in pairs), Fraction(0))
+
+
+class Power:
+    """`supplies` has each chain's, and is all None if there is no limit.
+
+    A limit is refused if a scaled frame could fall short of it by more than a tenth, unless
+    `may_fall_short`.
+    """
+
+    def __init__(
+        self,
+        loads: Sequence[Load],
+        supplies: Sequence[Supply | None],
+        *,
+        dither: bool,
+        may_fall_short: bool = False,
+    ) -> None:
+        self._loads, self._supplies = loads, supplies
+        self._dither, self._may_fall_short = dither, may_fall_short
+        self.fed: dict[Supply | None, list[Load]] = {}
+        for load, supply in zip(loads, supplies, strict=True):
+            self.fed.setdefault(supply, []).append(load)
+        self.is_limited = None not in self.fed
+        figures = {ma for load in loads for ma in load.figures}
+        self.is_weighted = self.is_limited and (len(self.fed) > 1 or len(figures) > 1)
+        self._rooms = {supply: self._room(supply) for supply in self.fed if supply}
+
+    def worst(self, supply: Supply | None, gains: Sequence[float]) -> Fraction:
+        """What the supply's chains would draw at full white, were there no limit."""
+        return sum((load.dark + load.light(gains) for load in self.fed[supply]), Fraction(0))
+
+    @property
+    def budget(self) -> int | None:
+        """The most that a frame may add up to before dithering: in 8-bit steps, or by weight."""
+        if not self.is_limited:
+            return None
+        if self.weights:
+            return self.weights.budget
+        (room,) = self._rooms.values()
+        return math.floor(255 * room / self._loads[0].figures[0])
+
+    @cached_property
+    def weights(self) -> Weights | None:
+        """None where plain sums will do. A supply that can light all its LEDs has weights of 0."""
+        if not self.is_weighted:
+            return None
+        tight = [
+            supply
+            for supply, room in self._rooms.items()
+            if room < sum(load.light() for load in self.fed[supply])
+        ]
+        # The share of its supply's room that each colour of an LED takes at full level.
+        shares = [
+            [ma / self._rooms[supply] if supply in tight else Fraction(0) for ma in load.figures]
+            for load, supply in zip(self._loads, self._supplies, strict=True)
+        ]
+        scale = _coarsest_scale({share for each in shares for share in each if share})
+        weights = [[math.ceil(share * scale) for share in each] for each in shares]
+        numbers = [tight.index(supply) if supply in tight else 0 for supply in self._supplies]
+        sums = [0] * max(len(tight), 1)
+        for n, load, each in zip(numbers, self._loads, weights, strict=True):
+            sums[n] += 255 * load.chain.leds * sum(each)
+        return Weights(
+            supplies=tuple(numbers),
+            colours=tuple(each[0] for each in weights),
+            whites=tuple(each[-1] for each in weights),
+            budget=math.floor(255 * scale),
+            most=max(sums),
+        )
+
+    def _room(self, supply: Supply) -> Fraction:
+        """The mA that a frame's light may be scaled to."""
+        loads = self.fed[supply]
+        dark = sum((load.dark for load in loads), Fraction(0))
+        full = sum((load.light() for load in loads), Fraction(0))
+        step = max(ma for load in loads for ma in load.figures) / 255
+        colours = stored_format([load.chain for load in self._loads]).colours
+        # `Dither` comes after the limit, and can move a supply's sum either way: by under a step
+        # for each colour of each chain, and by 1/32 of a step for each value. With weights it is
+        # always there, and scaling moves up to 1/256 of a step to each value from another chain's.
+        wobble = Fraction(0)
+        if self._dither or self.is_weighted:
+            each_value = Fraction(1, 32) + Fraction(self.is_weighted, 256)
+            wobble = len(loads) * colours * step + each_value * full / 255
+        # Scaling loses under a step for each colour, the budget's rounding one more, and the
+        # scale's 16 bits a little of each value. So a scaled frame can end `loss` below the limit,
+        # and by the weights' error more. The manual promises a tenth at most.
+        loss = 2 * wobble + (colours + 1) * step + full / 2**SCALE_BITS
+        least = max(dark + loss + step, loss / (Fraction(1, 10) - _WEIGHT_ERROR * self.is_weighted))
+        if supply.max_current < (dark + wobble + step if self._may_fall_short else least):
+            leds, also = sum(load.chain.length for load in loads), ""
+            if wobble:
+                also = f", and {'dithering' if self._dither else 'rounding'} needs room too"
+            raise NoRoom(
+                f"{supply.name and f'supply {supply.name!r}: '}max_current is "
+                f"{float(supply.max_current):g} mA, but {leds} LEDs draw {float(dark):g} mA when "
+                f"dark{also}; allow at least {math.ceil(least)} mA"
+            )
+        return supply.max_current - dark - wobble
+
+
+def _coarsest_scale(shares: set[Fraction]) -> Fraction:
+    """Makes the least of `shares` a small whole number, and each of the others nearly one."""
+    scale = unit = 1 / min(shares, default=Fraction(1))
+    while any(math.ceil(each * scale) > each * scale * (1 + _WEIGHT_ERROR) for each in shares):
+        scale += unit
+    return scale

@@ -1,0 +1,126 @@
+"""The current limit for several supplies, or for chips that draw unlike currents."""
+
+from collections.abc import Sequence
+
+from amaranth.hdl import Array, Cat, Const, Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..colour import Dither
+from ..common.streams import moves
+from ..current import Scaler
+from ..pixels import PixelFormat, join, split
+from .chains import Chain, StripWalk
+from .power import Weights
+
+
+def _totals(weights: Weights, depth: int) -> range:
+    return range((max(weights.most, weights.budget) << depth - 8) + 1)
+
+
+class SupplyMeter(wiring.Component):
+    """Adds a frame up by `weights`, for each supply apart, and gives the largest sum.
+
+    It must be reset before each frame.
+
+    Ports:
+        i: the LEDs' pixels in the sender's order, up to one every other cycle. One more with `last`
+            ends the frame, and must be black.
+        done: high for one cycle, two cycles after `last`.
+        total: the largest sum, in that cycle.
+    """
+
+    def __init__(self, *, chains: Sequence[Chain], weights: Weights, pixels: PixelFormat) -> None:
+        self._pixels, self._supplies = pixels, max(weights.supplies) + 1
+        columns = {"supply": weights.supplies, "colour": weights.colours, "white": weights.whites}
+        # A table in block RAM would not be ready in the cycle after a reset.
+        self._walk = StripWalk(chains=chains, spare_ram=False, columns=columns)
+        total = _totals(weights, pixels.depth)
+        super().__init__({"i": In(pixels.stream), "total": Out(total), "done": Out(1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.walk = walk = self._walk
+        red, green, blue, *white = split(self.i.p.data, self._pixels.depth)
+        # A pixel takes four steps. It leaves a cycle free behind it, so the sum that it adds to is
+        # up to date, and it has reached `total` two cycles after the next pixel is taken.
+        resting, last = Signal(), Signal()
+        rgb, w = Signal(self._pixels.depth + 2), Signal(self._pixels.depth)
+        entry, supply = Signal.like(walk.entry), Signal.like(walk.entry.supply)
+        load, latest = Signal.like(self.total), Signal.like(self.total)
+        sums = Array(Signal.like(self.total, name=f"sum{n}") for n in range(self._supplies))
+        summed = Signal.like(self.total)
+        m.d.comb += [
+            self.i.ready.eq(~resting),
+            walk.advance.eq(moves(self.i)),
+            summed.eq(sums[supply] + load),
+        ]
+        m.d.sync += [
+            resting.eq(moves(self.i)),
+            rgb.eq(Mux(moves(self.i), red + green + blue, 0)),
+            w.eq(Mux(moves(self.i), sum(white), 0)),
+            entry.eq(walk.entry),
+            load.eq(rgb * entry.colour + w * entry.white),
+            supply.eq(entry.supply),
+            sums[supply].eq(summed),
+            latest.eq(summed),
+            last.eq(moves(self.i) & self.i.p.last),
+            self.done.eq(last),
+        ]
+        with m.If(latest > self.total):
+            m.d.sync += self.total.eq(latest)
+        return m
+
+
+class _Rounding(Dither):
+    """Rounds each chain on its own, as `Dither` does, but alike in every frame."""
+
+    _seed_changes = False
+
+
+class SupplyLimit(wiring.Component):
+    """Scales a frame whose `total`, from `SupplyMeter`, is above the budget of `weights`.
+
+    `CurrentLimit` hands what it rounds off to the next pixel, which is another chain's, and so
+    perhaps another supply's. So this scales to 16 bits. Where `pixels` have 8, it then rounds each
+    chain on its own; where they have 16, `Dither` will.
+
+    Ports:
+        i, o: pixels, in whole rows of `chains`.
+        total: as on `CurrentLimit`.
+    """
+
+    def __init__(
+        self, *, chains: int, weights: Weights, pixels: PixelFormat, multipliers: bool
+    ) -> None:
+        self._depth, totals = pixels.depth, _totals(weights, pixels.depth)
+        self._scaler = Scaler(
+            budget=weights.budget << pixels.depth - 8,
+            totals=totals,
+            pixels=PixelFormat(pixels.colours, 16),
+            multipliers=multipliers,
+        )
+        self._rounding = None
+        if pixels.depth == 8:
+            self._rounding = _Rounding(chains=chains, colours=pixels.colours)
+        super().__init__({"i": In(pixels.stream), "total": In(totals), "o": Out(pixels.stream)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.scaler = scaler = self._scaler
+        fraction = Const(0, 16 - self._depth)
+        widened = [Cat(fraction, value) for value in split(self.i.p.data, self._depth)]
+        m.d.comb += [
+            scaler.total.eq(self.total),
+            scaler.i.p.data.eq(join(widened)),
+            scaler.i.p.last.eq(self.i.p.last),
+            scaler.i.valid.eq(self.i.valid),
+            self.i.ready.eq(scaler.i.ready),
+        ]
+        pixels = scaler.o
+        if self._rounding:
+            m.submodules.rounding = self._rounding
+            wiring.connect(m, pixels, self._rounding.i)
+            pixels = self._rounding.o
+        wiring.connect(m, pixels, wiring.flipped(self.o))
+        return m

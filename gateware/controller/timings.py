@@ -1,0 +1,106 @@
+"""The timing of each of a controller's chains, with regard for its chip's namesakes."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
+
+from ..chips import LABELS, Chip
+from ..namesakes import namesakes
+from ..profiles import CHIPS, find_chip
+from ..serializer.sharing import CannotShare, chain_timings
+from ..serializer.shift_planner import tight_high
+from ..serializer.shifter import fill_cycles
+from ..timing import ClockError, Timing, missed_namesake
+from ..units import InputError
+from .ticks import CLOCK
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimingPlan:
+    """`chips` has each chain's."""
+
+    chips: tuple[Chip, ...]
+    fanout: bool
+    fastest: bool
+
+    @cached_property
+    def timings(self) -> tuple[Timing, ...]:
+        """Each meets its chip's sheet, and unless `fastest` is set, its namesakes' where it can."""
+        own = self._solve([*map(_with_older_sheets, self.chips)], fastest=self.fastest)
+        return own if self.fastest else self._with_namesakes or own
+
+    @property
+    def also_met(self) -> list[str]:
+        """The namesakes that `timings` were chosen for, beside the chips."""
+        if self.timings is not self._with_namesakes:
+            return []
+        return list({other.name: None for others in self._compatible.values() for other in others})
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings: list[str] = []
+        for chip, timing in dict(zip(self.chips, self.timings, strict=True)).items():
+            own, advice = replace(timing, chip=chip), None
+            if self.fastest and self._with_namesakes and self._compatible[chip]:
+                advice = (
+                    f"With fastest, only the sheet of {chip.name} is met; remove it to meet both"
+                )
+            warnings += filter(None, [missed_namesake(own, advice)])
+            if self.fanout and (risk := tight_high(own)):
+                remove = "fastest" if self.fastest else "fanout"
+                warnings.append(f"{risk}. Measure it at an output, or remove {remove}.")
+        return list(dict.fromkeys(warnings))
+
+    @cached_property
+    def _with_namesakes(self) -> tuple[Timing, ...] | None:
+        """None if no chip has namesakes that can be met, or if the chains could not then share."""
+        if any(self._compatible.values()):
+            met = {
+                chip: find_chip([_with_older_sheets(chip), *others])
+                for chip, others in self._compatible.items()
+            }
+            with suppress(InputError):
+                return self._solve([met[chip] for chip in self.chips], fastest=False)
+        return None
+
+    @cached_property
+    def _compatible(self) -> dict[Chip, list[Chip]]:
+        """Each chip's namesakes, if one timing meets it and them all."""
+        found: dict[Chip, list[Chip]] = {chip: [] for chip in self.chips}
+        for chip in filter(namesakes, found):
+            with suppress(InputError):
+                self._solve([find_chip([chip, *namesakes(chip)])], fastest=False)
+                found[chip] = list(namesakes(chip))
+        return found
+
+    def _solve(self, chips: Sequence[Chip], *, fastest: bool) -> tuple[Timing, ...]:
+        solve = partial(chain_timings, chips, clock=CLOCK, fastest=fastest)
+        try:
+            direct = solve()  # first, so that what never works is not blamed on fanout
+        except CannotShare as clash:
+            fix = "put each of these sets on a board of its own"
+            raise clash.explained(self.chips, what="a bit period", fix=fix) from None
+        if not self.fanout:
+            return direct
+        try:
+            return solve(min_phase=fill_cycles(1), same_highs=True)
+        except CannotShare as clash:
+            fix = "remove fanout, or put each of these sets on a board of its own"
+            what = "shift registers, which give all chains the same highs,"
+            raise clash.explained(self.chips, what=what, fix=fix) from None
+        except ClockError as error:
+            raise InputError(
+                f"{error.reason}, and filling a register takes that long. The board's clock is "
+                "fixed, so remove fanout"
+            ) from None
+
+
+@lru_cache
+def _with_older_sheets(chip: Chip) -> Chip:
+    """Most strips are sold as WS2812B. So an unchanged `universal` also meets the sheets of
+    `ws2812` and `ws2812b`, even with `fastest`.
+    """
+    universal = CHIPS["universal"]
+    is_default = all(getattr(chip, key) == getattr(universal, key) for key in ("name", *LABELS))
+    return find_chip([chip, "ws2812", "ws2812b"]) if is_default else chip

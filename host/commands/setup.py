@@ -1,0 +1,93 @@
+"""Find your strips by lighting them and asking what you see, and write a configuration file."""
+
+import argparse
+import shlex
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from pixelwire.gateware.units import InputError
+from pixelwire.sim.writing import replacing
+
+from ..controller import Controller
+from ..guide.lights import Lights
+from ..guide.plan import configuration
+from ..guide.questions import NoAnswer, ask, ask_yes_or_no, tell
+from ..guide.strips import FoundStrip, find_strips
+from ..links import LinkError
+from . import build
+from .common import Result, add_link
+
+_OPENING = (
+    "This lights a few LEDs at a time, dimly, and asks what you see. Ctrl-C stops it.\n"
+    "Where a strip lights its LEDs in groups, as many 12 V strips do, count a group as one.\n"
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "config",
+        nargs="?",
+        type=Path,
+        default=Path("strips.toml"),
+        metavar="CONFIG",
+        help="the file to write (default: strips.toml)",
+    )
+    add_link(parser, spi=False)
+
+
+def _look(args: argparse.Namespace) -> tuple[str, list[FoundStrip]]:
+    """The board's name, and its strips."""
+    with Controller(args.port, baud=args.baud) as board:
+        config = board.status()["config"]
+        lights = Lights(board, config)
+        tell(_OPENING)
+        try:
+            return config["board"], find_strips(lights)
+        finally:
+            with suppress(LinkError):
+                lights.show({})
+
+
+def _file_name(answer: str) -> Path:
+    if not answer or "\0" in answer:
+        raise InputError("give a name like porch.toml")
+    return Path(answer)
+
+
+def _save(path: Path, text: str) -> Path:
+    """Asks for another name rather than lose the answers."""
+    while True:
+        try:
+            if path.is_dir() or not path.exists() or ask_yes_or_no(f"\n{path} exists. Replace it?"):
+                with replacing(path) as target:
+                    target.write_text(text, encoding="utf-8")
+                return path
+        except NoAnswer:
+            raise
+        except (InputError, OSError) as error:
+            tell(f"Cannot write {path}: {error}")
+        path = ask("Which file shall it be instead?", _file_name)
+
+
+def _build_and_flash(path: Path) -> Result:
+    parser = argparse.ArgumentParser()
+    build.add_arguments(parser)
+    return build.run(parser.parse_args(["--flash", "--", str(path)]))
+
+
+def run(args: argparse.Namespace) -> Result:
+    board, strips = _look(args)
+    text, problem = configuration(board, strips)
+    path = _save(args.config, text)
+    data = {"file": str(path), "strips": [*map(asdict, strips)], "flashed": False}
+    command = f"pixelwire build {shlex.quote(str(path))} --flash"
+    if problem:
+        advice = f"Wrote {path}, but it will not build: {problem}.\nMend it, and run: {command}"
+        return Result(data | {"error": problem}, advice, failed=True)
+    tell(f"\nWrote {path}.")
+    with suppress(NoAnswer):
+        if ask_yes_or_no("Build it and flash the board now? That takes a minute or so."):
+            built = _build_and_flash(path)
+            return replace(built, data=data | built.data)
+    return Result(data, f"To use it, run: {command}")

@@ -1,0 +1,84 @@
+"""The `[[chain]]` tables."""
+
+from collections.abc import Collection
+from typing import Any
+
+from pixelwire.gateware.chips import Chip
+from pixelwire.gateware.controller.chains import Chain, Supply
+from pixelwire.gateware.controller.design import MOST_FANOUT_CHAINS
+from pixelwire.gateware.pixels import colour_order
+from pixelwire.gateware.profiles import find_chip
+from pixelwire.gateware.units import InputError, choice, flag, whole
+
+from ..boards import BOARDS
+from .chip_file import CURRENTS, parts_from_toml, with_figures
+from .pins import Wishes
+from .tables import about, checked_table, listed_tables
+
+CHAIN_KEYS = ("leds", "pin", "order", "reverse", "repeat", "skip", "chip", "supply", *CURRENTS)
+LONGEST_CHAIN = 65535
+_MOST_SKIPPED = 255
+
+
+def chain_tables(
+    value: object,
+    wishes: Wishes,
+    *,
+    chains: int | None,
+    leds: int | None,
+    board_keys: Collection[str],
+) -> list[dict[str, Any]]:
+    """One for each chain, with any `repeat` written out. `chains` and `leds` are the flags."""
+    board = BOARDS[wishes.board]
+    if chains is not None:
+        wishes.check_count(chains, "--chains")
+        whole(chains, "--chains", 1, MOST_FANOUT_CHAINS)
+    if leds is not None:
+        whole(leds, "--leds", 1, LONGEST_CHAIN)
+    if value is None:
+        count = chains or board.chains
+        wishes.check_count(count, "the default number of chains")
+        return [{"leds": leds or min(board.leds, board.most_leds // count)}] * count
+    entries: list[dict[str, Any]] = []
+    repeats: list[int] = []
+    count = 0
+    for entry in listed_tables(value, "chain"):
+        with about(f"chain {count}"):
+            for key in entry:
+                if key.lower() in board_keys and key.lower() not in CHAIN_KEYS:
+                    or_supply = ", or below a [[supply]]" * (key.lower() == "max_current")
+                    raise InputError(
+                        f"{key} is for the board; move it above the first [[chain]]{or_supply}"
+                    )
+            entries.append(checked_table(entry, CHAIN_KEYS) | ({"leds": leds} if leds else {}))
+            repeats.append(whole(entries[-1].get("repeat", 1), "repeat", 1, LONGEST_CHAIN))
+            if "pin" in entries[-1]:
+                wishes.check_sharing(range(count, count + repeats[-1]))
+        count += repeats[-1]
+    wishes.check_count(count, "the number of chains")
+    if chains not in (None, count):
+        raise InputError(f"--chains is {chains}, but the file lists {count}; drop the flag")
+    return [entry for entry, repeat in zip(entries, repeats, strict=True) for _ in range(repeat)]
+
+
+def chain_from(entry: dict[str, Any], board_chip: Chip, supplies: dict[str, Supply]) -> Chain:
+    if "leds" not in entry:
+        raise InputError("leds is missing; add a line like leds = 144")
+    chip = find_chip(parts_from_toml(entry["chip"])) if "chip" in entry else board_chip
+    chip = with_figures(chip, entry)
+    return Chain(
+        leds=whole(entry["leds"], "leds", 1, LONGEST_CHAIN),
+        order=colour_order(entry.get("order", chip.order)),
+        reverse=flag(entry.get("reverse", False), "reverse"),
+        skip=whole(entry.get("skip", 0), "skip", 0, _MOST_SKIPPED),
+        chip=None if chip == board_chip else chip,
+        supply=_supply(entry["supply"], supplies) if "supply" in entry else None,
+    )
+
+
+def _supply(name: object, supplies: dict[str, Supply]) -> Supply:
+    if not supplies:
+        raise InputError(
+            f"supply is {name!r}, but there is none; add a [[supply]] with a name and a max_current"
+        )
+    return supplies[choice(name, "supply", supplies)]

@@ -1,0 +1,48 @@
+"""The `[[supply]]` tables."""
+
+from fractions import Fraction
+
+from pixelwire.gateware.controller.chains import Supply
+from pixelwire.gateware.controller.power import MOST_SUPPLIES
+from pixelwire.gateware.units import InputError, milliamps
+
+from .tables import about, checked_table, listed_tables
+
+_KEYS = ("name", "max_current")
+_LONGEST_NAME = 24  # the board keeps the names, to tell them
+
+
+def max_current(value: object) -> Fraction:
+    if (limit := milliamps(value, "max_current")) > 10**7:
+        raise InputError(f"max_current is {value!r}; use at most 10000 A")
+    return limit
+
+
+def supply_name(value: object) -> str:
+    name = value.strip() if isinstance(value, str) else ""
+    if not name.isprintable() or not 0 < len(name) <= _LONGEST_NAME:
+        raise InputError(f'name is {value!r}; use 1 to {_LONGEST_NAME} letters, like "porch"')
+    return name
+
+
+def supply_tables(value: object) -> dict[str, Supply]:
+    """By their names in lower case."""
+    tables = listed_tables([] if value is None else value, "supply")
+    if len(tables) > MOST_SUPPLIES:
+        raise InputError(
+            f"there are {len(tables)} supplies, and a board can limit {MOST_SUPPLIES}; move some "
+            "chains to another board"
+        )
+    supplies: dict[str, Supply] = {}
+    for n, table in enumerate(tables):
+        with about(f"supply {n}"):
+            keys = checked_table(table, _KEYS)
+            if missing := [key for key in _KEYS if key not in keys]:
+                raise InputError(
+                    f'{missing[0]} is missing; write name = "porch" and max_current = "5A"'
+                )
+            name = supply_name(keys["name"])
+            if name.lower() in supplies:
+                raise InputError(f"the name {name!r} is used twice; give each supply its own")
+            supplies[name.lower()] = Supply(name, max_current(keys["max_current"]))
+    return supplies

@@ -1,0 +1,1 @@
+"""The inside of `pixelwire setup`: lighting LEDs, asking what the owner sees, and the file."""

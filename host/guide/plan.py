@@ -1,0 +1,119 @@
+"""Asks for each strip's chip and supply, and makes the text of a configuration file."""
+
+import json
+import re
+import tomllib
+from dataclasses import dataclass
+from functools import partial
+
+from pixelwire.gateware.controller.power import MOST_SUPPLIES
+from pixelwire.gateware.pixels import PixelFormat
+from pixelwire.gateware.profiles import find_chip, has_one_pixel_size
+from pixelwire.gateware.units import InputError
+from pixelwire.sim.wording import counted
+
+from ..config.settings import from_settings
+from ..config.supplies import max_current, supply_name
+from .questions import ask, ask_yes_or_no, tell
+from .strips import FoundStrip
+
+_HEAD = """\
+# Written by `pixelwire setup`. After any change, run `pixelwire build --flash` with this file.
+board = "{board}"
+
+# To make fades look even, remove the next line's #, unless your LED software corrects gamma.
+# gamma = 2.2
+"""
+_SUPPLY = """
+[[supply]]
+name = {name}
+max_current = "{amps}"  # a frame that would draw more is dimmed
+"""
+_CHAIN = """
+[[chain]]  # pixels {first} to {last} in your LED software
+pin = "{strip.pin}"
+leds = {strip.leds}
+order = "{strip.order}"  # the colours, as the strip takes them
+chip = "{chip}"
+supply = {supply}
+reverse = false  # true makes the far end the first pixel
+"""
+
+
+@dataclass(frozen=True)
+class _Parts:
+    chip: str
+    supply: str
+
+
+def configuration(board: str, strips: list[FoundStrip]) -> tuple[str, str | None]:
+    """The file's text, and why it will not build, if the owner wants it all the same."""
+    while True:
+        text = _text(board, strips, *_ask_parts(strips))
+        try:
+            from_settings(tomllib.loads(text))
+        except InputError as error:
+            tell(f"\nThat cannot be built: {error}.")
+            if not ask_yes_or_no("Answer the questions about chips and supplies again?"):
+                return text, str(error)
+        else:
+            return text, None
+
+
+def _ask_parts(strips: list[FoundStrip]) -> tuple[list[_Parts], dict[str, str]]:
+    """Also returns each supply's current, by its name."""
+    tell("\nA strip's chip is named on its reel, like WS2812B. If you do not know it, press Enter.")
+    tell("Give each power supply any name that you like. Strips on one supply get the same name.")
+    parts: list[_Parts] = []
+    supplies: dict[str, str] = {}
+    for strip in strips:
+        tell(f"\nThe strip on {strip.pin}, with {counted(strip.leds, 'LED')}")
+        usual = "sk6812-rgbw" if PixelFormat.of(strip.order).rgbw else "universal"
+        chip = ask("Which chip has it?", partial(_chip, strip), usual)
+        latest = parts[-1].supply if parts else "main"
+        supply = ask("Which supply feeds it?", partial(_supply, supplies), latest)
+        if supply not in supplies:
+            supplies[supply] = ask("How many amps can that give, by its label?", _amps)
+        parts.append(_Parts(chip, supply))
+    return parts, supplies
+
+
+def _chip(strip: FoundStrip, answer: str) -> str:
+    chip, seen = find_chip(answer), PixelFormat.of(strip.order)
+    if has_one_pixel_size(chip) and PixelFormat.of(chip.order) != seen:
+        raise InputError(f"this strip is {seen.name}, and {chip.name} is not; name another")
+    return chip.name
+
+
+def _supply(known: dict[str, str], answer: str) -> str:
+    name = supply_name(answer)
+    name = next((each for each in known if each.lower() == name.lower()), name)
+    if name not in known and len(known) == MOST_SUPPLIES:
+        raise InputError(f"a board can limit {MOST_SUPPLIES} supplies: {', '.join(known)}")
+    return name
+
+
+def _amps(answer: str) -> str:
+    found = re.fullmatch(r"(\d{1,5}(?:[.,]\d{1,2})?) *(ma|a|amps?)?", answer.lower())
+    if not found or not float(number := found[1].replace(",", ".")):
+        raise InputError(
+            "answer like 5, 2.5 A or 500 mA. For a label in watts, divide by its volts"
+        )
+    max_current(amps := f"{number}{'mA' if found[2] == 'ma' else 'A'}")
+    return amps
+
+
+def _text(
+    board: str, strips: list[FoundStrip], parts: list[_Parts], supplies: dict[str, str]
+) -> str:
+    quoted = partial(json.dumps, ensure_ascii=False)  # TOML's strings are written as JSON's
+    text, first = _HEAD.format(board=board), 0
+    for name, amps in supplies.items():
+        text += _SUPPLY.format(name=quoted(name), amps=amps)
+    for strip, own in zip(strips, parts, strict=True):
+        last = first + strip.leds - 1
+        text += _CHAIN.format(
+            strip=strip, first=first, last=last, chip=own.chip, supply=quoted(own.supply)
+        )
+        first = last + 1
+    return text

@@ -1,0 +1,91 @@
+"""Finds which outputs have a strip, and each one's colour order and length."""
+
+from dataclasses import dataclass
+
+from pixelwire.sim.wording import counted
+
+from ..config.chain_tables import LONGEST_CHAIN
+from .lights import Lights
+from .questions import ask_colour, ask_number, ask_yes_or_no, tell
+
+_MOST_LIT = 10
+_NOTHING_LIT = (
+    "Check that the strip's supply is on, that its ground is joined to the board's, and that the "
+    "data wire goes to the end marked DIN, from which its arrows point away."
+)
+
+
+@dataclass(frozen=True)
+class FoundStrip:
+    pin: str
+    order: str
+    leds: int
+
+
+def find_strips(lights: Lights) -> list[FoundStrip]:
+    strips = []
+    for output in _find_outputs(lights):
+        tell(f"\nThe strip on {lights.pins[output]}")
+        order = _find_order(lights, output)
+        strips.append(FoundStrip(lights.pins[output], order, _find_length(lights, output, order)))
+        tell(f"It has {counted(strips[-1].leds, 'LED')}, in the order {order}.")
+    return strips
+
+
+def _find_outputs(lights: Lights) -> list[int]:
+    outputs = range(len(lights.pins))
+    while True:
+        lights.show({output: [0] for output in outputs})
+        tell("The first LED of each strip is lit, dimly, at the end nearest the board.")
+        if not (count := ask_number("How many strips have a lit LED?", 0, len(outputs))):
+            tell(_NOTHING_LIT)
+            continue
+        found = []
+        for output in outputs:
+            lights.show({output: [0]})
+            if ask_yes_or_no(f"Trying {lights.pins[output]}. Is an LED lit?"):
+                found.append(output)
+            if len(found) == count:
+                return found
+        tell(f"That is {len(found)} of {count}, so let us try again.")
+
+
+def _find_order(lights: Lights, output: int) -> str:
+    """A strip of RGB LEDs shows its fourth byte on its second LED, and in the first's colour."""
+    while True:
+        seen = ""
+        for byte in range(min(4, lights.wire_bytes(output))):
+            lights.show({output: [byte]})
+            seen += ask_colour("What colour is lit?")
+        if sorted(seen) == sorted("RGBW"):
+            return seen
+        if sorted(seen[:3]) == sorted("RGB") and seen[3:] in (seen[0], "-", ""):
+            return seen[:3]
+        tell("No strip shows those colours in turn, so let us try again. White may look yellow.")
+
+
+def _find_length(lights: Lights, output: int, order: str) -> int:
+    """Lights every hundredth LED, then every tenth after the last of those, and then each."""
+    size = len(order)
+    most = lights.wire_bytes(output) // size
+
+    def count_lit(numbers: range) -> int:
+        lights.show({output: [size * (number - 1) + order.index("G") for number in numbers]})
+        return ask_number("How many green LEDs are lit, anywhere on it?", 0, len(numbers))
+
+    while True:
+        leds, step, end = 0, 1, most + 1
+        while most // step > _MOST_LIT:
+            step *= 10
+        while step:
+            if numbers := range(leds + step, end, step):
+                leds += step * count_lit(numbers)
+            end, step = min(end, leds + step), step // 10
+        if leds:
+            lights.show({output: [size * (leds - 1) + order.index("G")]})
+            if ask_yes_or_no("Is the very last LED lit?"):
+                return leds
+        if leds == most:
+            tell(f"The board now reaches only {most} LEDs of this strip.")
+            return ask_number("How many has it, by your own count?", most, LONGEST_CHAIN)
+        tell("Let us count again.")

@@ -1,0 +1,186 @@
+"""`pixelwire setup`, with strips of unknown order and length, and an owner who looks at them."""
+
+import random
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from pixelwire.host import controller
+from pixelwire.host.commands import build
+from pixelwire.host.commands.common import Result
+from pixelwire.host.config.settings import from_settings, load
+from pixelwire.host.links import SerialLink
+from support.owner import Owner
+from support.rig import SMALL, Rig
+
+USUAL = {
+    "Which chip": ["\n"] * 24,
+    "Which supply": ["\n"] * 24,
+    "amps": ["100\n"],
+    "flash": ["no\n"],
+}
+
+
+class ModelBoard(SerialLink):
+    """Takes AWA frames, and puts each chain's share on its wire in the chain's order."""
+
+    name = "model"
+
+    def __init__(self, settings):
+        self.config, self.frames = from_settings(settings).summary(), []
+
+    def status(self):
+        return {"config": self.config}
+
+    def write(self, data):
+        self.frames.append(data[6:-3])
+
+    def close(self):
+        pass
+
+    def wires(self):
+        pixels = np.frombuffer(self.frames[-1], np.uint8).reshape(-1, 3)
+        for chain in self.config["chains"]:
+            own, pixels = pixels[: chain["leds"]], pixels[chain["leds"] :]
+            yield own[:, ["RGB".index(name) for name in chain["order"]]].tobytes()
+
+
+@pytest.fixture
+def setup(cli, monkeypatch):
+    def run(strips, *flags, board=None, **script):
+        board = board or ModelBoard({})
+        owner = Owner(strips, board.wires, USUAL | script)
+        with monkeypatch.context() as patch:
+            patch.setattr(controller, "open_link", lambda *_: board)
+            patch.setattr(sys, "stdin", owner)
+            patch.setattr(sys, "stderr", owner)
+            done = cli("setup", *flags)
+        return SimpleNamespace(code=done.code, done=done, heard=owner.heard, board=board)
+
+    return run
+
+
+def found(path="strips.toml"):
+    chains = load(Path(path)).summary()["chains"]
+    return {chain["pin"]: (chain["order"], chain["leds"]) for chain in chains}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_strips_are_found_with_little_light(seed, setup):
+    rng, strips = random.Random(seed), {}
+    for output in rng.sample(range(16), rng.randint(1, 4)):
+        order = "".join(rng.sample(colours := rng.choice(["RGB", "RGBW"]), len(colours)))
+        strips[output] = (
+            order,
+            rng.choice([1, 9, 10, 100, 101, 3072 // len(order), rng.randint(1, 768)]),
+        )
+    run = setup(strips)
+    pins = [chain["pin"] for chain in run.board.config["chains"]]
+    assert (run.code, found()) == (0, {pins[output]: strip for output, strip in strips.items()})
+    assert max(sum(frame) for frame in run.board.frames) * 20 / 255 < 50  # mA
+    assert max(sum(map(bool, frame)) for frame in run.board.frames) <= 16
+    assert not any(run.board.frames[-1])
+    assert run.heard.count("?") <= 1 + 16 + 11 * len(strips) + 1
+
+
+def test_chips_and_supplies_go_into_a_commented_file_that_is_built_if_wanted(setup, monkeypatch):
+    built = []
+    monkeypatch.setattr(
+        build, "run", lambda args: built.append(args) or Result({"flashed": True}, "")
+    )
+    script = {
+        "Which chip": ["WS2815\n", "ws2811\n", "\n", "WS2811 12V\n", "ws2811\n"],
+        "Which supply": ["roof\n", 'the "shed" \\ é\n', "ROOF\n"],
+        "amps": ["60 W\n", "0\n", "12,5 A\n", "900mA\n"],
+        "flash": ["maybe\n", "Y\n"],
+    }
+    strips = {0: ("GRB", 300), 1: ("GRBW", 30), 5: ("BRG", 50)}
+    run = setup(strips, "--json", "my house.toml", **script)
+    summary = load(Path("my house.toml")).summary()
+    assert [chain["chip"] for chain in summary["chains"]] == ["ws2815", "sk6812-rgbw", "ws2811"]
+    assert summary["supplies_ma"] == {"roof": 12500, 'the "shed" \\ é': 900}
+    assert [chain["supply"] for chain in summary["chains"]][::2] == ["roof", "roof"]
+    for words in ("this strip is RGBW", "Did you mean 'ws2811'", "divide by its volts"):
+        assert words in run.heard
+    assert "# pixels 330 to 379 in your LED software" in Path("my house.toml").read_text("utf-8")
+    assert [(args.config, args.flash) for args in built] == [(Path("my house.toml"), True)]
+    assert (run.done.json["flashed"], run.done.json["strips"][2]["leds"]) == (True, 50)
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        ({"How many strips": ["0\n"]}, "marked DIN"),
+        ({"How many strips": ["two\n", "17\n", "2\n"]}, "That is 1 of 2"),
+        ({"What colour": ["blue\n"]}, "No strip shows those colours"),
+        ({"What colour": ["none\n", "r\n", "g\n", "b\n"]}, "No strip shows those colours"),
+        ({"How many green": ["0\n"]}, "count again"),
+    ],
+)
+def test_a_wrong_answer_is_noticed_and_asked_again(script, words, setup):
+    assert words in setup({3: ("GRB", 144)}, **script).heard
+    assert found() == {"pmod1a.4": ("GRB", 144)}
+
+
+def test_a_strip_longer_than_the_board_reaches_is_counted_by_its_owner(setup):
+    assert "only 768 LEDs" in setup({0: ("GRBW", 900)}, **{"own count": ["900\n"]}).heard
+    assert found() == {"pmod1a.1": ("GRBW", 900)}
+
+
+@pytest.mark.parametrize(("again", "code"), [("yes\n", 0), ("no\n", 1)])
+def test_answers_that_cannot_be_built_are_not_lost(again, code, setup):
+    run = setup({0: ("GRB", 300)}, amps=["100mA\n", "2\n"], **{"supplies again": [again]})
+    assert (run.code, "300 LEDs draw 300 mA when dark" in run.heard) == (code, True)
+    assert "leds = 300" in Path("strips.toml").read_text()
+
+
+@pytest.mark.parametrize(("answer", "kept"), [("no\n", True), ("yes\n", False), ("", True)])
+def test_a_file_is_replaced_only_if_the_owner_says_so(answer, kept, setup):
+    Path("strips.toml").write_text("mine")
+    Path("folder").mkdir()
+    names = ["\n", "folder\n", "strips.toml/a\n", "other.toml\n"]
+    run = setup({0: ("GRB", 5)}, Replace=["\n", answer], instead=names)
+    assert (Path("strips.toml").read_text() == "mine", run.code) == (kept, 0 if answer else 2)
+    assert Path("other.toml").exists() == (answer == "no\n")
+
+
+def test_when_the_answers_end_the_leds_go_dark_and_nothing_is_written(setup):
+    run = setup({0: ("GRB", 5)}, **{"What colour": [""]})
+    assert (run.code, any(run.board.frames[-1]), [*Path().iterdir()]) == (2, False, [])
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"gamma": 2.2},
+        {"idle": "black"},
+        {"white_balance": [1, 0, 0]},
+        {"max_current": "99A"},
+        {"fanout": True},
+        *(
+            {"chain": [{"leds": 9} | key]}
+            for key in ({"skip": 1}, {"reverse": True}, {"order": "GRBW"})
+        ),
+    ],
+    ids=str,
+)
+def test_a_board_that_would_change_the_pixels_is_refused(settings, setup):
+    run = setup({}, board=ModelBoard(settings))
+    assert (run.code, run.board.frames) == (2, [])
+    assert "pixelwire build --flash" in run.heard
+
+
+def test_another_board_with_another_order(setup):
+    setup({2: ("GRB", 77)}, board=ModelBoard({"board": "icestick", "chip": "ws2811"}))
+    assert (load(Path("strips.toml")).board_name, found()) == ("icestick", {"j2.3": ("GRB", 77)})
+
+
+def test_through_the_gateware_s_own_pins(setup):
+    rig, board = Rig(SMALL), ModelBoard(SMALL)
+    board.write = lambda data: rig.play(data, baud=12e6)
+    board.wires = lambda: [rig.latches()[-1].chains[n][:, [1, 0, 2]].tobytes() for n in (0, 1)]
+    assert setup({0: ("WRGB", 3), 1: ("BRG", 2)}, board=board).code == 0
+    assert found() == {"pmod1a.1": ("WRGB", 3), "pmod1a.2": ("BRG", 2)}
