@@ -1,5 +1,6 @@
 """Cells, block RAMs and Fmax on a UP5K of what goes round the serializer, with it included."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -23,6 +24,7 @@ _MATRICES = {
         chains=[400, 300, 200],
     ),
 }
+_CHIPS = (["universal"], ["universal", "ws2815"], ["universal", "ws2815", "ws2811"])
 _PERIPHERAL_OPTIONS = ("double_buffer", "free_running", "brightness")
 
 
@@ -36,6 +38,15 @@ def _scanned(matrix: Matrix) -> str:
     m.d.comb += scan.colour.eq(colour ^ Cat(scan.x, scan.y))
     ports = [Port("colour", "in", colour, ""), Port("dout", "out", tx.dout, "")]
     return export(m, "ws_tx", [], ports).verilog
+
+
+def _with_chips(chips: list[str]) -> str:
+    with warnings.catch_warnings(action="ignore"):  # of WS2815's namesake
+        tx = WsTx(clock="24MHz", chains=8, chain_chips=(chips * 8)[:8], fifo_depth=0)
+    inputs = {"data": tx.i.p.data, "last": tx.i.p.last, "valid": tx.i.valid}
+    ports = [Port(name, "in", signal, "") for name, signal in inputs.items()]
+    ports += [Port("ready", "out", tx.i.ready, ""), Port("dout", "out", tx.dout, "")]
+    return export(tx, "ws_tx", [], ports).verilog
 
 
 def _peripheral(**options: Any) -> str:
@@ -55,6 +66,7 @@ def rows() -> Iterator[tuple[object, ...]]:
     crossing = export_tx(name="ws_tx", clock="12MHz", chains=1, fifo_depth=0, async_stream=True)
     designs = {"one chain, no FIFO, and a stream on its own clock": crossing.verilog}
     designs |= {f"a scanner for {name}": _scanned(matrix) for name, matrix in _MATRICES.items()}
+    designs |= {f"8 chains of {', '.join(chips)}": _with_chips(chips) for chips in _CHIPS}
     designs["a Wishbone peripheral for 250 LEDs"] = _peripheral()
     designs |= {f"with {option}": _peripheral(**{option: True}) for option in _PERIPHERAL_OPTIONS}
     for name, verilog in designs.items():

@@ -1,5 +1,6 @@
 """The manual's examples run, and its tables and links are true."""
 
+import io
 import re
 import shlex
 import tomllib
@@ -99,9 +100,12 @@ def test_toml(text):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("line", commands())
-def test_commands(line, reader_s_folder, cli, board):
+def test_commands(line, reader_s_folder, cli, board, monkeypatch):
     words = shlex.split(line)[1:]
     extra = {"virtual": ["--seconds", 1], "bridge": ["--seconds", 1, "--listen", ":0"]}
+    if words[0] == "setup":  # as the first of the board's two strips would be seen
+        answers = "1 yes green red blue green 5 yes universal main 2 yes no"
+        monkeypatch.setattr("sys.stdin", io.StringIO("\n".join(answers.split())))
     if "--port" in words:
         Path("board").symlink_to(board.port)
     if words.count("--port") > 1:  # the second stands for a board that is not plugged in yet

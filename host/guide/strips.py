@@ -56,7 +56,7 @@ def _find_order(lights: Lights, output: int) -> str:
         seen = ""
         for byte in range(min(4, lights.wire_bytes(output))):
             lights.show({output: [byte]})
-            seen += ask_colour("What colour is lit?")
+            seen += ask_colour(f"Colour {byte + 1} of 4. What colour is lit?")
         if sorted(seen) == sorted("RGBW"):
             return seen
         if sorted(seen[:3]) == sorted("RGB") and seen[3:] in (seen[0], "-", ""):
@@ -71,8 +71,11 @@ def _find_length(lights: Lights, output: int, order: str) -> int:
 
     def count_lit(numbers: range) -> int:
         lights.show({output: [size * (number - 1) + order.index("G") for number in numbers]})
-        return ask_number("How many green LEDs are lit, anywhere on it?", 0, len(numbers))
+        which = f"every {numbers.step}th LED" if numbers.step > 1 else "each LED"
+        question = f"Lighting {which} from number {numbers.start} on. How many green LEDs are lit?"
+        return ask_number(question, 0, len(numbers))
 
+    tell("Now its length. Look along the whole strip; the answer can be 0.")
     while True:
         leds, step, end = 0, 1, most + 1
         while most // step > _MOST_LIT:
