@@ -72,10 +72,11 @@ class FrameFinder:
         self._known.discard(part)
 
     def _begins_frame(self, part: int, paused: bool, overtaken: bool) -> bool:
-        if not self._frame or part == self._due():
+        if not self._frame:
             return False
         goes_back = part < next(iter(self._frame)) and not overtaken
-        return part in self._frame or paused or (goes_back and not self._began_after_pause)
+        looks_new = part in self._frame or paused or (goes_back and not self._began_after_pause)
+        return looks_new and part != self._due()
 
     def _due(self) -> int | None:
         """The part that the routine has next, if the frame has followed the routine so far."""

@@ -59,7 +59,9 @@ class Bridge:
         stop = now + (seconds or math.inf)
         try:
             while now < stop and not self._stopping.is_set():
-                self._udp.settimeout(_POLL if now - heard < SILENCE else SILENCE)
+                timeout = _POLL if now - heard < SILENCE else SILENCE
+                if timeout != self._udp.gettimeout():  # setting it costs a system call
+                    self._udp.settimeout(timeout)
                 try:
                     packet, origin = self._udp.recvfrom(65536)
                 except (TimeoutError, ConnectionResetError):  # Windows: an answer was refused

@@ -165,10 +165,7 @@ class Universes(Receiver):
             self.channel_map.make_sure()
         is_on_strip = layout.reaches_strip(universe) and universe <= self.highest
         if is_on_strip or layout.reaches_strip(universe - 1) or universe - 1 in self._latest:
-            self._latest[universe] = channels
-        for earlier in (universe - 1, universe):
-            if earlier in self._latest and earlier + 1 in self._latest:
-                self._doubt_layout(earlier, self._latest[earlier])
+            self._note(universe, channels)
         self.outside += not is_on_strip
         if not is_on_strip:
             fix = f"The strip starts at universe {layout.first}; give another with --universe"
@@ -176,6 +173,14 @@ class Universes(Receiver):
                 fix += ", or if the sender's pixels are RGBW, give --rgbw"
             self._missed(f"universe {universe}", fix)
         return is_on_strip
+
+    def _note(self, universe: int, channels: bytes) -> None:
+        """Doubting every packet would slow the bridge, so only a new length is doubted."""
+        before, self._latest[universe] = self._latest.get(universe), channels
+        if before is None or len(before) != len(channels):
+            for earlier in (universe - 1, universe):
+                if earlier in self._latest and earlier + 1 in self._latest:
+                    self._doubt_layout(earlier, self._latest[earlier])
 
     def _doubt_layout(self, universe: int, channels: bytes) -> None:
         """Of a universe that another follows. Senders differ here, so the flags must settle it."""
