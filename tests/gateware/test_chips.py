@@ -96,7 +96,7 @@ def test_a_maximum_that_the_other_limits_just_allow(others, key, most):
 def test_two_parts_whose_limits_only_touch():
     short = own(t1l=Limit(max=500))
     assert find_chip([short, own(t1l=Limit(500))]).t1l == Limit(500, None, 500)
-    with pytest.raises(InputError, match=r"over 500 ns and .* at most 500 ns; drive these parts"):
+    with pytest.raises(InputError, match=r"over 500 ns and .* at most 500 ns; name these parts"):
         find_chip([short, own(t1l=Limit(500, open_min=True))])
 
 

@@ -89,7 +89,7 @@ def send(core, *frames, **options):
         (SK, "48MHz", 11, False, {"invert": True}),
         (SK, "48MHz", 8, True, {"ddr": True}),
         pytest.param(SK, "125MHz", 9, False, {"tolerance": 2}, marks=pytest.mark.slow),
-        ("xl-3527", "24MHz", 16, True, {"fastest": True}),
+        pytest.param("xl-3527", "24MHz", 16, True, {"fastest": True}, marks=pytest.mark.slow),
         ("sk6812-rgbw", "27MHz", 7, True, {}),
     ],
 )
@@ -260,7 +260,7 @@ def test_a_slower_shift_clock_costs_the_leds_little(chip):
 
 
 @ANY_WARNING
-@pytest.mark.parametrize("mhz", [24, 36, 75, pytest.param(90, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("mhz", first_quick(1, [24, 36, 75, 90]))
 def test_the_skew_budget_is_exactly_what_a_register_allows(mhz):
     chip = Chip(name="brief", t0h=Limit(220, None, 380), t1h=Limit(640), reset=Limit("4us"))
     make = partial(WsFanOut, clock=f"{mhz}MHz", chip=chip, fifo_depth=0)

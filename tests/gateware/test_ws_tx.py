@@ -163,7 +163,7 @@ def test_pauses_are_absorbed_right_up_to_the_longest_low(chip, longest):
     assert max(round(low) for _, _, low in pulses(result.chains[0]) if low < 50_000) == longest
 
 
-@pytest.mark.parametrize("seed", first_quick(4, range(8)))
+@pytest.mark.parametrize("seed", first_quick(2, range(8)))
 def test_a_fitful_source_gets_whole_rows_from_each_frame_s_start(seed):
     rng = random.Random(seed)
     chains, depth = rng.choice([1, 2, 5, 12]), rng.choice([0, 1, 3, 16])

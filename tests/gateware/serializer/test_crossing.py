@@ -72,7 +72,7 @@ def assert_frames(chains, *frames):
 @pytest.mark.parametrize(
     ("hertz", "stream", "core"),
     first_quick(
-        3, [(50e6, 1, 1), (50e6, 4, 0), (0.7e6, 1, 1), (50e6, 7, 7), (50e6, 1, 400), (12e6, 16, 16)]
+        2, [(50e6, 1, 1), (50e6, 4, 0), (0.7e6, 1, 1), (50e6, 7, 7), (50e6, 1, 400), (12e6, 16, 16)]
     ),
 )
 def test_resets_between_frames(hertz, stream, core, inserted):

@@ -31,6 +31,7 @@ def periods_for(name, cycle):
     }
 
 
+@pytest.mark.slow
 def test_any_two_parts_share_exactly_if_their_sheets_have_a_period_in_common():
     cycle = 40
     periods = {name: periods_for(name, cycle) for name in SHEETS}

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from support.cases import first_quick
 from support.shows import CONTENTS, Show
 
 REPEATS = (17, 32, 40)  # frames: 0.8 and 1 s, and a number that once froze the bridge
@@ -27,8 +28,9 @@ def any_sender(seed, **given):
 
 @pytest.mark.parametrize("content", CONTENTS)
 @pytest.mark.parametrize("network", [{}, {"swaps": 0.1, "twice": 0.05}], ids=["clean", "untidy"])
-def test_without_loss_99_in_100_frames_are_shown_and_none_is_torn(content, network):
-    for seed in range(8):
+@pytest.mark.parametrize("seeds", first_quick(1, [range(3), range(3, 12)]))
+def test_without_loss_99_in_100_frames_are_shown_and_none_is_torn(content, network, seeds):
+    for seed in seeds:
         played = (show := any_sender(seed, content=content, **network)).play()
         assert (played.share_shown >= 0.99, played.torn) == (True, []), show
         assert network or played.receiver.incomplete == played.receiver.ignored == 0, show

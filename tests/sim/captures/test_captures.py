@@ -176,7 +176,7 @@ def mangled(data, rng, in_place=False):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("tries", [16, pytest.param(80, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("tries", [8, pytest.param(80, marks=pytest.mark.slow)])
 def test_fuzz(layout, tries, file):
     rng, verdicts = random.Random(layout), set()
     clean = saved(layout, samples([b"\xa5\x0f\x33"], reset=3000))
@@ -193,7 +193,7 @@ def test_fuzz(layout, tries, file):
         except InputError:
             verdicts.add("refused")
     assert "refused" in verdicts
-    assert len(verdicts) > 1 or tries == 16  # so few may all be refused
+    assert len(verdicts) > 1 or tries == 8  # so few may all be refused
 
 
 def test_a_plot_never_replaces_a_capture(file, cli):

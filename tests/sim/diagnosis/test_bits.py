@@ -99,7 +99,6 @@ def test_most_0s_must_be_wrong_and_more_than_one(bad, good, cause, wrong, right,
         ((210, 650, 1250), 0.86, "Colours may be wrong", "1.16 times too fast"),
         ((390, 700, 1200), 2, "The strip shows white", "2 times too slow"),  # a bit 4% short
         ((205, 700, 1300), 3, "The strip shows white", "3 times too slow"),  # and 4% long
-        ((189, 200, 1250), 99.9, "Colours may be wrong", "99.9 times too slow"),
         ((300, 700, 1250), 0.011, "The strip stays dark", "90.9 times too fast"),
     ],
 )

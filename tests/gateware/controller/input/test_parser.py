@@ -53,7 +53,7 @@ def body(leds, seed=0):
     return random.Random(seed).randbytes(3 * leds)
 
 
-@pytest.mark.parametrize("stall", [0, 0.7])
+@pytest.mark.parametrize("stall", first_quick(1, [0.7, 0]))
 def test_every_protocol_after_every_other(stall):
     senders = [sender for first in SENDERS for second in SENDERS for sender in (first, second)]
     bodies = [body(LEDS, n) for n in range(len(senders))]
@@ -114,7 +114,7 @@ def test_tpm2_needs_its_end_byte():
 
 
 @pytest.mark.parametrize("trouble", [LOSS, SILENCE])
-@pytest.mark.parametrize("sender", first_quick(2, [adalight, tpm2, awa_calibrated]))
+@pytest.mark.parametrize("sender", first_quick(1, [adalight, tpm2, awa_calibrated]))
 def test_trouble_anywhere_rejects_the_frame_and_spares_the_next(sender, trouble):
     data, header = sender(body(LEDS)), 4 if sender is tpm2 else 6
     for cut in range(1, len(data)):

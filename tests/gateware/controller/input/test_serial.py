@@ -105,7 +105,7 @@ def test_a_matching_frame_shows_as_soon_as_it_ends(sender):
     assert rig.shown() == [frame]
 
 
-@pytest.mark.parametrize("sender", first_quick(3, SENDERS))
+@pytest.mark.parametrize("sender", first_quick(2, SENDERS))
 @pytest.mark.parametrize("gap", [GAP, pytest.param(SILENCE, marks=pytest.mark.slow)])
 def test_shorter_and_longer_frames_work_from_the_second(sender, gap):
     rig = live()
@@ -168,7 +168,7 @@ def test_a_usb_pause_of_20_ms_loses_nothing():
         assert rig.play(data[:4], data[4:-3], data[-3:], gap=0.02) == [frame]
 
 
-@pytest.mark.parametrize("settings", [SMALL, SMALL | {"baud": 3_000_000}], ids=["auto", "fixed"])
+@pytest.mark.parametrize("settings", first_quick(1, [SMALL, SMALL | {"baud": 3_000_000}]))
 def test_noise_and_an_unplugged_cable_keep_the_last_frame(settings):
     rig, rng = Rig(settings), np.random.default_rng(0)
     for n, frame in enumerate(bodies(8)):
