@@ -18,6 +18,7 @@ from ..toolchain.flash import flash
 from .common import Result, add_design, chains_table, fpga_pins, load_design, namesakes_met, say
 from .currents import current_json, current_rows
 
+SETUP_FILE = Path("strips.toml")  # what `setup` writes, unless told otherwise
 # The faintest fraction blinks at a sixteenth of this.
 _STEADY_DITHER = 400
 
@@ -73,6 +74,11 @@ def run(args: argparse.Namespace) -> Result:
     config, seed = load_design(args), whole(args.seed, "--seed", 0, 2**31 - 1)
     d, out = config.design, make_folder(args.out)
     cautions = warnings(config)
+    if args.config is None and SETUP_FILE.is_file():
+        cautions.append(
+            f"{SETUP_FILE} is not used, and nor is any current limit in it. To use it, run: "
+            f"pixelwire build {SETUP_FILE}{' --flash' * args.flash}"
+        )
     for warning in cautions:
         say(f"Warning: {warning}")
     cautions = [*config.warnings, *cautions]  # those were said as the file was read

@@ -29,9 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "config",
         nargs="?",
         type=Path,
-        default=Path("strips.toml"),
+        default=build.SETUP_FILE,
         metavar="CONFIG",
-        help="the file to write (default: strips.toml)",
+        help=f"the file to write (default: {build.SETUP_FILE})",
     )
     add_link(parser, spi=False)
 

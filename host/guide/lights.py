@@ -9,7 +9,7 @@ from pixelwire.gateware.units import InputError
 
 from ..controller import Controller
 
-# Of 255. With one value lit on each of 24 outputs, that is under 60 mA at 20 mA a colour.
+# Of 255. With one value lit on each of 24 outputs, that is 60 mA at 20 mA a colour.
 _DIM = 32
 _UNCHANGED = {"gamma": 1, "brightness": 1, "idle": "hold", "dither": False, "max_current_ma": None}
 

@@ -17,8 +17,10 @@ from ..config.supplies import max_current, supply_name
 from .questions import ask, ask_yes_or_no, tell
 from .strips import FoundStrip
 
+_MOST_BARE_AMPS = 100  # a larger number is probably from a label in mA
 _HEAD = """\
-# Written by `pixelwire setup`. After any change, run `pixelwire build --flash` with this file.
+# Written by `pixelwire setup`. After any change, build and flash again, naming this file:
+#   pixelwire build THIS-FILE.toml --flash
 board = "{board}"
 
 # To make fades look even, remove the next line's #, unless your LED software corrects gamma.
@@ -69,13 +71,26 @@ def _ask_parts(strips: list[FoundStrip]) -> tuple[list[_Parts], dict[str, str]]:
     for strip in strips:
         tell(f"\nThe strip on {strip.pin}, with {counted(strip.leds, 'LED')}")
         usual = "sk6812-rgbw" if PixelFormat.of(strip.order).rgbw else "universal"
-        chip = ask("Which chip has it?", partial(_chip, strip), usual)
-        latest = parts[-1].supply if parts else "main"
-        supply = ask("Which supply feeds it?", partial(_supply, supplies), latest)
+        chip = ask("Which chip does it have?", partial(_chip, strip), usual)
+        supply = _ask_supply(chip, parts, supplies)
         if supply not in supplies:
             supplies[supply] = ask("How many amps can that give, by its label?", _amps)
         parts.append(_Parts(chip, supply))
     return parts, supplies
+
+
+def _ask_supply(chip: str, earlier: list[_Parts], known: dict[str, str]) -> str:
+    """A chip's name does not tell its strip's voltage, but another chip is a reason to look."""
+    latest = earlier[-1].supply if earlier else "main"
+    while True:
+        supply = ask("Which supply feeds it?", partial(_supply, known), latest)
+        fed = [each.chip for each in earlier if each.supply == supply]
+        if not fed or chip in fed:
+            return supply
+        tell(f"That supply also feeds a strip of {fed[0]}, and 12 V destroys a 5 V strip.")
+        if ask_yes_or_no("Is the same voltage printed on both strips?"):
+            return supply
+        tell("Then each needs a supply of its own voltage. Name another.")
 
 
 def _chip(strip: FoundStrip, answer: str) -> str:
@@ -99,6 +114,8 @@ def _amps(answer: str) -> str:
         raise InputError(
             "answer like 5, 2.5 A or 500 mA. For a label in watts, divide by its volts"
         )
+    if not found[2] and float(number) > _MOST_BARE_AMPS:
+        raise InputError(f"that is a lot; add the unit, as in {number} mA or {number} A")
     max_current(amps := f"{number}{'mA' if found[2] == 'ma' else 'A'}")
     return amps
 

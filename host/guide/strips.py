@@ -10,8 +10,8 @@ from .questions import ask_colour, ask_number, ask_yes_or_no, tell
 
 _MOST_LIT = 10
 _NOTHING_LIT = (
-    "Check that the strip's supply is on, that its ground is joined to the board's, and that the "
-    "data wire goes to the end marked DIN, from which its arrows point away."
+    "Check that the strip and the buffer have power, that their grounds are joined to the board's, "
+    "and that the data wire goes to the end marked DIN, from which the strip's arrows point away."
 )
 
 

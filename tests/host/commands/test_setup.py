@@ -20,6 +20,7 @@ USUAL = {
     "Which chip": ["\n"] * 24,
     "Which supply": ["\n"] * 24,
     "amps": ["100\n"],
+    "same voltage": ["yes\n"] * 24,
     "flash": ["no\n"],
 }
 
@@ -94,7 +95,7 @@ def test_chips_and_supplies_go_into_a_commented_file_that_is_built_if_wanted(set
     script = {
         "Which chip": ["WS2815\n", "ws2811\n", "\n", "WS2811 12V\n", "ws2811\n"],
         "Which supply": ["roof\n", 'the "shed" \\ é\n', "ROOF\n"],
-        "amps": ["60 W\n", "0\n", "12,5 A\n", "900mA\n"],
+        "amps": ["60 W\n", "0\n", "101\n", "12,5 A\n", "900mA\n"],
         "flash": ["maybe\n", "Y\n"],
     }
     strips = {0: ("GRB", 300), 1: ("GRBW", 30), 5: ("BRG", 50)}
@@ -103,7 +104,7 @@ def test_chips_and_supplies_go_into_a_commented_file_that_is_built_if_wanted(set
     assert [chain["chip"] for chain in summary["chains"]] == ["ws2815", "sk6812-rgbw", "ws2811"]
     assert summary["supplies_ma"] == {"roof": 12500, 'the "shed" \\ é': 900}
     assert [chain["supply"] for chain in summary["chains"]][::2] == ["roof", "roof"]
-    for words in ("this strip is RGBW", "Did you mean 'ws2811'", "divide by its volts"):
+    for words in ("this strip is RGBW", "Did you mean 'ws2811'", "by its volts", "101 mA or"):
         assert words in run.heard
     assert "# pixels 330 to 379 in your LED software" in Path("my house.toml").read_text("utf-8")
     assert [(args.config, args.flash) for args in built] == [(Path("my house.toml"), True)]
@@ -123,6 +124,19 @@ def test_chips_and_supplies_go_into_a_commented_file_that_is_built_if_wanted(set
 def test_a_wrong_answer_is_noticed_and_asked_again(script, words, setup):
     assert words in setup({3: ("GRB", 144)}, **script).heard
     assert found() == {"pmod1a.4": ("GRB", 144)}
+
+
+def test_another_chip_shares_a_supply_only_if_its_voltage_is_the_same(setup):
+    script = {
+        "Which chip": ["ws2812b\n", "ws2815\n", "ws2815\n"],
+        "Which supply": ["\n", "\n", "roof\n", "\n"],
+        "same voltage": ["no\n"],
+        "amps": ["2\n", "200 A\n"],
+    }
+    run = setup(dict.fromkeys(range(3), ("GRB", 5)), **script)
+    chains = load(Path("strips.toml")).summary()["chains"]
+    assert [chain["supply"] for chain in chains] == ["main", "roof", "roof"]
+    assert run.heard.count("12 V destroys") == 1
 
 
 def test_a_strip_longer_than_the_board_reaches_is_counted_by_its_owner(setup):

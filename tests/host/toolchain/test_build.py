@@ -68,6 +68,17 @@ def test_warnings():
     assert warnings(from_settings({"dither": True}, leds=73)) == []
 
 
+def test_a_warning_where_setup_s_file_is_left_out(cli, monkeypatch):
+    def fail(*_, **__):
+        raise ToolError("no further")
+
+    monkeypatch.setattr("pixelwire.host.commands.build.build", fail)
+    assert "Warning" not in cli("build").err
+    Path("strips.toml").write_text("gamma = 2.2")
+    assert "run: pixelwire build strips.toml\n" in cli("build").err
+    assert "Warning" not in cli("build", "strips.toml").err
+
+
 def test_a_warning_where_a_chain_is_too_short_for_its_number():
     assert "chain 128 needs 11" in warnings(load(fanout=True, chains=129, leds=10))[-1]
     assert len(warnings(load(fanout=True, chains=128, leds=10))) == 1  # of PMOD2
