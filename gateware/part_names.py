@@ -43,7 +43,7 @@ def _bare(name: str) -> str:
 
 def profile_name(typed: object, profiles: Collection[str]) -> str:
     """Letter case, spaces and hyphens do not matter."""
-    guess = ""
+    hint = "If you cannot tell the part, try universal."
     if isinstance(typed, str):
         bare = _bare(typed)
         if name := {_bare(each): each for each in profiles}.get(bare) or _ALIASES.get(bare):
@@ -51,18 +51,18 @@ def profile_name(typed: object, profiles: Collection[str]) -> str:
         for starts, reason in _UNSUPPORTED.items():
             if bare.startswith(starts):
                 raise InputError(f"the chip {typed!r} is not supported: {reason}")
-        guess = _likely_profile(bare, profiles)
-    raise InputError(
-        f"unknown chip {typed!r}.{guess and f' Did you mean {guess!r}?'} "
-        f"Choose from: {', '.join(profiles)}"
-    )
+        if guess := _likely_profile(bare, profiles):
+            hint = f"Did you mean {guess!r}?"
+        if bare.startswith(("ws2814a", "ws2814c")):
+            hint += " This kind also needs the order WRGB."
+    raise InputError(f"unknown chip {typed!r}. {hint} Choose from: {', '.join(profiles)}")
 
 
 def _likely_profile(bare: str, profiles: Collection[str]) -> str:
     """Never one with another part number, which could have another order or timing."""
     names = {_bare(each): each for each in profiles} | _ALIASES
     within = [name for name in names if name in bare]
-    if "rgbw" in bare:
+    if re.search("rgb[cn]?w", bare):  # sellers name the white's tint: cool, neutral or warm
         within += [name for name in names if "rgbw" in name and name.removesuffix("rgbw") in bare]
     if within:  # as in "WS2811 12V"
         return names[max(within, key=len)]

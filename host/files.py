@@ -35,7 +35,10 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         at = re.search(r"line (\d+)", str(error))
         quoted = f": {text.split(chr(10))[int(at[1]) - 1].strip()[:80]!r}" if at else ""
-        raise InputError(
-            f"{path} is not valid TOML: {error}{quoted}. Write each setting once, as key = value, "
-            'with text and units in straight quotes, like max_current = "2A"'
-        ) from None
+        fix = (
+            "Write each setting once, as key = value, with text and units in straight quotes, "
+            'like max_current = "2A"'
+        )
+        if re.search(r"Cannot declare \('(chain|supply)',\) twice", str(error)):
+            fix = "Each chain and each supply takes double brackets: [[chain]], [[supply]]"
+        raise InputError(f"{path} is not valid TOML: {error}{quoted}. {fix}") from None

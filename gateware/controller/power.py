@@ -150,7 +150,7 @@ class Power:
             raise NoRoom(
                 f"{supply.name and f'supply {supply.name!r}: '}max_current is "
                 f"{float(supply.max_current):g} mA, but {leds} LEDs draw {float(dark):g} mA when "
-                f"dark{also}; allow at least {math.ceil(least)} mA"
+                f"dark{also}; use fewer LEDs, or a supply of well over {math.ceil(least)} mA"
             )
         return supply.max_current - dark - wobble
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container
 
-from pixelwire.gateware.pixels import RGBW, PixelFormat
+from pixelwire.gateware.pixels import RGB, RGBW, PixelFormat
 from pixelwire.sim.wording import counted
 
 from .channel_map import ChannelMap, ReceivedFrame
@@ -96,7 +96,9 @@ class Receiver:
         """`counts` are the numbers of channels that the sender may be sending."""
         channel_map = self.channel_map
         fitting = channel_map.mixed_channels
-        if fitting in counts and channel_map.channels() not in counts:
+        if channel_map.channels() in counts:
+            return
+        if fitting in counts:
             self._explain(
                 "mixed",
                 f"The sender's channels fit the board's chains exactly, {fitting} in all, if an "
@@ -104,6 +106,13 @@ class Receiver:
                 + ", and drop --rgbw"
                 * channel_map.pixel_format.rgbw,
             )
+        for plain, fix in ((RGB, "drop --mixed"), (RGBW, "give --rgbw instead of --mixed")):
+            if channel_map.mixed and plain.colours * channel_map.total_leds in counts:
+                self._explain(
+                    "not mixed",
+                    f"The sender's channels fit the board exactly if every LED takes "
+                    f"{plain.colours}. If so, {fix}",
+                )
 
     def _whole_pixels(
         self, channels: bytes, stated: PixelFormat | None = None
@@ -119,6 +128,8 @@ class Receiver:
                 fix += "; if its pixels are RGBW, give --rgbw"
             elif not stated and self.channel_map.pixel_format.rgbw:
                 fix += "; if its pixels are RGB, drop --rgbw"
+            elif self.channel_map.mixed:
+                fix += "; a file given to --mixed must be the one that the board was built from"
             leds = counted(len(frame.body) // frame.pixel_format.colours, "LED")
             self._explain(
                 "too long",

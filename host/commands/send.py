@@ -5,6 +5,7 @@ import itertools
 import math
 import time
 from functools import partial
+from typing import Any
 
 from pixelwire.gateware.units import InputError, whole
 from pixelwire.sim.wording import counted
@@ -42,6 +43,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_matrix(parser, "how an image is laid on the LEDs")
 
 
+def _looks_black(value: int, built: dict[str, Any]) -> bool:
+    """After the board's gamma and brightness, as far as they are known. Dither shows fractions."""
+    shown = 255 * (value / 255) ** built.get("gamma", 1) * built.get("brightness", 1)
+    return bool(shown == 0 if built.get("dither") else shown < 0.5)
+
+
 def run(args: argparse.Namespace) -> Result:
     scene = open_scene(args.what, resize=args.resize or "stretch", rotate=args.rotate or 0)
     if (args.resize or args.rotate) and not is_picture(args.what):
@@ -55,8 +62,10 @@ def run(args: argparse.Namespace) -> Result:
         frames = scene(lengths, partial(matrix_from, args, lengths, built.get("matrix")))
         was_lit = is_picture(args.what) or any(pixels.any() for pixels, _ in frames)
         frames = [(dimmed(pixels, args.brightness), seconds) for pixels, seconds in frames]
-        if was_lit and args.brightness and not any(pixels.any() for pixels, _ in frames):
-            say(f"Warning: at this size and brightness, all of {args.what} is black.")
+        peak = max(int(pixels.max(initial=0)) for pixels, _ in frames)
+        if was_lit and args.brightness and _looks_black(peak, built):
+            also = ", and with the board's own dimming" if peak else ""
+            say(f"Warning: at this size and brightness{also}, all of {args.what} is black.")
         times_out = built.get("idle", "hold") != "hold"
         every = _WITHIN_ANY_IDLE if times_out else _WITHIN_DEFAULT_IDLE
         if still := len(frames) == 1:

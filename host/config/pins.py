@@ -13,6 +13,16 @@ SPI_PINS = ("clock", "data", "select")
 FANOUT_PINS = ("clock", "latch")
 
 
+def _pin(value: object, board: str) -> str:
+    """A header's other pins are mostly power and ground, so no neighbour is suggested for them."""
+    known = BOARDS[board].pins
+    header, _, number = str(value).strip().lower().partition(".")
+    outputs = [pin.partition(".")[2] for pin in known if pin.startswith(f"{header}.")]
+    if outputs and number.isdecimal() and number not in outputs:
+        raise InputError(f"pin {value!r} is no output; those of {header} are {', '.join(outputs)}")
+    return choice(value, "pin", known)
+
+
 @dataclass(frozen=True)
 class Wishes:
     """The pins that a file names, before the others are given out. None is off."""
@@ -62,7 +72,7 @@ class Wishes:
         for n, (line, value) in enumerate(zip(lines, named, strict=True)):
             if value is not None:
                 with about(f"chain {n}"):
-                    pin = choice(value, "pin", known)
+                    pin = _pin(value, self.board)
                     if taken.setdefault(line, pin) != pin:
                         raise InputError(
                             f"pin is {pin}, but its {line} is on {taken[line]}; each eight "
@@ -90,7 +100,7 @@ def fanout_pins(value: object, board: str) -> dict[str, str] | None:
     if isinstance(value, dict):
         with about("fanout"):
             named = checked_table(value, FANOUT_PINS)
-            return {key: choice(pin, "pin", BOARDS[board].pins) for key, pin in named.items()}
+            return {key: _pin(pin, board) for key, pin in named.items()}
     if not isinstance(value, bool):
         clock, latch, *_ = BOARDS[board].pins
         raise InputError(
@@ -108,7 +118,7 @@ def spi_pins(value: object, board: str) -> str | dict[str, str] | None:
             pins = checked_table(value, SPI_PINS)
             if missing := [key for key in SPI_PINS if key not in pins]:
                 raise InputError(f"{missing[0]} is missing; name a pin for clock, data and select")
-            return {key: choice(pins[key], "pin", BOARDS[board].pins) for key in SPI_PINS}
+            return {key: _pin(pins[key], board) for key in SPI_PINS}
     if str(value).strip().lower() != "ftdi" or not BOARDS[board].ftdi_spi:
         first = list(BOARDS[board].pins)[-3:]
         example = ", ".join(f'{key} = "{pin}"' for key, pin in zip(SPI_PINS, first, strict=True))

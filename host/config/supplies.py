@@ -1,5 +1,6 @@
 """The `[[supply]]` tables."""
 
+import re
 from fractions import Fraction
 
 from pixelwire.gateware.controller.chains import Supply
@@ -8,11 +9,13 @@ from pixelwire.gateware.units import InputError, milliamps
 
 from .tables import about, checked_table, listed_tables
 
-_KEYS = ("name", "max_current")
+_EXAMPLES = {"name": "porch", "max_current": "5A"}
 _LONGEST_NAME = 24  # the board keeps the names, to tell them
 
 
 def max_current(value: object) -> Fraction:
+    if isinstance(value, str) and re.fullmatch(r"[\d. ]+w(atts?)?", value.strip().lower()):
+        raise InputError(f"max_current is {value!r}; for amps, divide its watts by its volts")
     if (limit := milliamps(value, "max_current")) > 10**7:
         raise InputError(f"max_current is {value!r}; use at most 10000 A")
     return limit
@@ -36,11 +39,10 @@ def supply_tables(value: object) -> dict[str, Supply]:
     supplies: dict[str, Supply] = {}
     for n, table in enumerate(tables):
         with about(f"supply {n}"):
-            keys = checked_table(table, _KEYS)
-            if missing := [key for key in _KEYS if key not in keys]:
-                raise InputError(
-                    f'{missing[0]} is missing; write name = "porch" and max_current = "5A"'
-                )
+            keys = checked_table(table, tuple(_EXAMPLES))
+            for key, example in _EXAMPLES.items():
+                if key not in keys:
+                    raise InputError(f'{key} is missing; add a line like {key} = "{example}"')
             name = supply_name(keys["name"])
             if name.lower() in supplies:
                 raise InputError(f"the name {name!r} is used twice; give each supply its own")

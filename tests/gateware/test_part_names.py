@@ -55,6 +55,8 @@ def test_other_kinds_of_part_are_refused_with_the_reason(typed, reason):
         ("WS2812B ECO", "ws2812b"),
         ("ws2814a", "ws2814"),
         ("SK6812 5V RGBWW", "sk6812-rgbw"),
+        ("SK6812 RGBNW", "sk6812-rgbw"),
+        ("SK6812RGBCW", "sk6812-rgbw"),
         ("ws2182b", "ws2812b"),
         ("universel", "universal"),
         ("ws2817", None),
@@ -65,3 +67,5 @@ def test_a_guess_is_never_another_part(typed, guess):
     with pytest.raises(InputError) as refusal:
         find_chip(typed)
     assert re.findall(r"Did you mean '(.*?)'", str(refusal.value)) == [guess] * bool(guess)
+    assert ("try universal" in str(refusal.value)) == (guess is None)
+    assert ("order WRGB" in str(refusal.value)) == (typed == "ws2814a")

@@ -12,8 +12,8 @@ from support.terminal import Terminal
 def send(cli, monkeypatch):
     """The outcome, with the first frame's reds as `reds`."""
 
-    def run(what, *flags, leds=4, matrix=None):
-        shown, config = [], {"chains": [{"leds": leds}], "matrix": matrix}
+    def run(what, *flags, leds=4, matrix=None, **built):
+        shown, config = [], {"chains": [{"leds": leds}], "matrix": matrix} | built
         monkeypatch.setattr(Controller, "status", lambda _: {"config": config})
         monkeypatch.setattr(Controller, "show", lambda _, pixels: shown.append(pixels))
         monkeypatch.setattr("time.sleep", lambda _: None)
@@ -87,6 +87,19 @@ def test_a_picture_that_comes_out_black_is_said_to(send):
     assert "all of a.tiff is black" in send(saved([[0, 1, 2, 3]], "a.tiff", np.uint16)).err
     assert "all of 010101 is black" in send("010101", "--brightness", 0.1).err
     assert send("off").err == send("red", "--brightness", 0).err == ""
+
+
+@pytest.mark.parametrize(
+    ("colour", "built", "is_black"),
+    [
+        ("0e0000", {"gamma": 2.2}, True),  # 0.43 of a step
+        ("100000", {"gamma": 2.2}, False),  # 0.58
+        ("0e0000", {"gamma": 2.2, "dither": True}, False),
+        ("040000", {"brightness": 0.1}, True),
+    ],
+)
+def test_so_is_one_that_the_board_dims_to_black(colour, built, is_black, send):
+    assert ("the board's own dimming" in send(colour, **built).err) == is_black
 
 
 @pytest.mark.parametrize(("given", "red"), [("1", 255), ("0.2", 51), ("20%", 51), ("0", 0)])

@@ -77,9 +77,9 @@ def test_the_steps_that_1_a_leaves_for_a_frame(chains, dither, budget):
     ("chains", "dither", "too_low", "enough", "message"),
     [
         # 100 mA dark. A frame needs one step, after losing 4, and 300 x 255 / 65536 to the scale.
-        ([100], False, "100.483", "100.484", "draw 100 mA when dark; allow at least 101 mA"),
+        ([100], False, "100.483", "100.484", "draw 100 mA when dark; .* well over 101 mA"),
         # Dithering can lose twice 74.25 steps more. That is 11.983 mA in all: a tenth of the limit.
-        ([1] * 24, True, "119.827", "119.828", "dithering needs room too; allow at least 120 mA"),
+        ([1] * 24, True, "119.827", "119.828", "dithering needs room too; .* well over 120 mA"),
     ],
 )
 def test_the_lowest_limit(chains, dither, too_low, enough, message):

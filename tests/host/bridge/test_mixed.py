@@ -62,6 +62,18 @@ def test_it_is_suggested_only_when_the_channels_fit_it(sender, widths, flag):
     assert "--mixed" not in said(lit(flag.colours * leds)) + said(lit(4 * leds))
 
 
+@pytest.mark.parametrize("sender", ["DDP", "sACN", "sACN of 512", "Art-Net"])
+@pytest.mark.parametrize(("colours", "fix"), [(3, "drop --mixed"), (4, "--rgbw instead of")])
+def test_it_is_doubted_when_every_led_has_one_width(sender, colours, fix):
+    channel_map = ChannelMap(6, widths=SMALL, mixed=True)
+    assert fix in received(sender, lit(6 * colours), channel_map)[1]
+
+
+def test_too_many_channels_may_mean_the_wrong_file():
+    said = received("DDP", lit(50), ChannelMap(6, widths=SMALL, mixed=True))[1]
+    assert "that the board was built from" in said
+
+
 def test_a_short_frame_ends_at_its_last_whole_pixel_and_no_data_type_overrides_the_flag():
     receiver = Ddp(ChannelMap(6, widths=SMALL, mixed=True), print)
     receiver.feed(ddp(b"abcdefRGBW\0\0\0"), "", 0)

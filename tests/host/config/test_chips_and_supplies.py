@@ -85,6 +85,7 @@ def test_each_chain_meets_its_sheet_and_its_namesakes(top, chips, sheets):
         ),
         (PORCH.replace("Porch", "x" * 25), "1 to 24 letters"),
         ('[[supply]]\nname = "a"', "max_current is missing"),
+        (PORCH.replace("5A", "120 W"), "divide its watts by its volts"),
         ('[supply]\nname = "a"', "two brackets"),
         ("".join(PORCH.replace("Porch", str(n)) for n in range(9)), "a board can limit 8"),
         (ON_PORCH + 'max_current = "1A"', r"or below a \[\[supply\]\]"),
@@ -111,9 +112,10 @@ def test_a_setting_that_reaches_no_chain_is_warned_of(text, warning):
 def test_the_build_tells_each_supply_s_worst_case():
     rgbw = 'chip = "ws2814"\nwhite_current = "40mA"\n'
     design = read('max_current = "1A"\n' + PORCH + ON_PORCH + rgbw + "[[chain]]\nleds = 9").design
-    assert current_rows(design)[:4] == [
+    assert current_rows(design)[:5] == [
         ("Worst current from Porch", "5.0 A by max_current (10.1 A without)"),
         ("Worst current from the other supply", "0.5 A at full white"),
+        ("Full white", "is dimmed to 49% on all chains, for Porch"),  # 4.9 A of light, of 10
         ("Figures for ws2814", "20 mA a colour, 40 mA for white, and 1 mA dark"),
         ("Figures for universal", "20 mA a colour and 1 mA dark"),
     ]
@@ -134,7 +136,7 @@ def test_the_status_lists_the_house_s_chips_and_supplies(root, cli, monkeypatch)
             for line in cli("status", "--port", terminal.port).out.splitlines()
         ]
     assert "chip ws2815, ws2811, sk6812-rgbw, universal" in lines
-    assert "supply roof 15000 mA" in lines
+    assert ("supply roof 15000 mA" in lines, "max_current_ma off" in lines) == (True, False)
     assert "4 pmod1a.7 3 120 GRBW sk6812-rgbw porch 700-819" in lines
 
 

@@ -137,9 +137,11 @@ def test_fan_out_with_named_pins():
         ("[chain]\nleds = 8", ["[[chain]]"]),
         (CHAIN + "gamma = 2", ["gamma", "above the first [[chain]]"]),
         ("[[chain]]\norder = 'GRB'", ["leds is missing"]),
+        ("[supply]\n[supply]", ["line 2", "double brackets"]),
+        ("[chain]\n[chain]", ["line 2", "double brackets"]),
+        ("[[chain]]\nleds = 1\npin = 'PMOD1A.5'", ["no output", "1, 2, 3, 4, 7, 8, 9, 10"]),
         ("[[chain]]\nleds = '8'", ["leds is '8'", "drop the quotes"]),
         ((CHAIN + "pin = 'pmod1b.3'\n") * 2, ["pmod1b.3 is used twice", "chain 1", "pmod1a.1"]),
-        (CHAIN + "pin = 'pmod1a.5'", ["pin 'pmod1a.5'", "pmod1a.7"]),
         (CHAIN + "reverse = 'yes'", ["reverse", "true or false"]),
         ("chip = 'ws2182b'", ["chip", "Did you mean 'ws2812b'"]),
         ("chip = ['ws2815', 'ws2813']", ["T1L", "separately"]),
@@ -251,7 +253,7 @@ def test_a_limit_that_the_assumed_currents_leave_no_room_under_still_builds(sett
 def test_the_lowest_limit_that_release_1_0_took_still_opens(leds, dither, least):
     settings = {"dither": dither, "chain": [{"leds": leds}]}
     assert from_settings(settings | {"max_current": f"{least}mA"}).design.budget > 0
-    with pytest.raises(InputError, match="allow at least"):
+    with pytest.raises(InputError, match="a supply of well over"):
         from_settings(settings | {"max_current": f"{least - 0.02:.3f}mA"})
 
 
