@@ -183,6 +183,7 @@ def test_spi_sustains_the_wire_s_rate(size):
     assert rig.counts() == (7, 0, 0)
 
 
+@pytest.mark.slow
 def test_large_frames_faster_than_the_wire_keep_coming_and_the_last_stays():
     rig, frames = Rig(SIZES["24x900"]), [noise(21600, seed) for seed in range(7)]
     rig.spi(b"".join(map(awa, frames)))

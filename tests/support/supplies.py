@@ -73,7 +73,7 @@ def tightest(settings):
         try:
             from_settings(settings | {"supply": supplies})
         except InputError as error:
-            name, least = re.search(r"supply '(\d)'.* at least (\d+) mA", str(error)).groups()
+            name, least = re.search(r"supply '(\d)'.* well over (\d+) mA", str(error)).groups()
             supplies[int(name)]["max_current"] = f"{least}mA"
         else:
             return settings | {"supply": supplies}
