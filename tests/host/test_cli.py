@@ -144,7 +144,7 @@ def test_sim_judges_a_fan_out_from_its_pins(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(sn74ahct595, "SETUP", 25)  # more than half of a 24 MHz cycle
     result = cli(*flags)
     assert result.code == 1
-    assert "register 4: at" in result.out
+    assert "register 4, with a duty cycle of 40%: at" in result.out
     assert "--frames is 61" in cli(*flags, "--frames", 61).err
 
 
