@@ -53,7 +53,7 @@ def _causes(pulses: Pulses, report: Report, order_was_guessed: bool) -> Iterator
         return
     glitches = places.glitches(pulses, report)
     # Many glitches cut up so many lows that the bits' own times cannot be told.
-    if glitches.sum() <= max(len(glitches) / 20, 1):
+    if places.are_few(glitches):
         yield from _bit_causes(pulses, report)
     if glitches.any():
         yield places.glitch(pulses, glitches)

@@ -184,9 +184,8 @@ class Design:
         """The most that the chains' own chips and supplies add to the board's description."""
         names = {each.name for c in self.chains for each in (c.chip, c.supply) if each}
         # Each name stands in full once, in JSON's escapes, and is referred to by its chains.
-        return sum(len(json.dumps(name)) + 24 for name in names) + 6 * len(self.chains) * bool(
-            names
-        )
+        references = 6 * len(self.chains) if names else 0
+        return sum(len(json.dumps(name)) + 24 for name in names) + references
 
     @property
     def memory(self) -> int:

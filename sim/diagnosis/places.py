@@ -132,6 +132,11 @@ def stretched(pulses: Pulses, which: Mask, bit: int) -> str:
     )
 
 
+def are_few(which: Mask) -> bool:
+    """One pulse, or up to a twentieth of them."""
+    return bool(which.sum() <= max(len(which) / 20, 1))
+
+
 def glitches(pulses: Pulses, report: Report) -> Mask:
     """Pulses with a very short high or low. Many are glitches only if they are off the beat."""
     brief = (pulses.highs + pulses.slack < GLITCH) | (pulses.lows + pulses.slack < GLITCH)
@@ -139,8 +144,8 @@ def glitches(pulses: Pulses, report: Report) -> Mask:
     periods = pulses.periods[~brief & ~pulses.before_reset][:SAMPLE]
     usual = np.quantile(periods, 0.9) if len(periods) else np.inf
     off_beat = np.abs(pulses.periods[brief] - usual) > 0.15 * usual + pulses.blur
-    are_few = brief.sum() <= max(len(brief) / 20, 1)
-    return brief & (report.verdict == "fail") & (are_few or 2 * off_beat.sum() > len(off_beat))
+    mostly_off_beat = 2 * off_beat.sum() > len(off_beat)
+    return brief & (report.verdict == "fail") & (are_few(brief) or mostly_off_beat)
 
 
 def glitch(pulses: Pulses, which: Mask) -> str:
