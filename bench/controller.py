@@ -16,8 +16,8 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 
 def routed(config: Config) -> list[Routed]:
     with tempfile.TemporaryDirectory() as scratch:
-        device = prepare(config, Path(scratch))
-        return [route(Path(scratch), *device, seed=seed) for seed in SEEDS]
+        arguments = prepare(config, Path(scratch))
+        return [route(config.board.fpga, Path(scratch), *arguments, seed=seed) for seed in SEEDS]
 
 
 def fmax(runs: list[Routed]) -> str:
@@ -28,6 +28,7 @@ def rows() -> Iterator[tuple[object, ...]]:
     yield "design", "chains", "LEDs", "cells", "block RAMs", "Fmax at 24 MHz", "frames a second"
     configs = {name: load(board=name) for name in BOARDS}
     configs["icebreaker, 24 chains"] = load(chains=24)
+    configs["ulx3s-85f, 40 chains"] = load(board="ulx3s-85f", chains=40)
     configs |= {name: load(EXAMPLES / name) for name in ("everything.toml", "house.toml")}
     for name, config in configs.items():
         runs = routed(config)

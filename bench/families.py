@@ -1,4 +1,4 @@
-"""Yosys's counts for the exported serializer on other families. Nothing is placed or routed."""
+"""The exported serializer on other families: routed for ECP5 and Gowin, and counted for Xilinx."""
 
 import json
 import re
@@ -9,34 +9,39 @@ from pathlib import Path
 from pixelwire.host.toolchain.verilog.cores import export_tx
 from pixelwire.sim.tools import run_yosys
 
-from .size import SIZES
+from .size import SIZES, measure
 
-# The names of each family's LUTs, flip-flops, carry cells and memories.
-_FAMILIES = {
-    "ecp5": ("LUT4", "TRELLIS_FF", "CCU2C", ".*16KD|TRELLIS_DPR.*"),
-    "gowin": (r"LUT\d", "DFF.*", "ALU", "S?DP.*B|RAM16.*"),
-    "xilinx": (r"LUT\d|INV", "FD.E", "CARRY4", "RAM.*"),
-}
+_XILINX_LOGIC = (r"LUT\d|INV", "FD.E", "CARRY4")
 
 
-def _cells(verilog: str, family: str) -> dict[str, int]:
-    script = f"read_verilog in.v; synth_{family} -top ws_tx; tee -q -o cells.json stat -json"
+def _routed(verilog: str, board: str) -> str:
+    return "{}, {}, {:.0f}".format(*measure(verilog, board))
+
+
+def _xilinx(verilog: str) -> str:
+    script = "read_verilog in.v; synth_xilinx -top ws_tx; tee -q -o cells.json stat -json"
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "in.v").write_text(verilog)
         run_yosys("-q", "-p", script, cwd=folder)
-        return json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
+        cells = json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
+    logic = [
+        sum(cells[name] for name in cells if re.fullmatch(kind, name)) for kind in _XILINX_LOGIC
+    ]
+    memories = [f"{count} {name}" for name, count in cells.items() if name.startswith("RAM")]
+    return f"{', '.join(map(str, logic))}; {', '.join(memories)}"
 
 
 def rows() -> Iterator[tuple[object, ...]]:
-    yield "chains", "FIFO", "family", "LUTs", "flip-flops", "carries", "memories"
+    routed = "cells, block RAMs, MHz"
+    yield (
+        "chains",
+        "FIFO",
+        f"ECP5: {routed}",
+        f"Gowin: {routed}",
+        "Xilinx: LUTs, flip-flops, carries",
+    )
     for chains, depth, clock in SIZES:
         verilog = export_tx(name="ws_tx", clock=clock, chains=chains, fifo_depth=depth).verilog
-        for family, patterns in _FAMILIES.items():
-            cells = _cells(verilog, family)
-            *logic, memories = (
-                {name: count for name, count in cells.items() if re.fullmatch(pattern, name)}
-                for pattern in patterns
-            )
-            listed = ", ".join(f"{count} {name}" for name, count in memories.items())
-            yield chains, depth, family, *(sum(kind.values()) for kind in logic), listed
+        ecp5, gowin = (_routed(verilog, board) for board in ("ulx3s-12f", "tang-nano-9k"))
+        yield chains, depth, ecp5, gowin, _xilinx(verilog)

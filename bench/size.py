@@ -6,7 +6,10 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from pixelwire.host.toolchain.place import route, synthesize
+from pixelwire.host.boards import BOARDS
+from pixelwire.host.toolchain.families.fpga import Fpga
+from pixelwire.host.toolchain.families.gowin import Gowin
+from pixelwire.host.toolchain.place import route
 from pixelwire.host.toolchain.verilog.cores import export_tx
 
 SEEDS = (1, 2, 3)
@@ -20,23 +23,44 @@ SIZES = {
     (256, 256, "36MHz"): None,
 }
 _OUTPUT_PINS = 8
+_GOWIN_CLOCK = "52"
 
 
-def _unpin_outputs(netlist: Path) -> None:
-    """The package has 39 pins. Chains past the eighth keep their cells, but get no pin."""
+def _unpin_outputs(netlist: Path) -> list[str]:
+    """Chains past the eighth keep their cells, but get no pin. Returns the ports that are left."""
     design = json.loads(netlist.read_text())
-    del design["modules"]["ws_tx"]["ports"]["dout"]["bits"][_OUTPUT_PINS:]
+    top = design["modules"]["ws_tx"]
+    dout = top["ports"]["dout"]["bits"]
+    top["cells"] = {
+        name: cell
+        for name, cell in top["cells"].items()
+        if cell["type"] != "OBUF" or cell["connections"]["O"][0] not in dout[_OUTPUT_PINS:]
+    }
+    del dout[_OUTPUT_PINS:]
     netlist.write_text(json.dumps(design))
+    widths = {name: len(port["bits"]) for name, port in top["ports"].items()}
+    return [name + f"[{n}]" * (width > 1) for name, width in widths.items() for n in range(width)]
 
 
-def measure(verilog: str) -> tuple[int, int, float]:
-    """Of a module named ws_tx."""
+def _pins(fpga: Fpga, ports: list[str], folder: Path) -> list[str]:
+    """nextpnr's arguments. Only for Gowin does it not choose pins itself."""
+    if not isinstance(fpga, Gowin):
+        return []
+    free = [pin for pin, site in fpga.sites().items() if not site.reserved and pin != _GOWIN_CLOCK]
+    pins = dict(zip(ports, free, strict=False)) | {"clk": _GOWIN_CLOCK}
+    (folder / "top.cst").write_text("".join(f'IO_LOC "{port}" {pins[port]};\n' for port in ports))
+    return ["--vopt", "cst=top.cst"]
+
+
+def measure(verilog: str, board: str = "icebreaker") -> tuple[int, int, float]:
+    """Of a module named ws_tx, on that board's FPGA."""
+    fpga = BOARDS[board].fpga
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "ws_tx.v").write_text(verilog)
-        synthesize(folder, "ws_tx.v", "ws_tx")
-        _unpin_outputs(folder / "top.json")
-        runs = [route(folder, "--up5k", "--package", "sg48", "--freq", "12", seed=s) for s in SEEDS]
+        fpga.synthesize(folder, "ws_tx.v", "ws_tx")
+        pins = _pins(fpga, _unpin_outputs(folder / "top.json"), folder)
+        runs = [route(fpga, folder, *pins, "--freq", "12", seed=seed) for seed in SEEDS]
     fmax = statistics.median(min(mhz for mhz, _ in run.clocks.values()) for run in runs)
     return runs[0].cells, runs[0].block_rams, fmax
 

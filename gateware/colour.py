@@ -20,6 +20,7 @@ from .common.streams import has_room
 from .pixels import MOST_CHAINS, join, pixel_stream, split
 from .units import number, whole
 
+# Their 256 words of up to 16 bits fit one block RAM in any FPGA.
 GAMMA_BLOCK_RAMS = 1  # for each colour
 DITHER_BLOCK_RAMS = 1
 

@@ -36,8 +36,8 @@ from .serializer.fanned import FannedSerializer
 class Top(wiring.Component):
     """Serial or SPI in, LED chains out. `sync` must run at `ticks.CLOCK`.
 
-    `description` ends each status answer. `spram` is the class of the RAM that a UP5K keeps its
-    frames in: the real one for a board, and a model for simulation.
+    `description` ends each status answer. `spram` is the class of the target's SPRAM, if it has
+    any: the real one for a board, and a model for simulation.
 
     Each stage is an attribute, and is None if the design leaves it out.
 
@@ -55,9 +55,9 @@ class Top(wiring.Component):
         self, design: Design, *, description: bytes, spram: type[WordRam] = PlainRam
     ) -> None:
         d = design
-        colours = d.pixel_format.colours
+        colours, has_spram = d.pixel_format.colours, d.target.spram_bytes > 0
         slots: dict[str, Any] = {"total_leds": d.total_leds, "third_slot_leds": d.third_slot_leds}
-        tables: dict[str, Any] = {"chains": d.chains, "spare_ram": d.is_up5k}
+        tables: dict[str, Any] = {"chains": d.chains, "spare_ram": has_spram}
         shade = partial(
             Shade,
             pixel_format=d.pixel_format,
@@ -80,7 +80,12 @@ class Top(wiring.Component):
         self.store = FrameStore(
             pixel_format=d.pixel_format,
             total_bits=len(self.limit.total) if self.limit else 0,
-            memory=partial(pixel_memory, block_rams=d.frame_rams, spram=spram),
+            memory=partial(
+                pixel_memory,
+                spram=spram if has_spram else None,
+                block_rams=d.frame_rams,
+                block_bytes=d.target.block.size,
+            ),
             **slots,
         )
         self.scheduler = Scheduler(refresh=d.dither)
@@ -194,7 +199,7 @@ class Top(wiring.Component):
 
 
 def _limit(d: Design) -> CurrentLimit | SupplyLimit | None:
-    colours, multipliers = d.pixel_format.colours, d.is_up5k
+    colours, multipliers = d.pixel_format.colours, d.target.multipliers
     if weights := d.power.weights:
         pixels = PixelFormat(colours, d.depth)
         return SupplyLimit(

@@ -1,25 +1,37 @@
-"""The boards. Each is one entry over its amaranth-boards platform."""
+"""The boards that have a name. Others come from files: see `config/board_file.py`."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
 
 from amaranth.build import Platform
 from amaranth_boards.ice40_hx8k_b_evn import ICE40HX8KBEVNPlatform
 from amaranth_boards.icebreaker import ICEBreakerPlatform
 from amaranth_boards.icestick import ICEStickPlatform
 from amaranth_boards.icesugar import ICESugarPlatform
+from amaranth_boards.ulx3s import ULX3S_12F_Platform
 
-from pixelwire.gateware.controller.design import MOST_FANOUT_CHAINS
+from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD
+
+from .pinout import Pad, Pinout
+from .toolchain.families.fpga import Fpga
+from .toolchain.families.parts import fpga_named, part_of
 
 Connector = tuple[str, int]
 Resource = tuple[str, int]
 
-FT2232H = "0403:6010"
+FT2232H, FT231X = "0403:6010", "0403:6015"
+FULL_SPEED_BAUD = 3_000_000  # the most that the Tang Nano's and the ULX3S's serial ports take
+SMALL_FANOUT_CHAINS = 24  # what an FPGA of about a thousand cells has room for
 _SET_JUMPERS = "Its jumpers must be set for flash, and not for SRAM."
 _ICEPROG = ("iceprog",)
-_OPENFPGALOADER = [
-    (name, "-b", "ice40_generic", "-f", "--verify")
-    for name in ("openFPGALoader", "openfpgaloader-cli")
-]
+
+
+def openfpgaloader(*arguments: str) -> tuple[tuple[str, ...], ...]:
+    """Under each of its names."""
+    names = ("openFPGALoader", "openfpgaloader-cli")
+    return tuple((name, *arguments, "-f", "--verify") for name in names)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +41,8 @@ class Board:
     `chains` and `leds` are the default size; more chains share up to `most_leds`. Any
     `ftdi_spi` pins are clock, data and select. `fanout_chains` is the most that the FPGA has
     cells for. `notes` follow the build's table of pins, and `flash_check` a failed write.
+    `output_only` says, of each header pin that cannot be an input, why not. `unclocked` has
+    those that are cut off from the clock network, which fan-out and SPI's clock need.
     """
 
     platform: type[Platform]
@@ -36,31 +50,29 @@ class Board:
     chains: int
     leds: int
     most_leds: int
-    fanout_chains: int = MOST_FANOUT_CHAINS
-    activity_led: Resource = ("led", 0)
-    error_led: Resource = ("led", 1)
+    fanout_chains: int = MOST_CHAINS_A_BOARD
+    activity_led: Resource | None = ("led", 0)
+    error_led: Resource | None = ("led", 1)
     button: Resource | None = None
     warnings: dict[str, str] = field(default_factory=dict)
     ftdi_spi: tuple[str, str, str] | None = None
-    flashers: tuple[tuple[str, ...], ...] = (_ICEPROG, *_OPENFPGALOADER)
+    flashers: tuple[tuple[str, ...], ...] = (_ICEPROG, *openfpgaloader("-b", "ice40_generic"))
     flash_advice: str = ""  # for when no flasher is installed, if the usual advice will not do
     flash_check: str = ""
     notes: tuple[str, ...] = ()
     usb_id: str = FT2232H
     most_baud: int = 12_000_000
+    is_named_on_usb: bool = False  # so that its one serial port can be told from an adapter's
+    output_only: dict[str, str] = field(default_factory=dict)
+    unclocked: tuple[str, ...] = ()
 
     @property
     def is_ftdi(self) -> bool:
         return self.usb_id == FT2232H
 
-    @property
-    def has_spram(self) -> bool:
-        return self.platform.device == "iCE40UP5K"
-
-    @property
-    def block_rams(self) -> int | None:
-        """How many there are, where frames must be kept in them."""
-        return None if self.has_spram else 16 if self.platform.device.endswith("1K") else 32
+    @cached_property
+    def fpga(self) -> Fpga:
+        return fpga_named(*part_of(self.platform))
 
     @property
     def pins(self) -> dict[str, str]:
@@ -71,6 +83,71 @@ class Board:
             for header, connector in self.headers.items()
             for number, pin in connectors[connector].items()
         }
+
+
+def wired_board(fpga: Fpga, pinout: Pinout, **others: Any) -> Board:
+    return Board(
+        platform=pinout.platform(fpga),
+        headers={name: (name, 0) for name in pinout.headers},
+        activity_led=("led", 0) if pinout.activity else None,
+        error_led=("led", 1) if pinout.error else None,
+        button=("button", 0) if pinout.button else None,
+        **others,
+    )
+
+
+# amaranth-boards has no headers for this board, and takes its 1.8 V bank for 3.3 V.
+# The headers' other pins are in that bank, or serve HDMI or the configuration. The SD card's last.
+_TANG_NANO_FREE = "25 26 27 28 29 30 33 34 40 35 41 42 51 53 63 77 76 48 49 31 32 38 37 36 39"
+TANG_NANO_9K = Pinout(
+    oscillator=Pad("52"),
+    frequency=Fraction(27_000_000),
+    rx=Pad("18"),
+    tx=Pad("17"),
+    activity=Pad("10", Fraction("1.8"), active_low=True),
+    error=Pad("11", Fraction("1.8"), active_low=True),
+    button=Pad("3", Fraction("1.8"), active_low=True),
+    headers={"io": {pin: pin for pin in _TANG_NANO_FREE.split()}},
+)
+
+
+def _ulx3s_header(numbers: range) -> dict[str, str]:
+    (gpio,) = ULX3S_12F_Platform.connectors
+    rows = {"gp": "+", "gn": "-"}
+    return {f"{row}{n}": gpio.mapping[f"{n}{sign}"] for n in numbers for row, sign in rows.items()}
+
+
+ULX3S = Pinout(
+    oscillator=Pad("G2"),
+    frequency=Fraction(25_000_000),
+    rx=Pad("M1"),
+    tx=Pad("L4"),
+    activity=Pad("C1"),
+    error=Pad("B2"),
+    button=Pad("R1"),
+    pull_up=(Pad("L2"),),  # before v3.1, the ESP32's GPIO0, which may restart the FPGA if it is low
+    # Pairs 11 to 13 are the ESP32's, and 14 to 17 the ADC's.
+    headers={"j1": _ulx3s_header(range(11)), "j2": _ulx3s_header(range(18, 28))},
+)
+
+
+def _ulx3s(size: int, *, leds: int, most_leds: int) -> Board:
+    return wired_board(
+        fpga_named(f"LFE5U-{size}F-6BG381"),
+        ULX3S,
+        chains=16,
+        leds=leds,
+        most_leds=most_leds,
+        flashers=openfpgaloader("-b", "ulx3s"),
+        flash_check="Use its socket US1, and close any program that has its serial port open.",
+        notes=(
+            "GP and GN are as marked for angled female headers. With male headers, each pair's "
+            "two rows change places.",
+        ),
+        usb_id=FT231X,
+        is_named_on_usb=True,
+        most_baud=FULL_SPEED_BAUD,
+    )
 
 
 BOARDS = {
@@ -95,7 +172,7 @@ BOARDS = {
         chains=4,
         leds=128,
         most_leds=960,
-        fanout_chains=24,
+        fanout_chains=SMALL_FANOUT_CHAINS,
         activity_led=("led", 4),
         error_led=("led", 0),
     ),
@@ -126,4 +203,21 @@ BOARDS = {
         flash_check=_SET_JUMPERS,
         notes=(f"This board starts from its flash. {_SET_JUMPERS}",),
     ),
+    "tang-nano-9k": wired_board(
+        fpga_named("GW1NR-LV9QN88PC6/I5", "GW1NR-9C"),
+        TANG_NANO_9K,
+        chains=16,
+        leds=256,
+        most_leds=7680,
+        unclocked=("io.35", "io.36"),
+        flashers=openfpgaloader("-b", "tangnano9k"),
+        notes=(
+            "Leave the LCD and SD card sockets empty, as they share these pins.",
+            "This board's serial port is erratic on some Linux systems. If `pixelwire status` "
+            "counts rejected frames, use a lower baud.",
+        ),
+        most_baud=FULL_SPEED_BAUD,
+    ),
+    "ulx3s-12f": _ulx3s(12, leds=384, most_leds=9600),
+    "ulx3s-85f": _ulx3s(85, leds=1024, most_leds=43008),
 }

@@ -16,7 +16,7 @@ from pixelwire.sim.tools import ToolError
 
 from .links import LinkError
 
-_COMMANDS = "chips timing build sim verilog check setup send bridge status virtual".split()
+_COMMANDS = "chips boards timing build sim verilog check setup send bridge status virtual".split()
 
 
 class _ArgumentParser(argparse.ArgumentParser):

@@ -52,7 +52,7 @@ class Controller:
 
     `port` is a serial port, "ftdi://" or "/dev/spidev0.0"; by default, the board's serial port is
     found. `leds` is the length of the whole strip; by default, the board is asked when needed.
-    `baud` is by default 6 million, or 3 million on macOS.
+    `baud` is by default 6 million, or 3 million on macOS and for a Tang Nano or a ULX3S.
     """
 
     def __init__(

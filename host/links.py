@@ -5,21 +5,19 @@ import errno
 import math
 import os
 import re
-import sys
 import time
 from collections.abc import Iterator
 from typing import Any, NoReturn
 
 import serial
-from serial.tools import list_ports
 
 from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.controller.input.status import QUERY
 from pixelwire.gateware.units import InputError, Quantity, hertz, show_hertz, whole
 
 from .board_protocol import read_status
-from .boards import FT2232H
 from .port_locks import is_locked
+from .ports import board_ports, default_baud, usb_ports
 
 _TRIES, _ANSWER_SECONDS, _DRAIN_SECONDS = 3, 2, 2
 # An open that is refused says this on Unix, and "Access is denied" on Windows.
@@ -35,32 +33,17 @@ class LinkError(OSError):
     """The board cannot be found, opened or written to, or does not answer."""
 
 
-def default_baud() -> int:
-    """pyftdi's author advises 6 Mbaud at most for the FT2232H, and Apple's driver stops at 3."""
-    return 3_000_000 if sys.platform == "darwin" else 6_000_000
-
-
 def find_port() -> str:
-    """The second port of the only FT2232H that is plugged in."""
-    boards: dict[str, list[Any]] = {}
-    for port in list_ports.comports():
-        if f"{port.vid or 0:04x}:{port.pid or 0:04x}" == FT2232H:
-            # Linux ends the location in the interface; Windows, the serial number in A or B.
-            board = (port.location or "").partition(":")[0] or (port.serial_number or "")[:-1]
-            if not re.search(r":\w\.0$", port.location or ""):
-                boards.setdefault(board, []).append(port)
-    seconds = sorted(
-        max(ports, key=lambda p: (p.serial_number or "", len(p.device), p.device)).device
-        for ports in boards.values()
-    )
-    if not seconds:
+    """That of the only board that is plugged in."""
+    if not (found := board_ports()):
+        others = f" (perhaps {' or '.join(usb_ports())})" if usb_ports() else ""
         raise LinkError(
-            "no board found (USB id 0403:6010). Plug it in, name its port with --port, or try "
-            "`pixelwire virtual`"
+            "no board found (USB id 0403:6010, or a ULX3S). Plug it in, name its port with "
+            f"--port{others}, or try `pixelwire virtual`"
         )
-    if len(seconds) > 1:
-        raise LinkError(f"several boards are plugged in; choose with --port: {', '.join(seconds)}")
-    return str(seconds[0])
+    if len(found) > 1:
+        raise LinkError(f"several boards are plugged in; choose with --port: {', '.join(found)}")
+    return found[0]
 
 
 class Link:
@@ -174,7 +157,7 @@ class SerialLink(Link):
                     return status
         raise LinkError(
             f"no Pixelwire answers on {self.name}. Flash it with `pixelwire build --flash`, close "
-            "other programs that use the port, and if it was built for one rate, give that --baud"
+            "other programs that use the port, and give the --baud that the build advised"
         )
 
 
@@ -249,8 +232,10 @@ class SpidevLink(Link):
 def open_link(port: str | None, baud: int | None, spi_clock: Quantity) -> Link:
     if not 10**5 <= (hz := round(hertz(spi_clock, "the SPI clock"))) <= SPI_HZ:
         raise InputError(f"the SPI clock is {spi_clock!r}; use 100kHz to 30MHz")
-    baud = whole(default_baud() if baud is None else baud, "baud", *BAUDS)
+    baud = None if baud is None else whole(baud, "baud", *BAUDS)
     name = port or find_port()
     if name == "ftdi" or name.startswith("ftdi://"):
         return FtdiLink(name, hz)
-    return SpidevLink(name, hz) if name.startswith("/dev/spidev") else SerialLink(name, baud)
+    if name.startswith("/dev/spidev"):
+        return SpidevLink(name, hz)
+    return SerialLink(name, baud or default_baud(name))

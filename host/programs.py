@@ -1,13 +1,14 @@
 """What to set in each LED program, for one build."""
 
 import math
+import os
 from dataclasses import dataclass
 
 from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.pixels import RGB
 
 from .config.settings import Config
-from .links import default_baud
+from .ports import default_baud
 
 _AWA_OVERHEAD = 9
 _USUAL_BAUD = 2_000_000
@@ -57,14 +58,18 @@ def _serial_rate(config: Config, baud: int) -> float:
 def link_rates(config: Config) -> dict[str, float]:
     """The frames a second that each link carries."""
     d = config.design
-    usual = (baud for baud in (*_BAUDS, 12_000_000) if baud <= config.board.most_baud)
+    usual = _up_to(config.board.most_baud, (*_BAUDS, 12_000_000))
     rates = {f"{baud} baud": _serial_rate(config, baud) for baud in ([d.baud] if d.baud else usual)}
     return rates | ({"30 MHz SPI": SPI_HZ / 8 / _frame_bytes(config)} if d.spi else {})
 
 
 def _bauds(config: Config) -> list[int]:
     most = min(default_baud(), config.board.most_baud)
-    return [config.design.baud] if config.design.baud else [b for b in _BAUDS if b <= most]
+    return [config.design.baud] if config.design.baud else _up_to(most, _BAUDS)
+
+
+def _up_to(most: int, bauds: tuple[int, ...]) -> list[int]:
+    return [baud for baud in bauds if baud <= most] or [most]
 
 
 def _update_rate(config: Config, link_rate: float, least: int) -> str:
@@ -78,9 +83,9 @@ def _update_rate(config: Config, link_rate: float, least: int) -> str:
 def link_flags(config: Config) -> str:
     """What `send`, `status` and `bridge` need, to reach this board's serial port."""
     baud = _bauds(config)[-1]
-    return " --port PORT" * (not config.board.is_ftdi) + f" --baud {baud}" * (
-        baud != default_baud()
-    )
+    # Windows does not tell a ULX3S's name.
+    is_found = config.board.is_ftdi or (config.board.is_named_on_usb and os.name != "nt")
+    return " --port PORT" * (not is_found) + f" --baud {baud}" * (baud != default_baud())
 
 
 def programs(config: Config) -> dict[str, str]:

@@ -15,6 +15,11 @@ def run_yowasp(package: str, tool: str, *args: str, cwd: Path) -> str:
     The tools are WebAssembly and have their own view of the disk, so name files relative to `cwd`.
     """
     start = f"import sys, {package} as tools; sys.exit(tools.run_{tool}(sys.argv[1:]))"
+    return run_python(tool, start, *args, cwd=cwd)
+
+
+def run_python(tool: str, start: str, *args: str, cwd: Path) -> str:
+    """Runs a `tool` that the Python code `start` starts, and returns all it printed."""
     command = [sys.executable, "-P", "-c", start, *args]
     lines = []
     with subprocess.Popen(
@@ -38,7 +43,8 @@ def run_yowasp(package: str, tool: str, *args: str, cwd: Path) -> str:
             "limit real memory instead"
         )
     if process.returncode:
-        errors = [line for line in lines if "ERROR" in line] or lines[-5:]
+        errors = [line for line in lines if "ERROR" in line or line.startswith("Exception")]
+        errors = errors or lines[-5:]
         raise ToolError(f"{tool} failed: {''.join(errors).strip()}")
     return "".join(lines)
 

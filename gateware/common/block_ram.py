@@ -6,7 +6,23 @@ from typing import Any, NamedTuple
 from amaranth.hdl import Module, ShapeLike, Signal, Value
 from amaranth.lib.memory import Memory
 
-BLOCK_BYTES = 512  # in one of an iCE40's block RAMs
+
+class BlockRam(NamedTuple):
+    """One of an FPGA's block RAMs, less any parity bits."""
+
+    size: int  # bytes
+    widest: int  # bits in its widest word
+    lane: int  # the fewest bits of a word that can be written alone
+
+    def needed(self, width: int, depth: int, *, lanes: int = 1) -> int:
+        """The most that a memory needs, whose words have `lanes` of `width` bits, written apart."""
+        bits = 8 * self.size
+        padded = -(-width // self.lane) * self.lane
+        return -(-lanes * padded * max(depth, bits // self.widest) // bits)
+
+
+BLOCK_4K = BlockRam(size=512, widest=16, lane=1)  # iCE40
+BLOCK_18K = BlockRam(size=2048, widest=32, lane=8)  # ECP5 and Gowin
 
 
 class RegisteredPort(NamedTuple):

@@ -1,16 +1,14 @@
 """A controller's settings, their checks, and the numbers that follow from them."""
 
-import json
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 from ..chips import Chip
 from ..colour import DITHER_BLOCK_RAMS, GAMMA_BLOCK_RAMS
-from ..common.block_ram import BLOCK_BYTES
 from ..common.sn74ahct595 import registers_for
 from ..current import limit_cycles
-from ..pixels import RGB, PixelFormat
+from ..pixels import PixelFormat
 from ..serializer.line_driver import with_longest_highs
 from ..serializer.planes import RowMemory, most_chains
 from ..timing import Timing
@@ -18,33 +16,32 @@ from ..units import InputError, whole
 from .chains import Chain, Supply, is_mixed, row_count, stored_format, total_leds, wire_format
 from .frames.pixel_memory import MEMORY_CYCLES
 from .frames.shade import Curve
-from .frames.spram import SPRAM_BYTES
 from .frames.store import store_capacity
-from .frames.wire_order import MIXING_BLOCK_RAMS
-from .input.status import ANSWER_BYTES_A_BLOCK, status_block_rams
+from .frames.wire_order import mixing_block_rams
+from .input.status import description_room, status_block_rams
 from .input.uart import DIVISORS, SAMPLE_RATE
 from .power import Load, Power
+from .target import UP5K, Target
 from .timings import TimingPlan
 
-MOST_PINS = 24
-MOST_FANOUT_CHAINS = 160
-MOST_TOTAL_LEDS = store_capacity(SPRAM_BYTES, RGB)
-# The serializer and the status are allowed this many block RAMs even if they need fewer. A board's
-# capacity then hardly ever depends on the number of chains, up to 24.
-_BASIC_RAMS = 4
+MOST_CHAINS_A_BOARD = 160
+MOST_TOTAL_LEDS = 65535  # as many as a frame's header can count
+# The serializer and the status are each allowed this much block RAM even if they need less. A
+# board's capacity then hardly ever depends on the number of chains, up to 24.
+_BASIC_BYTES = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
     """Most fields are keys of the configuration file, with times in seconds and currents in mA.
 
-    `block_rams` is how many block RAMs the FPGA has. It is None for a UP5K, which keeps its frames
-    in SPRAM, and so has block RAMs to spare.
+    `description_bytes` is the length of the status's description, if that is known.
     """
 
     chip: Chip
     chains: tuple[Chain, ...]
-    block_rams: int | None = None
+    target: Target = UP5K
+    description_bytes: int = 0
     baud: int | None = None
     spi: bool = False
     fanout: bool = False
@@ -61,8 +58,7 @@ class Design:
     may_fall_short: bool = False  # as on `Power`
 
     def __post_init__(self) -> None:
-        most = MOST_FANOUT_CHAINS if self.fanout else MOST_PINS
-        whole(len(self.chains), "the number of chains", 1, most)
+        whole(len(self.chains), "the number of chains", 1, MOST_CHAINS_A_BOARD)
         most = most_chains(self.timing, self.wire_format, self.pixel_cycles)
         if len(self.chains) > most:
             slower = ", or remove fastest" * self.fastest
@@ -133,10 +129,6 @@ class Design:
         return registers_for(len(self.chains)) if self.fanout else len(self.chains)
 
     @property
-    def is_up5k(self) -> bool:
-        return self.block_rams is None
-
-    @property
     def pixel_format(self) -> PixelFormat:
         return stored_format(self.chains)
 
@@ -153,49 +145,45 @@ class Design:
         """What the slowest stage between the store and the serializer takes for a pixel."""
         if not self.power.is_limited:
             return MEMORY_CYCLES
-        return max(MEMORY_CYCLES, limit_cycles(multipliers=self.is_up5k))
+        return max(MEMORY_CYCLES, limit_cycles(multipliers=self.target.multipliers))
 
     @property
     def frame_rate(self) -> float:
         return self.timing.frame_rate(row_count(self.chains), self.wire_format.bits)
 
     @property
-    def frame_rams(self) -> int | None:
-        """The block RAMs that the other stages leave for frames, if those are not in SPRAM."""
-        if self.block_rams is None:
-            return None
-        # With a current limit, `Tally` has a second copy of the curve.
-        curves = 0 if self.curve is None else 2 if self.power.is_limited else 1
-        chains, has_skips = len(self.chains), self.powered_leds > self.total_leds
-        basic = status_block_rams(chains, long_entries=self.fanout or has_skips)
-        basic += -(-self._naming_bytes // ANSWER_BYTES_A_BLOCK)
-        if chains > 1:
-            basic += RowMemory(self.timing, chains, self.wire_format).block_rams
-        others = (
-            max(basic, _BASIC_RAMS)
-            + GAMMA_BLOCK_RAMS * self.pixel_format.colours * curves
-            + DITHER_BLOCK_RAMS * (self.dither or self.power.is_weighted)
-            + MIXING_BLOCK_RAMS * self.mixed
-        )
-        return max(self.block_rams - others, 0)
+    def description_room(self) -> int:
+        """The bytes that are set aside for the status's description."""
+        long_entries = self.fanout or self.powered_leds > self.total_leds
+        usual = description_room(len(self.chains), long_entries=long_entries)
+        return max(usual, self.description_bytes)
 
     @property
-    def _naming_bytes(self) -> int:
-        """The most that the chains' own chips and supplies add to the board's description."""
-        names = {each.name for c in self.chains for each in (c.chip, c.supply) if each}
-        # Each name stands in full once, in JSON's escapes, and is referred to by its chains.
-        references = 6 * len(self.chains) if names else 0
-        return sum(len(json.dumps(name)) + 24 for name in names) + references
+    def frame_rams(self) -> int:
+        """The block RAMs that the other stages leave for frames."""
+        block, chains = self.target.block, len(self.chains)
+        # With a current limit, `Tally` has a second copy of the curve.
+        curves = 0 if self.curve is None else 2 if self.power.is_limited else 1
+        basic = status_block_rams(block, self.description_room)
+        if chains > 1:
+            basic += RowMemory(self.timing, chains, self.wire_format).block_rams(block)
+        others = (
+            max(basic, 2 * -(-_BASIC_BYTES // block.size))
+            + GAMMA_BLOCK_RAMS * self.pixel_format.colours * curves
+            + DITHER_BLOCK_RAMS * (self.dither or self.power.is_weighted)
+            + mixing_block_rams(block, chains) * self.mixed
+        )
+        return max(self.target.block_rams - others, 0)
 
     @property
     def memory(self) -> int:
         """Bytes for the frame store."""
-        return SPRAM_BYTES if self.frame_rams is None else BLOCK_BYTES * self.frame_rams
+        return self.target.spram_bytes or self.target.block.size * self.frame_rams
 
     @property
     def capacity(self) -> int:
         """The largest `total_leds` that the memory allows."""
-        return store_capacity(self.memory, self.pixel_format)
+        return min(store_capacity(self.memory, self.pixel_format), MOST_TOTAL_LEDS)
 
     @property
     def third_slot_leds(self) -> int:

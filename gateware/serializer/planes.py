@@ -5,7 +5,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2, exact_log2
 
-from ..common.block_ram import BLOCK_BYTES, block_ram, read_port
+from ..common.block_ram import BlockRam, block_ram, read_port
 from ..common.counters import reached, stepping
 from ..common.naming import named
 from ..pixels import PixelFormat
@@ -131,10 +131,8 @@ class RowMemory:
         self.slice_bits = 4 if nibbles_keep_up else 8
         self.depth = 2 << ceil_log2(self.groups) + ceil_log2(pixel_format.bits // self.slice_bits)
 
-    @property
-    def block_rams(self) -> int:
-        """The most iCE40 block RAMs that it needs. None of them has fewer than 256 words."""
-        return -(-self.lanes * self.slice_bits * max(self.depth, 256) // (8 * BLOCK_BYTES))
+    def block_rams(self, block: BlockRam) -> int:
+        return block.needed(self.slice_bits, self.depth, lanes=self.lanes)
 
 
 class Transposer(wiring.Component):

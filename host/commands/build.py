@@ -6,7 +6,7 @@ from typing import Any
 
 from pixelwire.gateware.controller.patterns import pattern_leds
 from pixelwire.gateware.controller.ticks import CLOCK
-from pixelwire.gateware.units import whole
+from pixelwire.gateware.units import InputError, whole
 from pixelwire.sim.tools import ToolError
 from pixelwire.sim.wording import counted, table
 from pixelwire.sim.writing import make_folder, writing_to
@@ -72,6 +72,12 @@ def _advice(config: Config, settings: dict[str, str]) -> str:
 
 def run(args: argparse.Namespace) -> Result:
     config, seed = load_design(args), whole(args.seed, "--seed", 0, 2**31 - 1)
+    config.board.fpga.check_tools()
+    if args.flash and not config.board.flashers:
+        raise InputError(
+            f'--flash needs a line like loader = {{ board = "ulx3s" }} in {config.board_name}; add '
+            "the name that `openFPGALoader --list-boards` gives, or drop the flag"
+        )
     d, out = config.design, make_folder(args.out)
     cautions = warnings(config)
     if args.config is None and SETUP_FILE.is_file():
@@ -82,7 +88,7 @@ def run(args: argparse.Namespace) -> Result:
     for warning in cautions:
         say(f"Warning: {warning}")
     cautions = [*config.warnings, *cautions]  # those were said as the file was read
-    bitstream = out / "top.bin"
+    bitstream = out / config.board.fpga.bitstream
     stale = f" {bitstream} is from an earlier build." * bitstream.exists()
     try:
         with writing_to(out):
@@ -101,7 +107,7 @@ def run(args: argparse.Namespace) -> Result:
         "fps": d.frame_rate,
         "link_fps": links,
         **current_json(d),
-        "fpga_pins": fpga_pins(config.summary()),
+        "fpga_pins": fpga_pins(config.summary(), config.board),
         "programs": programs(config),
         "warnings": cautions,
         "config": config.summary(),
@@ -129,7 +135,7 @@ def run(args: argparse.Namespace) -> Result:
     parts = [
         table(figures),
         *namesakes_met(d),
-        chains_table(data["config"]),
+        chains_table(data["config"], config.board),
         *config.board.notes,
         _advice(config, data["programs"]),
     ]

@@ -19,7 +19,7 @@ from pixelwire.sim.fast_simulator import ENGINES
 from pixelwire.sim.report import Measured
 from pixelwire.sim.wording import table
 
-from ..boards import BOARDS
+from ..boards import BOARDS, Board
 from ..config.chip_file import chip_from_arguments, parts_from_arguments
 from ..config.settings import Config, gain, load
 from ..links import BAUDS
@@ -58,9 +58,11 @@ def solver_settings(args: argparse.Namespace, clock: str = "12MHz") -> dict[str,
 
 def add_design(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", nargs="?", type=Path, metavar="CONFIG", help="a TOML file")
-    parser.add_argument("--board", help=f"{', '.join(BOARDS)} (default: icebreaker)")
     parser.add_argument(
-        "--chains", type=int, metavar="N", help="to 24, or 160 with --fanout (iCEBreaker: 16)"
+        "--board", help=f"{', '.join(BOARDS)}, or a .toml file (default: icebreaker)"
+    )
+    parser.add_argument(
+        "--chains", type=int, metavar="N", help="one a pin, or 160 with --fanout (iCEBreaker: 16)"
     )
     parser.add_argument("--leds", type=int, metavar="N", help="on each chain (iCEBreaker: 1024)")
     parser.add_argument("--fanout", action="store_true", help="eight chains a pin, through 74595s")
@@ -115,7 +117,10 @@ def add_link(parser: argparse.ArgumentParser, *, spi: bool = True, several: bool
         help=f"a serial port{others} (default: find the board's)",
     )
     parser.add_argument(
-        "--baud", type=baud_rate, metavar="N", help="default: 6000000, or on macOS 3000000"
+        "--baud",
+        type=baud_rate,
+        metavar="N",
+        help="default: 6000000, or 3000000 on macOS and for a Tang Nano or a ULX3S",
     )
     if spi:
         parser.add_argument("--spi-clock", default="30MHz", metavar="F", help="up to 30MHz")
@@ -154,16 +159,17 @@ def timings_json(timings: dict[str, Measured]) -> dict[str, Any]:
     }
 
 
-def fpga_pins(config: dict[str, Any]) -> dict[str, str]:
-    """Behind each header pin that a summary's chains, fan-out and SPI use."""
-    known = BOARDS[config["board"]].pins if config["board"] in BOARDS else {}
+def fpga_pins(config: dict[str, Any], board: Board | None = None) -> dict[str, str]:
+    """Behind each header pin that a summary uses. A board from a file is known only if given."""
+    board = board or BOARDS.get(config["board"])
+    known = board.pins if board else {}
     used = [chain["pin"] for chain in config["chains"]]
     for others in (config.get("fanout"), config["spi"]):
         used += others.values() if isinstance(others, dict) else []
     return {pin: known[pin] for pin in used if pin in known}
 
 
-def chains_table(config: dict[str, Any]) -> str:
+def chains_table(config: dict[str, Any], board: Board | None = None) -> str:
     """Of a configuration's summary. Neighbours on one register share a row if they are alike."""
     chains, fanout = config["chains"], config.get("fanout")
     starts = [0, *accumulate(chain["leds"] for chain in chains)]
@@ -171,7 +177,7 @@ def chains_table(config: dict[str, Any]) -> str:
     def span(first: object, last: object) -> str:
         return f"{first}-{last}" if first != last else str(first)
 
-    fpga = fpga_pins(config)
+    fpga = fpga_pins(config, board)
     own = [key for key in ("chip", "supply") if any(key in chain for chain in chains)]
     rows: list[Sequence[object]] = [
         ("chain", "pin", "output", "FPGA pin", "LEDs", "order", *own, "sender's pixels")

@@ -1,6 +1,7 @@
 """Find your strips by lighting them and asking what you see, and write a configuration file."""
 
 import argparse
+import os
 import shlex
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -9,9 +10,10 @@ from pathlib import Path
 from pixelwire.gateware.units import InputError
 from pixelwire.sim.writing import replacing
 
+from ..config.board_file import find_board, is_board_file
 from ..controller import Controller
 from ..guide.lights import Lights
-from ..guide.plan import configuration
+from ..guide.plan import configuration, head
 from ..guide.questions import NoAnswer, ask, ask_yes_or_no, tell
 from ..guide.strips import FoundStrip, find_strips
 from ..links import LinkError
@@ -33,17 +35,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="CONFIG",
         help=f"the file to write (default: {build.SETUP_FILE})",
     )
+    parser.add_argument(
+        "--board", type=Path, metavar="FILE", help="the board's .toml file, if it is not here"
+    )
     add_link(parser, spi=False)
+
+
+def _board(told: str, file: Path | None) -> str:
+    """As `--board` names it. A board that was built from a file tells only that file's name."""
+    if not is_board_file(told):
+        if file:
+            raise InputError(
+                f"the board says that it is a {told}, which needs no file; drop --board"
+            )
+        return told
+    if not file and not Path(told).is_file():
+        raise InputError(
+            f"the board was built from {told}, which is not here; give --board its path"
+        )
+    find_board(str(file or told))  # so that a fault in it is told before the questions
+    return str(file or told)
 
 
 def _look(args: argparse.Namespace) -> tuple[str, list[FoundStrip]]:
     """The board's name, and its strips."""
     with Controller(args.port, baud=args.baud) as board:
         config = board.status()["config"]
-        lights = Lights(board, config)
+        name = _board(config["board"], args.board)
+        lights = Lights(board, config | {"board": name})
         tell(_OPENING)
         try:
-            return config["board"], find_strips(lights)
+            return name, find_strips(lights)
         finally:
             with suppress(LinkError):
                 lights.show({})
@@ -55,13 +77,23 @@ def _file_name(answer: str) -> Path:
     return Path(answer)
 
 
-def _save(path: Path, text: str) -> Path:
+def _seen_from(path: Path, board: str) -> str:
+    """A board's file, as the configuration at `path` must name it."""
+    if not is_board_file(board) or Path(board).is_absolute():
+        return board
+    try:
+        return Path(os.path.relpath(Path(board).resolve(), path.resolve().parent)).as_posix()
+    except ValueError:  # on another of Windows's drives
+        return str(Path(board).resolve())
+
+
+def _save(path: Path, board: str, body: str) -> Path:
     """Asks for another name rather than lose the answers."""
     while True:
         try:
             if path.is_dir() or not path.exists() or ask_yes_or_no(f"\n{path} exists. Replace it?"):
                 with replacing(path) as target:
-                    target.write_text(text, encoding="utf-8")
+                    target.write_text(head(_seen_from(path, board)) + body, encoding="utf-8")
                 return path
         except NoAnswer:
             raise
@@ -78,8 +110,8 @@ def _build_and_flash(path: Path) -> Result:
 
 def run(args: argparse.Namespace) -> Result:
     board, strips = _look(args)
-    text, problem = configuration(board, strips)
-    path = _save(args.config, text)
+    body, problem = configuration(board, strips)
+    path = _save(args.config, board, body)
     data = {"file": str(path), "strips": [*map(asdict, strips)], "flashed": False}
     command = f"pixelwire build {shlex.quote(str(path))} --flash"
     if problem:

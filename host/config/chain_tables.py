@@ -5,12 +5,11 @@ from typing import Any
 
 from pixelwire.gateware.chips import Chip
 from pixelwire.gateware.controller.chains import Chain, Supply
-from pixelwire.gateware.controller.design import MOST_FANOUT_CHAINS
+from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD
 from pixelwire.gateware.pixels import colour_order
 from pixelwire.gateware.profiles import find_chip
 from pixelwire.gateware.units import InputError, choice, flag, whole
 
-from ..boards import BOARDS
 from .chip_file import CURRENTS, parts_from_toml, with_figures
 from .pins import Wishes
 from .tables import about, checked_table, listed_tables
@@ -29,10 +28,10 @@ def chain_tables(
     board_keys: Collection[str],
 ) -> list[dict[str, Any]]:
     """One for each chain, with any `repeat` written out. `chains` and `leds` are the flags."""
-    board = BOARDS[wishes.board]
+    board = wishes.board
     if chains is not None:
         wishes.check_count(chains, "--chains")
-        whole(chains, "--chains", 1, MOST_FANOUT_CHAINS)
+        whole(chains, "--chains", 1, MOST_CHAINS_A_BOARD)
     if leds is not None:
         whole(leds, "--leds", 1, LONGEST_CHAIN)
     if value is None:

@@ -3,22 +3,22 @@
 from dataclasses import dataclass
 
 from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
-from pixelwire.gateware.controller.design import MOST_PINS
+from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD
 from pixelwire.gateware.units import InputError, choice
 
-from ..boards import BOARDS
+from ..boards import Board
 from .tables import about, checked_table
 
 SPI_PINS = ("clock", "data", "select")
 FANOUT_PINS = ("clock", "latch")
 
 
-def _pin(value: object, board: str) -> str:
-    """A header's other pins are mostly power and ground, so no neighbour is suggested for them."""
-    known = BOARDS[board].pins
+def _pin(value: object, board: Board) -> str:
+    """A header's other pins are power, or not free, so no neighbour is suggested for them."""
+    known = board.pins
     header, _, number = str(value).strip().lower().partition(".")
     outputs = [pin.partition(".")[2] for pin in known if pin.startswith(f"{header}.")]
-    if outputs and number.isdecimal() and number not in outputs:
+    if outputs and number[-1:].isdecimal() and number not in outputs:
         raise InputError(f"pin {value!r} is no output; those of {header} are {', '.join(outputs)}")
     return choice(value, "pin", known)
 
@@ -27,24 +27,28 @@ def _pin(value: object, board: str) -> str:
 class Wishes:
     """The pins that a file names, before the others are given out. None is off."""
 
-    board: str
+    board_name: str
+    board: Board
     spi: str | dict[str, str] | None
     fanout: dict[str, str] | None
 
+    @property
+    def most_chains(self) -> tuple[int, int]:
+        """What the board has pins and cells for: directly, and with fan-out."""
+        spi = [*self.spi.values()] if isinstance(self.spi, dict) else []
+        free = len(self.board.pins) - len(spi)
+        registers = free - len({*self.board.unclocked} - {*spi}) - len(FANOUT_PINS)
+        fanned = min(max(registers, 0) * len(OUTPUTS), self.board.fanout_chains)
+        return min(free, MOST_CHAINS_A_BOARD), fanned
+
     def check_count(self, chains: int, what: str) -> None:
-        """Refuses more chains than the board has pins or cells for."""
-        board = BOARDS[self.board]
-        free = len(board.pins) - (len(SPI_PINS) if isinstance(self.spi, dict) else 0)
-        direct = min(free, MOST_PINS)
-        fanned = min((free - len(FANOUT_PINS)) * len(OUTPUTS), board.fanout_chains)
-        problem = f"{what} is {chains}, and {self.board} takes at most"
+        direct, fanned = self.most_chains
+        problem = f"{what} is {chains}, and {self.board_name} takes at most"
         if self.fanout is not None and chains > fanned:
             raise InputError(f"{problem} {fanned} chains with fanout; use fewer")
         if self.fanout is None and chains > direct:
-            raise InputError(
-                f"{problem} {direct} chains; use fewer, or shift registers for up to {fanned}, "
-                "with fanout = true or --fanout"
-            )
+            more = f", or shift registers for up to {fanned}, with fanout = true or --fanout"
+            raise InputError(f"{problem} {direct} chains; use fewer{more * (fanned > direct)}")
 
     def check_sharing(self, chains: range) -> None:
         """Refuses one `pin` for `chains`, unless they are on one register."""
@@ -58,7 +62,7 @@ class Wishes:
 
     def assign(self, named: list[object]) -> tuple[tuple[str, ...], dict[str, str] | None]:
         """Each chain's pin, and the fan-out's own two. `named` is each chain's `pin`, or None."""
-        known = BOARDS[self.board].pins
+        unfit = () if self.fanout is None else self.board.unclocked
         sharing = 1 if self.fanout is None else len(OUTPUTS)
         lines = [
             f"chain {n}" if sharing == 1 else f"register {n // sharing}" for n in range(len(named))
@@ -79,13 +83,18 @@ class Wishes:
                             "chains share a pin, so name it once"
                         )
 
-        free = [pin for pin in known if pin not in taken.values()]
+        free = [pin for pin in self.board.pins if pin not in (*taken.values(), *unfit)]
         first_user: dict[str, str] = {}
         for user, pin in taken.items():
+            # After either fault one is free, as `check_count` leaves no more users than pins.
             if first_user.setdefault(pin, user) != user:
-                # One is free, as `check_count` leaves no more users than pins.
                 fix = f"give one another pin, such as {free[0]}"
                 raise InputError(f"pin {pin} is used twice, by {first_user[pin]} and {user}; {fix}")
+            if pin in unfit and not user.startswith("spi"):
+                raise InputError(
+                    f"{user} is on {pin}, whose pad has no clock, as fan-out needs; give it "
+                    f"another pin, such as {free[0]}"
+                )
 
         shared = [] if self.fanout is None else [f"fanout {key}" for key in FANOUT_PINS]
         for user in (*shared, *lines):
@@ -95,14 +104,14 @@ class Wishes:
         return tuple(taken[line] for line in lines), fanout
 
 
-def fanout_pins(value: object, board: str) -> dict[str, str] | None:
+def fanout_pins(value: object, board: Board) -> dict[str, str] | None:
     """Those that are named, which may be none."""
     if isinstance(value, dict):
         with about("fanout"):
             named = checked_table(value, FANOUT_PINS)
             return {key: _pin(pin, board) for key, pin in named.items()}
     if not isinstance(value, bool):
-        clock, latch, *_ = BOARDS[board].pins
+        clock, latch, *_ = *board.pins, "j1.2"
         raise InputError(
             f"fanout is {value!r}; use true or false, without quotes, or pins like "
             f'{{ clock = "{clock}", latch = "{latch}" }}'
@@ -110,18 +119,31 @@ def fanout_pins(value: object, board: str) -> dict[str, str] | None:
     return {} if value else None
 
 
-def spi_pins(value: object, board: str) -> str | dict[str, str] | None:
+def spi_pins(value: object, board_name: str, board: Board) -> str | dict[str, str] | None:
     if value is None or value is False:
         return None
+    inputs = [pin for pin in board.pins if pin not in board.output_only]
+    if len(inputs) < len(SPI_PINS):
+        reason = next(iter(board.output_only.values()), "it has too few")
+        raise InputError(
+            f"spi needs three input pins, and {board_name} has not: {reason}. Remove it"
+        )
     if isinstance(value, dict):
         with about("spi"):
             pins = checked_table(value, SPI_PINS)
             if missing := [key for key in SPI_PINS if key not in pins]:
                 raise InputError(f"{missing[0]} is missing; name a pin for clock, data and select")
-            return {key: _pin(pins[key], board) for key in SPI_PINS}
-    if str(value).strip().lower() != "ftdi" or not BOARDS[board].ftdi_spi:
-        first = list(BOARDS[board].pins)[-3:]
-        example = ", ".join(f'{key} = "{pin}"' for key, pin in zip(SPI_PINS, first, strict=True))
-        own = '"ftdi", or ' if BOARDS[board].ftdi_spi else ""
-        raise InputError(f"spi is {value!r}; on {board}, use {own}pins like {{ {example} }}")
+            named = {key: _pin(pins[key], board) for key in SPI_PINS}
+            for pin in named.values():
+                if pin not in inputs:
+                    reason = board.output_only[pin]
+                    raise InputError(f"pin {pin} is no input, as {reason}; name another")
+            if named["clock"] in board.unclocked:
+                raise InputError(f"pin {named['clock']} cannot carry a clock; swap it with another")
+            return named
+    if str(value).strip().lower() != "ftdi" or not board.ftdi_spi:
+        last = inputs[-len(SPI_PINS) :]
+        example = ", ".join(f'{key} = "{pin}"' for key, pin in zip(SPI_PINS, last, strict=True))
+        own = '"ftdi", or ' if board.ftdi_spi else ""
+        raise InputError(f"spi is {value!r}; on {board_name}, use {own}pins like {{ {example} }}")
     return "ftdi"

@@ -20,8 +20,9 @@ from pixelwire.gateware.profiles import CHIPS, find_chip
 from pixelwire.gateware.units import InputError, choice, flag, hertz, nanoseconds, number, percent
 
 from ..board_protocol import status_text
-from ..boards import BOARDS, Board
+from ..boards import Board
 from ..files import read_toml
+from .board_file import find_board
 from .chain_tables import CHAIN_KEYS, chain_from, chain_tables
 from .chip_file import CURRENTS, parts_from_toml, with_figures
 from .matrix_table import matrix_table
@@ -48,6 +49,7 @@ class Config:
     """
 
     board_name: str
+    board: Board
     design: Design
     pins: tuple[str, ...]
     spi: str | dict[str, str] | None
@@ -69,10 +71,6 @@ class Config:
     def labels(self) -> list[str]:
         """Where each chain is plugged in."""
         return [f"{c['pin']} {c.get('output', '')}".strip() for c in self.summary()["chains"]]
-
-    @property
-    def board(self) -> Board:
-        return BOARDS[self.board_name]
 
     def summary(self) -> dict[str, Any]:
         """The settings, as the build reports them and the board tells them.
@@ -125,28 +123,29 @@ def load(path: Path | None = None, **flags: Any) -> Config:
         return from_settings({}, **flags)
     document = read_toml(path)
     with about(str(path)):
-        return from_settings(document, **flags)
+        return from_settings(document, folder=path.parent, **flags)
 
 
 def from_settings(
     document: dict[str, Any],
     *,
+    folder: Path = Path(),
     board: str | None = None,
     chip: Sequence[Chip] | None = None,
     chains: int | None = None,
     leds: int | None = None,
     fanout: bool = False,
 ) -> Config:
-    """The keywords come from flags, and override `document`."""
+    """A board's file is sought from `folder`. The other keywords are flags, which override keys."""
     check_format(document)
     if misplaced := [key for key in document if key.lower() in {*CHAIN_KEYS} - {*_KEYS}]:
         raise InputError(f"{misplaced[0]} is for a chain; move it below a [[chain]]")
     if misnamed := [key for key in document if key.lower() in _ORDER_KEYS]:
         raise InputError(f"{misnamed[0]} is for a chain; call it order, below a [[chain]]")
     given = checked_table(document, _KEYS)
-    name = choice(board or given.get("board", "icebreaker"), "board", BOARDS)
+    found = find_board(board) if board else find_board(given.get("board", "icebreaker"), folder)
     parts = chip or parts_from_toml(given.get("chip", "universal"))
-    build = partial(_config, given, name, chains=chains, leds=leds, fanout=fanout)
+    build = partial(_config, given, *found, chains=chains, leds=leds, fanout=fanout)
     try:
         return build(find_chip(parts))
     except NoRoom as error:
@@ -181,6 +180,7 @@ def _with_less_dark_current(
 def _config(
     given: dict[str, Any],
     name: str,
+    board: Board,
     chip: Chip,
     *,
     chains: int | None,
@@ -189,8 +189,9 @@ def _config(
     may_fall_short: bool = False,
 ) -> Config:
     chip, supplies = with_figures(chip, given), supply_tables(given.get("supply"))
-    spi, fanned = spi_pins(given.get("spi"), name), fanout_pins(given.get("fanout", False), name)
-    wishes = Wishes(name, spi, {} if fanout and fanned is None else fanned)
+    spi = spi_pins(given.get("spi"), name, board)
+    fanned = fanout_pins(given.get("fanout", False), board)
+    wishes = Wishes(name, board, spi, {} if fanout and fanned is None else fanned)
     entries = chain_tables(given.get("chain"), wishes, chains=chains, leds=leds, board_keys=_KEYS)
     described = []
     for n, entry in enumerate(entries):
@@ -202,7 +203,7 @@ def _config(
     make_design = partial(
         Design,
         chip=chip,
-        block_rams=BOARDS[name].block_rams,
+        target=board.fpga.target,
         spi=spi is not None,
         fanout=wishes.fanout is not None,
         may_fall_short=may_fall_short,
@@ -217,7 +218,10 @@ def _config(
     pins, fanned = wishes.assign([entry.get("pin") for entry in entries])
     matrix = matrix_table(given.get("matrix"), design.total_leds)
     warnings = (*design.plan.warnings, *_unused(given, entries, supplies.values(), design))
-    return Config(name, design, pins, spi, fanned, matrix, warnings)
+    config = Config(name, board, design, pins, spi, fanned, matrix, warnings)
+    if (needed := len(config.description())) > design.description_room:
+        return replace(config, design=replace(design, description_bytes=needed))
+    return config
 
 
 def _unused(

@@ -1,5 +1,6 @@
 """Chooses the bytes on each output's wire, for a strip whose order is not yet known."""
 
+import shlex
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ from pixelwire.gateware.units import InputError
 
 from ..controller import Controller
 
-# Of 255. With one value lit on each of 24 outputs, that is 60 mA at 20 mA a colour.
+# Of 255. With one value lit on each of 16 outputs, that is 40 mA at 20 mA a colour.
 _DIM = 32
 _UNCHANGED = {"gamma": 1, "brightness": 1, "idle": "hold", "dither": False, "max_current_ma": None}
 
@@ -26,7 +27,9 @@ class Lights:
             and not any("W" in c["order"] or c["reverse"] or "skip" in c for c in self._chains)
         )
         if not is_plain:
-            board_flag = f" --board {config['board']}" * (config["board"] != "icebreaker")
+            board_flag = f" --board {shlex.quote(config['board'])}" * (
+                config["board"] != "icebreaker"
+            )
             raise InputError(
                 "this board has settings of its own, which would change what you see. Put the "
                 f"default ones on it first: pixelwire build --flash{board_flag}"

@@ -21,7 +21,7 @@ _MOST_BARE_AMPS = 100  # a larger number is probably from a label in mA
 _HEAD = """\
 # Written by `pixelwire setup`. After any change, build and flash again, naming this file:
 #   pixelwire build THIS-FILE.toml --flash
-board = "{board}"
+board = {board}
 
 # To make fades look even, remove the next line's #, unless your LED software corrects gamma.
 # gamma = 2.2
@@ -48,12 +48,16 @@ class _Parts:
     supply: str
 
 
+def head(board: str) -> str:
+    return _HEAD.format(board=_quoted(board))
+
+
 def configuration(board: str, strips: list[FoundStrip]) -> tuple[str, str | None]:
-    """The file's text, and why it will not build, if the owner wants it all the same."""
+    """The text after `head`, and why it will not build, if the owner wants it all the same."""
     while True:
-        text = _text(board, strips, *_ask_parts(strips))
+        text = _text(strips, *_ask_parts(strips))
         try:
-            from_settings(tomllib.loads(text))
+            from_settings(tomllib.loads(head(board) + text))
         except InputError as error:
             tell(f"\nThat cannot be built: {error}.")
             if not ask_yes_or_no("Answer the questions about chips and supplies again?"):
@@ -120,17 +124,18 @@ def _amps(answer: str) -> str:
     return amps
 
 
-def _text(
-    board: str, strips: list[FoundStrip], parts: list[_Parts], supplies: dict[str, str]
-) -> str:
-    quoted = partial(json.dumps, ensure_ascii=False)  # TOML's strings are written as JSON's
-    text, first = _HEAD.format(board=board), 0
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)  # TOML's strings are written as JSON's
+
+
+def _text(strips: list[FoundStrip], parts: list[_Parts], supplies: dict[str, str]) -> str:
+    text, first = "", 0
     for name, amps in supplies.items():
-        text += _SUPPLY.format(name=quoted(name), amps=amps)
+        text += _SUPPLY.format(name=_quoted(name), amps=amps)
     for strip, own in zip(strips, parts, strict=True):
         last = first + strip.leds - 1
         text += _CHAIN.format(
-            strip=strip, first=first, last=last, chip=own.chip, supply=quoted(own.supply)
+            strip=strip, first=first, last=last, chip=own.chip, supply=_quoted(own.supply)
         )
         first = last + 1
     return text

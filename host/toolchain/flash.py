@@ -19,6 +19,7 @@ _INSTALL = {
 }
 # What Linux's and macOS's loaders say. Windows's only gives an exit code.
 _LIBRARY = re.compile(r"(?:error while loading shared libraries|Library not loaded): ([^\s:]+)")
+_FTDI_VENDOR = "0403"
 _NO_DLL = 0xC0000135
 _FAILED = re.compile(r"\bfail(ed|ure)?\b", re.I)
 
@@ -47,9 +48,11 @@ def _run(board: Board, name: str, command: list[str]) -> str:
     if done.returncode or _FAILED.search(said):
         advice = f"Check that it is plugged in with a data cable. {board.flash_check}"
         if sys.platform == "linux":
-            advice += f" It also needs a udev rule for USB id {board.usb_id}."
-        elif sys.platform == "win32" and board.is_ftdi:
+            device = f"USB id {board.usb_id}" if board.usb_id else "its programmer"
+            advice += f" It also needs a udev rule for {device}."
+        elif sys.platform == "win32" and board.usb_id.startswith(f"{_FTDI_VENDOR}:"):
             advice += " It also needs a libusb driver on interface 0, from Zadig."
+            advice += " Put FTDI's driver back to use its serial port." * (not board.is_ftdi)
         what = "write to the board" if done.returncode else "verify or start the bitstream"
         raise _Failure(f"{name} could not {what} ({' '.join(said.split())[-300:]}). {advice}")
     return said
@@ -72,7 +75,8 @@ def flash(board: Board, bitstream: Path) -> str | None:
     """Returns what went wrong, if anything did."""
     # A tool from PyPI lies beside this Python, which need not be on PATH.
     path = os.pathsep.join([os.environ.get("PATH", ""), str(Path(sys.executable).parent)])
-    lack = f"{' or '.join(flasher[0] for flasher in board.flashers[:2])} is not installed"
+    names = (name for name, *_ in board.flashers if not name.endswith("-cli"))
+    lack = f"{' or '.join(names)} is not installed"
     for name, *flags in board.flashers:
         if tool := shutil.which(name, path=path):
             try:

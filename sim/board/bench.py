@@ -31,6 +31,7 @@ from .harness import (
     SHIFT_CLOCK,
     SPI_DATA,
     TX,
+    WORD_PINS,
     Harness,
 )
 
@@ -162,10 +163,10 @@ class Bench:
         kept[0, 0] = self._start = before
         self._log = [kept]
 
-    def waveform(self, pin: int) -> Waveform:
+    def waveform(self, pin: int, word: int = 0) -> Waveform:
         """One of the outputs, with time counted from the start or from `forget`."""
-        cycles, pins = self.changes().T
-        levels = (pins >> pin & 1).astype(bool)
+        cycles, *words = self.changes().T
+        levels = (words[word] >> pin & 1).astype(bool)
         moved = np.append(True, levels[1:] != levels[:-1])
         times = femtoseconds(np.append(cycles[moved], self.cycle) - self._start)
         return Waveform.from_levels(times[:-1], levels[moved], end=int(times[-1]))
@@ -187,7 +188,7 @@ class Bench:
         """What reaches each chain's first LED: from its pin, or from its register."""
         count = len(self.design.chains)
         if not self.design.fanout:
-            return map(self.waveform, range(count))
+            return (self.waveform(n % WORD_PINS, n // WORD_PINS) for n in range(count))
         outputs = (register.output(name) for register in self.registers() for name in OUTPUTS)
         return islice(outputs, count)
 
@@ -204,11 +205,11 @@ class Bench:
 
     def take_latches(self) -> list[Latch]:
         """The latches since the last call, for runs too long to record whole."""
-        cycles, pins = self.changes().T
+        cycles, words = self.changes()[:, 0], self.changes()[:, 1:]
         if self.design.fanout:
-            edges = cycles[1:][(np.diff(pins & 1 << LATCH) > 0) & (cycles[1:] > _WARM_UP)]
+            edges = cycles[1:][(np.diff(words[:, 0] & 1 << LATCH) > 0) & (cycles[1:] > _WARM_UP)]
         else:
-            edges = cycles[1:][np.diff(pins & (1 << TX) - 1) != 0]
+            edges = cycles[1:][np.diff(words & (1 << WORD_PINS) - 1, axis=0).any(axis=1)]
         quiet = np.diff(edges, append=self.cycle) > self._latch_after * CLOCK // 10**9
         # The wait leaves `answer` the whole of a slow byte.
         ends = edges[quiet & (edges < self.cycle - CLOCK // 10_000)]
@@ -220,7 +221,7 @@ class Bench:
 
     def answer(self, baud: float, since: int = 0) -> tuple[bytes, int]:
         """The whole bytes that the board has sent from cycle `since`, and the cycle they end in."""
-        cycles, pins = self.changes().T
+        cycles, pins, *_ = self.changes().T
         levels, bit = pins >> TX & 1, CLOCK / baud
         falls = cycles[1:][np.diff(levels) < 0]
         data = bytearray()

@@ -1,10 +1,11 @@
-"""The controller in a simulator, with its inputs as one word and its outputs as another."""
+"""The controller in a simulator, with its inputs as one word and its outputs as others."""
 
 import sys
 
+import numpy as np
 from amaranth.hdl import Cat, ClockDomain, Elaboratable, Module, Signal
 
-from pixelwire.gateware.controller.design import MOST_PINS, Design
+from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.controller.frames.spram import PlainRam, WordRam, junk
 from pixelwire.gateware.top import Top
 
@@ -13,9 +14,11 @@ from ..fast.pins import Changes, add_feed, add_probe, run_to
 from ..fast_simulator import FastSimulator
 from ..waveform import SECOND
 
-# Where each pin sits in the word of inputs, and in the word of outputs after `dout`.
+# Where each pin sits in the word of inputs, and in the first word of outputs. Each word of outputs
+# begins with the next `WORD_PINS` of `dout`.
+WORD_PINS = 48
 RX, BUTTON, SPI_DATA, SCK, CS_N = 0, 2, 3, 4, 5
-TX, ACTIVITY, ERROR, QUEUED, BUSY = range(MOST_PINS, MOST_PINS + 5)
+TX, ACTIVITY, ERROR, QUEUED, BUSY = range(WORD_PINS, WORD_PINS + 5)
 LATCH, SHIFT_CLOCK = BUSY + 1, BUSY + 2  # with fan-out; the clock has a bit for each half cycle
 IDLE_INPUTS = 0b11 << RX | 1 << CS_N
 # The simulator's time only counts half cycles here, so a virtual board never runs out of it.
@@ -43,7 +46,8 @@ class _Wrapper(Elaboratable):
         self._top = Top(design, description=description, spram=_QuickRam)
         self._fanout = design.fanout
         self.inputs = Signal(CS_N + 1, init=IDLE_INPUTS)
-        self.outputs = Signal(SHIFT_CLOCK + 2, init=1 << TX)
+        self.outputs = [Signal(SHIFT_CLOCK + 2, init=1 << TX)]
+        self.outputs += [Signal(WORD_PINS) for _ in range(WORD_PINS, design.pins, WORD_PINS)]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -54,7 +58,8 @@ class _Wrapper(Elaboratable):
             flags = Cat(flags, top.latch, top.shift_clock_ddr)
         m.d.comb += Cat(top.rx, top.button, top.spi_data, top.spi_sck, top.spi_cs_n).eq(self.inputs)
         # Registered, so that they change at most once in a cycle.
-        m.d.sync += [self.outputs[:TX].eq(top.dout), self.outputs[TX:].eq(flags)]
+        m.d.sync += Cat(word[:WORD_PINS] for word in self.outputs).eq(top.dout)
+        m.d.sync += self.outputs[0][TX:].eq(flags)
         return m
 
 
@@ -79,16 +84,28 @@ class Harness:
         self.sim = _Simulator(wrapper, engine="python" if engine == "python" else "compiled")
         self.sim.add_clock(_CYCLE / SECOND)
         self._inputs = add_feed(self.sim, wrapper.inputs)
-        self._outputs = add_probe(self.sim, wrapper.outputs)
+        self._outputs = [add_probe(self.sim, word) for word in wrapper.outputs]
+        self._words = np.zeros(len(self._outputs), np.int64)  # as the last run left them
 
     def run(self, stop: int, inputs: Changes) -> Changes:
         """Runs up to the cycle `stop`, and returns the outputs' changes.
 
+        A change of the outputs is a row, with every word of them after its time.
         The times of both kinds of change are cycles. An input is set before its cycle's clock edge.
         """
         if len(inputs):
             self._inputs.extend(inputs * (_CYCLE, 1))
         run_to(self.sim, stop * _CYCLE)
-        changes = self._outputs.take()
+        first, *others = (probe.take() for probe in self._outputs)
+        changes = self._side_by_side([first, *others]) if others else first
         changes[:, 0] //= _CYCLE
         return changes
+
+    def _side_by_side(self, logs: list[Changes]) -> Changes:
+        times = np.unique(np.concatenate([log[:, 0] for log in logs]))
+        columns = [times]
+        for n, log in enumerate(logs):
+            values = np.append(self._words[n], log[:, 1])
+            columns.append(values[np.searchsorted(log[:, 0], times, "right")])
+            self._words[n] = values[-1]
+        return np.column_stack(columns)

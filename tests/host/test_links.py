@@ -20,46 +20,6 @@ from support.terminal import Terminal
 fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
 
 
-def port(device, location=None, serial_number=None, vid=0x0403):
-    return SimpleNamespace(
-        device=device, location=location, serial_number=serial_number, vid=vid, pid=0x6010
-    )
-
-
-@pytest.mark.parametrize(
-    ("ports", "found"),
-    [
-        (
-            [
-                port("/dev/ttyUSB10", "1-2:1.1"),
-                port("/dev/ttyUSB9", "1-2:1.0"),
-                port("/dev/ttyACM0", vid=1),
-            ],
-            "/dev/ttyUSB10",
-        ),
-        ([port("/dev/ttyUSB0", "1-2:1.1")], "/dev/ttyUSB0"),  # flashing took the first away
-        ([port("COM3", None, "ib1B"), port("COM4", None, "ib1A")], "COM3"),
-        (
-            [port(f"/dev/cu.usbserial-ib1{n}", "20-1.1", "ib1") for n in (1, 0)],
-            "/dev/cu.usbserial-ib11",
-        ),
-    ],
-)
-def test_finds_the_second_port(ports, found, monkeypatch):
-    monkeypatch.setattr(links.list_ports, "comports", lambda: ports)
-    assert links.find_port() == found
-
-
-@pytest.mark.parametrize(
-    ("ports", "message"),
-    [([], "no board found"), ([port("a", "1-1:1.1"), port("b", "1-2:1.1")], "--port: a, b")],
-)
-def test_none_or_several_boards(ports, message, monkeypatch):
-    monkeypatch.setattr(links.list_ports, "comports", lambda: ports)
-    with pytest.raises(LinkError, match=message):
-        links.find_port()
-
-
 def test_a_port_that_does_not_answer(monkeypatch):
     monkeypatch.setattr(links, "_ANSWER_SECONDS", 0.01)
     with Terminal() as terminal, Controller(terminal.port) as board:
@@ -145,7 +105,7 @@ def test_a_lock_file_that_nobody_holds_is_no_lock(text, cli, tmp_path, monkeypat
 @pytest.mark.parametrize(("system", "baud"), [("darwin", 3_000_000), ("linux", 6_000_000)])
 def test_the_default_baud(system, baud, monkeypatch):
     monkeypatch.setattr(links.serial, "Serial", opened := Mock())
-    monkeypatch.setattr(links, "sys", SimpleNamespace(platform=system))
+    monkeypatch.setattr("pixelwire.host.ports.sys", SimpleNamespace(platform=system))
     Controller("no-port").close()
     assert opened.call_args.args == ("no-port", baud)
 

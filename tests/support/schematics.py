@@ -10,3 +10,29 @@ ICEBREAKER = {
     "headers": PMODS,
 }  # 10 is the button
 ICESTICK = {"package": "tq144", "rx": 9, "high": [], "headers": "78 79 80 81 87 88 90 91".split()}
+TANG_NANO_9K = {
+    "die": "GW1N-9C",
+    "device": "GW1NR-9C",
+    "package": "QFN88P",
+    "oscillator": ("52", 27),
+    "rx": 18,
+    "tx": 17,
+    "high": [3],  # the button
+    "lamps": [10, 11],
+    "dark": 1,
+    "headers": "25 26 27 28 29 30 33 34 40 35 41 42 51 53 63 77 76 48 49 31 32 38 37 36 39".split(),
+}
+# GP0, GN0, GP1 and so on to GN10, and then from GP18, by the maker's ulx3s_v20.lpf.
+_ULX3S_J1 = "B11 C11 A10 A11 A9 B10 B9 C10 A7 A8 C8 B8 C6 C7 A6 B6 A4 A5 A2 B1 C4 B4"
+_ULX3S_J2 = "H18 H17 F17 G18 D18 E17 C18 D17 B15 C15 B17 C17 C16 D16 D14 E14 B13 C13 D13 E13"
+ULX3S_12F = {
+    "device": "LFE5U-12F",
+    "package": "CABGA381",
+    "oscillator": ("G2", 25),
+    "rx": "M1",
+    "tx": "L4",
+    "high": [],
+    "lamps": ["C1", "B2"],
+    "dark": 0,
+    "headers": f"{_ULX3S_J1} {_ULX3S_J2}".split(),
+}

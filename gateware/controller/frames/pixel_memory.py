@@ -5,7 +5,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from ...common.block_ram import BLOCK_BYTES, block_ram, read_port
+from ...common.block_ram import block_ram, read_port
 from ...common.streams import has_room
 from ...pixels import PixelFormat
 from .spram import PlainRam, WordRam, junk
@@ -133,14 +133,15 @@ def pixel_memory(
     pixels: int,
     pixel_format: PixelFormat,
     tag: ShapeLike,
-    block_rams: int | None,
-    spram: type[WordRam],
+    spram: type[WordRam] | None,
+    block_rams: int,
+    block_bytes: int,
 ) -> PixelMemory:
-    """A memory for `pixels`. It uses at most `block_rams` blocks, or an `spram` if that is None."""
+    """A memory for `pixels`: in `spram` if there is any, or else in at most `block_rams` blocks."""
     words = -(-pixels * pixel_format.colours // 2)
-    if block_rams is None:
+    if spram:
         ram = spram(1 << ceil_log2(words))
-    elif pixels <= (side_by_side := block_rams // pixel_format.colours * BLOCK_BYTES):
+    elif pixels <= (side_by_side := block_rams // pixel_format.colours * block_bytes):
         # Round up to a power of two if there is room. Yosys then gives each block a few bits of
         # every pixel, and needs no multiplexer to choose between blocks.
         depth = min(1 << ceil_log2(pixels), side_by_side)

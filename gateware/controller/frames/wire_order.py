@@ -6,14 +6,17 @@ from amaranth.hdl import Array, Cat, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...common.block_ram import block_ram, read_port
+from ...common.block_ram import BlockRam, block_ram, read_port
 from ...common.chain_table import ChainTable, Columns
 from ...common.counters import wrapping
 from ...common.streams import moves
 from ...pixels import RGB, reorder
 from ..chains import Chain, is_mixed, stored_format, wire_format
 
-MIXING_BLOCK_RAMS = 2
+
+def mixing_block_rams(block: BlockRam, chains: int) -> int:
+    """What `WireOrder` needs where RGB and RGBW chains are mixed."""
+    return block.needed(RGB.bits, chains)
 
 
 class WireOrder(wiring.Component):

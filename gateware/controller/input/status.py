@@ -4,7 +4,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...common.block_ram import block_ram, read_port
+from ...common.block_ram import BlockRam, block_ram, read_port
 from .uart import BYTES
 
 # The query looks like a frame's header. So `BaudFinder` can find the rate from it, and the parser
@@ -13,18 +13,20 @@ QUERY = b"Ask\0\0\x55"
 COUNTERS = ("shown", "dropped", "rejected")
 EVENTS = data.StructLayout(dict.fromkeys(COUNTERS, 1))
 COUNTER_BYTES = 4 * len(COUNTERS)
-ANSWER_BYTES_A_BLOCK = 256
 _SWEEP_CYCLES = 16
 
 
-def status_block_rams(chains: int, *, long_entries: bool) -> int:
-    """The most block RAMs that `Status` needs for the description of a design with `chains`.
+def description_room(chains: int, *, long_entries: bool) -> int:
+    """The bytes that a description of `chains` may take, unless it has long names in it.
 
-    `long_entries` says that each chain's entry in the
-    description may be longer, as it also has a shift register's output or a `skip`. Compressed,
-    such entries take up to a block for every 25 chains.
+    `long_entries` says that a chain may also have a shift register's output or a `skip`.
+    Compressed, 25 chains then take up to 256 bytes.
     """
-    return 3 + chains // 25 if long_entries else 2
+    return 256 * (2 + long_entries + chains // 25) - COUNTER_BYTES
+
+
+def status_block_rams(block: BlockRam, description_bytes: int) -> int:
+    return block.needed(8, COUNTER_BYTES + description_bytes, lanes=2)
 
 
 class Status(wiring.Component):

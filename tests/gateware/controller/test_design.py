@@ -1,28 +1,44 @@
 import json
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 
 import pytest
 
 from pixelwire.gateware import CHIPS, InputError
+from pixelwire.gateware.common.block_ram import BLOCK_4K, BLOCK_18K
 from pixelwire.gateware.controller.chains import Chain
-from pixelwire.gateware.controller.design import MOST_TOTAL_LEDS, Design
-from pixelwire.gateware.controller.input.status import status_block_rams
+from pixelwire.gateware.controller.design import Design
+from pixelwire.gateware.controller.input.status import description_room
+from pixelwire.gateware.controller.target import UP5K
 from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.toolchain.bitstream import prepare
 
 
 @pytest.mark.parametrize(
     ("board", "rgb", "rgbw"),
-    [("icebreaker", 21845, 16384), ("ice40-hx8k", 2389, 1792), ("icestick", 1024, 768)],
+    [
+        ("icebreaker", 21845, 16384),
+        ("ice40-hx8k", 2389, 1792),
+        ("icestick", 1024, 768),
+        # Of blocks of 2048 bytes, the status and the rows take two.
+        ("tang-nano-9k", 24 * 2048 // 6, 24 * 2048 // 8),
+        ("ulx3s-12f", 30 * 2048 // 6, 30 * 2048 // 8),
+    ],
 )
 def test_what_each_board_s_memory_holds(board, rgb, rgbw):
     for order, most in (("GRB", rgb), ("GRBW", rgbw)):
         from_settings({"chain": [{"leds": most, "order": order}]}, board=board)
         with pytest.raises(InputError, match=f"memory holds {most} "):
             from_settings({"chain": [{"leds": most + 1, "order": order}]}, board=board)
-    assert MOST_TOTAL_LEDS == 21845
+
+
+def test_the_85f_holds_as_many_leds_as_a_header_can_count():
+    assert load(board="ulx3s-85f", chains=40, leds=1024).design.third_slot_leds == 40 * 1024
+    load(board="ulx3s-85f", chains=3, leds=21845)
+    with pytest.raises(InputError, match=r"add up to 65536, .* holds 65535 RGB"):
+        load(board="ulx3s-85f", chains=2, leds=32768)
 
 
 @pytest.mark.parametrize(
@@ -35,24 +51,34 @@ def test_the_third_slot(chains, leds, third):
 
 @pytest.mark.parametrize(
     ("count", "fanout", "skip"),
-    [(24, False, 0), (24, False, 255), (24, True, 255), (49, True, 255), (160, True, 255)],
+    [
+        (24, False, 0),
+        (24, False, 255),
+        (27, False, 0),
+        (24, True, 255),
+        (49, True, 255),
+        (160, True, 255),
+    ],
 )
 def test_the_most_varied_configuration_fits_the_status_s_block_rams(count, fanout, skip):
     rng, orders = random.Random(count), ["".join(order) for order in permutations("RGB")]
     chains = [
-        {"leds": rng.randint(1, 2400 // count), "order": rng.choice(orders)}
+        {"leds": rng.randint(1, 2300 // count), "order": rng.choice(orders)}
         | {"reverse": rng.random() < 0.5, "skip": rng.randint(0, skip)}
         for _ in range(count)
     ]
     config = from_settings({"chain": chains, "fanout": fanout}, board="ice40-hx8k")
-    blocks = status_block_rams(count, long_entries=bool(skip))
-    assert 12 + len(config.description()) <= 256 * blocks
+    assert len(config.description()) <= description_room(count, long_entries=bool(skip))
 
 
 def design(*chains, chip="universal", **options):
     """Each chain is a number of GRB LEDs, or a `Chain`."""
     chains = (Chain(leds=n, order="GRB") if isinstance(n, int) else n for n in chains)
     return Design(chip=CHIPS[chip], chains=tuple(chains), **options)
+
+
+def with_blocks(count, block=BLOCK_4K):
+    return replace(UP5K, block=block, block_rams=count, spram_bytes=0, multipliers=False)
 
 
 RGBW_WITH_SKIP = Chain(leds=10, order="GRBW", skip=2)
@@ -117,12 +143,26 @@ def test_a_rate_out_of_range_or_over_2_5_percent_off_is_refused(baud):
     ],
 )
 def test_frames_get_the_block_rams_that_the_other_stages_leave(chains, options, taken):
-    assert design(*chains, block_rams=32, **options).memory == 512 * (32 - taken)
+    assert design(*chains, target=with_blocks(32), **options).memory == 512 * (32 - taken)
 
 
-@pytest.mark.parametrize(("fanout", "most"), [(False, 24), (True, 160)])
-def test_the_number_of_chains(fanout, most):
-    assert design(*[1] * most, fanout=fanout).pins == (20 if fanout else 24)
+@pytest.mark.parametrize(
+    ("chains", "options", "taken"),
+    [
+        ([1] * 42, {}, 2),
+        ([1, Chain(leds=1, order="GRBW")], {"dither": True}, 2 + 4 + 1 + 1),
+        ([1] * 160, {"fanout": True}, 2 + 3),
+        ([1], {"description_bytes": 2037}, 3),
+    ],
+)
+def test_fewer_of_the_larger_block_rams_are_taken(chains, options, taken):
+    assert design(*chains, target=with_blocks(32, BLOCK_18K), **options).frame_rams == 32 - taken
+
+
+@pytest.mark.parametrize("fanout", [False, True])
+def test_the_number_of_chains(fanout):
+    most = 160
+    assert design(*[1] * most, fanout=fanout).pins == (20 if fanout else 160)
     for count in (0, most + 1):
         with pytest.raises(InputError, match=f"is {count}; use a whole number from 1 to {most}$"):
             design(*[1] * count, fanout=fanout)
@@ -174,16 +214,16 @@ def test_a_full_memory_leaves_the_other_stages_their_block_rams(options, orders,
 
 
 def test_too_few_block_rams_leave_no_memory_for_frames():
-    assert design(85, block_rams=5).capacity == 512 // 6
+    assert design(85, target=with_blocks(5)).capacity == 512 // 6
     for block_rams in (4, 3):
         with pytest.raises(InputError, match="memory holds 0 RGB LEDs"):
-            design(1, block_rams=block_rams)
+            design(1, target=with_blocks(block_rams))
 
 
 def test_too_many_leds_are_told_what_each_chain_may_have():
     wanted = "add up to 1200, .* holds 1024 RGB LEDs; use fewer chains, or at most 341 leds on each"
     with pytest.raises(InputError, match=wanted):
-        design(400, 400, 400, block_rams=16)
+        design(400, 400, 400, target=with_blocks(16))
 
 
 def test_a_part_that_is_too_fast_is_told_only_of_settings_that_are_on():

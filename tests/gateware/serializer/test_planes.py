@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from pixelwire.gateware import solve
+from pixelwire.gateware.common.block_ram import BLOCK_4K, BLOCK_18K
 from pixelwire.gateware.pixels import RGB, RGBW
 from pixelwire.gateware.serializer.planes import (
     RowMemory,
@@ -111,7 +112,19 @@ def test_chains_need_time_to_store_a_row_and_three_cycles_to_read_a_plane(period
 )
 def test_the_row_memory_is_the_narrowest_that_keeps_up(period, chains, pixel_format, shape):
     rows = RowMemory(bit_of(period), chains, pixel_format)
-    assert (rows.lanes, rows.groups, rows.slice_bits, rows.depth, rows.block_rams) == shape
+    assert (
+        rows.lanes,
+        rows.groups,
+        rows.slice_bits,
+        rows.depth,
+        rows.block_rams(BLOCK_4K),
+    ) == shape
+
+
+@pytest.mark.parametrize(("chains", "lanes", "blocks"), [(16, 1, 1), (64, 4, 1), (100, 8, 2)])
+def test_a_large_block_takes_four_lanes_as_it_writes_only_whole_bytes(chains, lanes, blocks):
+    rows = RowMemory(bit_of(30), chains, RGB)
+    assert (rows.lanes, rows.block_rams(BLOCK_18K)) == (lanes, blocks)
 
 
 @pytest.mark.parametrize("chains", [1, 2, 256])

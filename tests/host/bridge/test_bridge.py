@@ -91,7 +91,7 @@ def test_multicast_joins_the_strip_s_groups_and_the_sync_s(fake_sockets, cli):
         ("--start-channel 0", "--start-channel is 0"),
         ("--port a --port a", "given twice"),
         ("--port a --leds 1 --leds 2", "once for each --port"),
-        ("--port a --port b --leds 1 --leds 21846", "from 1 to 21845"),
+        ("--port a --port b --leds 1 --leds 65536", "from 1 to 65535"),
     ],
 )
 def test_bad_flags(flags, message, fake_sockets, cli):

@@ -1,6 +1,7 @@
 """`pixelwire setup`, with strips of unknown order and length, and an owner who looks at them."""
 
 import random
+import shutil
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -190,6 +191,20 @@ def test_a_board_that_would_change_the_pixels_is_refused(settings, setup):
 def test_another_board_with_another_order(setup):
     setup({2: ("GRB", 77)}, board=ModelBoard({"board": "icestick", "chip": "ws2811"}))
     assert (load(Path("strips.toml")).board_name, found()) == ("icestick", {"j2.3": ("GRB", 77)})
+
+
+def test_a_board_from_a_file_is_named_as_the_configuration_will_find_it(setup, root):
+    Path("boards").mkdir()
+    Path("site").mkdir()
+    shutil.copy(root / "examples/boards/upduino-v3.toml", path := "boards/my board.toml")
+    board = ModelBoard({"board": path})
+    lost = setup({}, board=board)
+    assert (lost.code, board.frames) == (2, [])
+    assert "built from my board.toml, which is not here; give --board" in lost.heard
+    assert setup({1: ("GRB", 9)}, "site/lights.toml", "--board", path, board=board).code == 0
+    assert 'board = "../boards/my board.toml"' in Path("site/lights.toml").read_text()
+    assert load(Path("site/lights.toml")).pins == ("left.25",)
+    assert "needs no file" in setup({}, "--board", path).heard
 
 
 def test_through_the_gateware_s_own_pins(setup):

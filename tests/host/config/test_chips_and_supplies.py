@@ -153,5 +153,5 @@ def test_the_longest_names_fit_the_block_rams_that_are_set_aside_for_them():
         ],
     }
     config = from_settings(settings)
-    answer_rams = -(-(2 * COUNTER_BYTES + len(config.description())) // 256)
-    assert config.design.frame_rams + answer_rams + 2 <= 32  # two more for the rows and rounding
+    answer_rams = -(-(COUNTER_BYTES + len(config.description())) // 256)
+    assert config.design.frame_rams + answer_rams + 2 == 32  # for the rows, and the rounding

@@ -6,6 +6,7 @@ import pytest
 
 from pixelwire.host.config.settings import from_settings
 from pixelwire.host.toolchain import bitstream
+from pixelwire.host.toolchain.families.fpga import Fpga
 
 
 @pytest.mark.parametrize(
@@ -18,13 +19,13 @@ from pixelwire.host.toolchain import bitstream
     ],
 )
 def test_speed_is_traded_for_cells_only_where_it_can_be_spared(settings, options):
-    assert bitstream._synthesis_options(from_settings(settings, leds=1)) == options.split()
+    config = from_settings(settings, leds=1)
+    assert config.board.fpga.controller_options(fanout=config.design.fanout) == options.split()
 
 
 def test_the_ftdi_s_spi_pins_and_the_flash_s_select_are_pulled_up(tmp_path, monkeypatch):
-    monkeypatch.setattr(bitstream, "synthesize", lambda *args: None)
-    device = bitstream.prepare(from_settings({"spi": "ftdi"}, chains=1, leds=1), tmp_path)
-    assert device[:3] == ("--up5k", "--package", "sg48")
+    monkeypatch.setattr(Fpga, "synthesize", lambda *args: None)
+    bitstream.prepare(from_settings({"spi": "ftdi"}, chains=1, leds=1), tmp_path)
     # The board's own file pulls up the serial port's two.
     assert re.findall(r"parameter.*PULLUP (\S+)", (tmp_path / "top.il").read_text()) == ["1"] * 6
     assert re.search(r"set_frequency spi_clock\S* 30\.0", (tmp_path / "top.pcf").read_text())

@@ -6,13 +6,16 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from pixelwire.gateware.controller.pll import PLL
+from pixelwire.gateware.controller.pll import ice40
+from pixelwire.host.boards import BOARDS
 from pixelwire.host.commands.build import warnings
 from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.toolchain import bitstream, place
+from pixelwire.host.toolchain.families.fpga import Fpga
 from pixelwire.host.toolchain.place import route
 from pixelwire.sim.tools import ToolError
 from support.designs import MIXED_160
@@ -31,6 +34,7 @@ ICESTICK_SIZES = [
     (8, 64),
     (8, 127),
 ]
+UP5K = BOARDS["icebreaker"].fpga
 ICE40_SYNC_WORD = bytes.fromhex("7eaa997e")
 
 
@@ -91,12 +95,6 @@ def test_a_warning_where_dithering_must_pause():
     )
 
 
-def test_the_pll_is_what_icepll_gives(tmp_path):
-    said = place.run_ice40_tool("icepll", "-i", "12", "-o", "24", cwd=tmp_path)
-    assert "24.000 MHz (achieved)" in said
-    assert {name: int(re.search(rf"{name}: +(\d+)", said)[1]) for name in PLL} == PLL
-
-
 @pytest.mark.parametrize(
     ("settings", "others"),
     [
@@ -114,7 +112,7 @@ def test_the_pll_is_what_icepll_gives(tmp_path):
     ],
 )
 def test_the_pins_are_the_schematic_s(settings, others, tmp_path, monkeypatch):
-    monkeypatch.setattr(bitstream, "synthesize", lambda *args: None)
+    monkeypatch.setattr(Fpga, "synthesize", lambda *args: None)
     bitstream.prepare(from_settings(settings, chains=24), tmp_path)
     pins = re.findall(r"set_io (\S+) (\S+)", (tmp_path / "top.pcf").read_text())
     wanted = {"clk12_0": "35", "uart_0__rx": "6", "uart_0__tx": "9", "button_0": "10", **others}
@@ -163,7 +161,7 @@ def test_other_boards(board, cli):
 def test_timing_on_three_seeds(name, spare, cells, root, tmp_path):
     device = bitstream.prepare(load(name and root / "examples" / name), tmp_path)
     for seed in (1, 2, 3):
-        routed = route(tmp_path, *device, seed=seed)
+        routed = route(UP5K, tmp_path, *device, seed=seed)
         assert routed.cells <= cells
         assert sorted(round(needed) for _, needed in routed.clocks.values()) == (
             [24, 30] if name else [24]
@@ -203,9 +201,9 @@ def test_a_failed_placement_is_explained(cells, rams, message, tmp_path, monkeyp
         (cwd / "nextpnr.log").write_text(log)
         raise ToolError("the placer's own words")
 
-    monkeypatch.setattr(place, "run_ice40_tool", fail)
+    monkeypatch.setattr(Fpga, "run", fail)
     with pytest.raises(ToolError, match=message):
-        route(tmp_path, seed=1)
+        route(UP5K, tmp_path, seed=1)
 
 
 @pytest.mark.slow
@@ -230,7 +228,8 @@ def test_one_clock_that_misses_its_timing_fails_the_build(core, spi, told, cli, 
 
 @pytest.mark.slow
 def test_missed_timing_is_a_failed_build(cli, monkeypatch, tmp_path):
-    monkeypatch.setitem(PLL, "DIVQ", 2)  # 192 MHz
+    too_fast = {"DIVR": 0, "DIVF": 63, "DIVQ": 2, "FILTER_RANGE": 1}  # 192 MHz
+    monkeypatch.setattr(ice40.Ice40Pll, "solve", lambda *_: SimpleNamespace(parameters=too_fast))
     result = cli("build", "--chains", 1, "--leds", 1, "--json")
     assert (result.code, result.json["timing_met"], result.json["bitstream"]) == (1, False, None)
     assert not (tmp_path / "out/top.bin").exists()
@@ -265,7 +264,7 @@ def test_installed_elsewhere_in_a_folder_with_spaces(source, root, tmp_path):
 
 
 def test_the_fan_out_s_pins_are_the_schematic_s(tmp_path, monkeypatch):
-    monkeypatch.setattr(bitstream, "synthesize", lambda *args: None)
+    monkeypatch.setattr(Fpga, "synthesize", lambda *args: None)
     bitstream.prepare(load(fanout=True, chains=160), tmp_path)
     pins = dict(re.findall(r"set_io (\S+) (\S+)", (tmp_path / "top.pcf").read_text()))
     names = ["fanout_clock_0__io", "fanout_latch_0__io", *(f"chains_0__io[{n}]" for n in range(20))]
@@ -282,7 +281,7 @@ def test_160_dithered_chains_meet_timing_on_three_seeds(chains, root, tmp_path):
     settings |= {"chain": chains, "extract_white": True} if chains else {}
     device = bitstream.prepare(from_settings(settings), tmp_path)
     for seed in (1, 2, 3):
-        clocks = route(tmp_path, *device, seed=seed).clocks.values()
+        clocks = route(UP5K, tmp_path, *device, seed=seed).clocks.values()
         assert min(mhz / needed for mhz, needed in clocks) >= 1.1
 
 

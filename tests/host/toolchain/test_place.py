@@ -8,9 +8,13 @@ from amaranth.back import rtlil
 
 from pixelwire.gateware import Gamma
 from pixelwire.gateware.common.chain_table import ChainTable
-from pixelwire.host.toolchain import place
-from pixelwire.host.toolchain.place import Routed, route, synthesize
+from pixelwire.gateware.controller.frames.spram import PlainRam
+from pixelwire.host.boards import BOARDS
+from pixelwire.host.toolchain.families.fpga import Fpga
+from pixelwire.host.toolchain.place import Routed, route
 from pixelwire.sim.tools import ToolError, run_yosys
+
+UP5K = BOARDS["icebreaker"].fpga
 
 
 def initial_bits(folder):
@@ -29,7 +33,7 @@ def test_a_table_that_does_not_fill_its_words_loses_no_bit(width, tmp_path):
     (tmp_path / "top.il").write_text(
         rtlil.convert(ChainTable(chains=101, columns={"v": values}, spare_ram=True))
     )
-    synthesize(tmp_path, "top.il", "top")
+    UP5K.synthesize(tmp_path, "top.il", "top")
     assert "".join(initial_bits(tmp_path)).count("1") == sum(value.bit_count() for value in values)
 
 
@@ -62,6 +66,57 @@ def test_a_failure_is_blamed_on_crowding_only_above_85_percent(log, message, tmp
             (cwd / "nextpnr.log").write_text(log)
         raise ToolError("the placer's own words")
 
-    monkeypatch.setattr(place, "run_ice40_tool", fail)
+    monkeypatch.setattr(Fpga, "run", fail)
     with pytest.raises(ToolError, match=message):
-        route(tmp_path, seed=1)
+        route(UP5K, tmp_path, seed=1)
+
+
+@pytest.mark.parametrize(
+    ("board", "log", "need"),
+    [
+        (
+            "tang-nano-9k",
+            "LUT4: 8641/ 8640\nBSRAM: 3/ 26",
+            "8641 logic cells, and the board has 8640",
+        ),
+        ("tang-nano-9k", "LUT4: 99/ 8640\nBSRAM: 27/ 26", "27 block RAMs, and the board has 26"),
+        ("tang-nano-9k", "MULTALU18X18: 0/ 10\nMULT18X18: 21/ 20", "21 multipliers, and the"),
+        ("ulx3s-85f", "TRELLIS_COMB: 9/ 83640\nDP16KD: 209/ 208", "209 block RAMs, and the board"),
+        ("ulx3s-12f", "TRELLIS_COMB: 24289/ 24288", "24289 logic cells, and the board has 24288"),
+    ],
+)
+def test_what_ran_out_in_other_families(board, log, need, tmp_path, monkeypatch):
+    def fail(*args, cwd):
+        (cwd / "nextpnr.log").write_text(log)
+        raise ToolError("the placer's own words")
+
+    monkeypatch.setattr(Fpga, "run", fail)
+    with pytest.raises(ToolError, match=f"does not fit: it needs {need}"):
+        route(BOARDS[board].fpga, tmp_path, seed=1)
+
+
+def test_a_clock_on_ordinary_wires_fails_the_build(tmp_path, monkeypatch):
+    warning = (
+        "Warning: Failed to route net 'sck' from X28Y28/F6 to X7Y{}/CLK2 using dedicated routing."
+    )
+    (tmp_path / "nextpnr.log").write_text("\n".join(warning.format(row) for row in (21, 22)))
+    monkeypatch.setattr(Fpga, "run", lambda *args, cwd: "")
+    with pytest.raises(ToolError, match="give its clock another pin"):
+        route(BOARDS["tang-nano-9k"].fpga, tmp_path, seed=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("board", ["ice40-hx8k", "tang-nano-9k", "ulx3s-12f"])
+def test_an_odd_number_of_block_rams_is_not_rounded_up_to_save_multiplexers(board, tmp_path):
+    fpga = BOARDS[board].fpga
+    ram = PlainRam(23 * fpga.target.block.size // 2)
+    (tmp_path / "top.il").write_text(rtlil.convert(ram))
+    fpga.synthesize(tmp_path, "top.il", "top")
+    cells = json.loads((tmp_path / "top.json").read_text())["modules"]["top"]["cells"].values()
+    assert (
+        sum(
+            any(name.startswith(("INIT_0", "INITVAL_", "INIT_RAM")) for name in c["parameters"])
+            for c in cells
+        )
+        == 23
+    )

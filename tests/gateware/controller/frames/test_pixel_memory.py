@@ -14,17 +14,26 @@ from pixelwire.gateware.controller.frames.spram import PlainRam
 from pixelwire.gateware.pixels import RGB, PixelFormat
 from support.stages import StageBench
 
+
+def in_blocks(pixels, block_rams, block_bytes=512):
+    return {"pixels": pixels, "spram": None, "block_rams": block_rams, "block_bytes": block_bytes}
+
+
+def in_spram(pixels):
+    return in_blocks(pixels, 0) | {"spram": PlainRam}
+
+
 FORMS = {
-    "side by side": (DualPortMemory, {"pixels": 12, "block_rams": 4}),
-    "SPRAM": (SharedPortMemory, {"pixels": 12, "block_rams": None}),
-    "SPRAM, to its last byte": (SharedPortMemory, {"pixels": 21, "block_rams": None}),
-    "too few blocks for that": (SharedPortMemory, {"pixels": 13, "block_rams": 1}),
+    "side by side": (DualPortMemory, in_blocks(12, 4)),
+    "SPRAM": (SharedPortMemory, in_spram(12)),
+    "SPRAM, to its last byte": (SharedPortMemory, in_spram(21)),
+    "too few blocks for that": (SharedPortMemory, in_blocks(13, 1)),
 }
 
 
 def make(form, colours):
     kind, size = FORMS[form]
-    memory = pixel_memory(pixel_format=PixelFormat(colours), tag=8, spram=PlainRam, **size)
+    memory = pixel_memory(pixel_format=PixelFormat(colours), tag=8, **size)
     assert type(memory) is kind
     return memory, size["pixels"]
 
@@ -79,12 +88,17 @@ def test_a_read_and_a_write_every_four_cycles(form):
     )
 
 
-@pytest.mark.parametrize(("pixels", "kind"), [(2048, DualPortMemory), (2049, SharedPortMemory)])
-def test_blocks_go_side_by_side_only_where_they_hold_enough(pixels, kind):
-    assert (
-        type(pixel_memory(pixels=pixels, pixel_format=RGB, tag=1, block_rams=14, spram=None))
-        is kind
-    )
+@pytest.mark.parametrize(
+    ("pixels", "block_bytes", "kind"),
+    [
+        (2048, 512, DualPortMemory),
+        (2049, 512, SharedPortMemory),
+        (8192, 2048, DualPortMemory),
+        (8193, 2048, SharedPortMemory),
+    ],
+)
+def test_blocks_go_side_by_side_only_where_they_hold_enough(pixels, block_bytes, kind):
+    assert type(pixel_memory(pixel_format=RGB, tag=1, **in_blocks(pixels, 14, block_bytes))) is kind
 
 
 @pytest.mark.parametrize(
@@ -102,8 +116,8 @@ def test_blocks_go_side_by_side_only_where_they_hold_enough(pixels, kind):
     ],
 )
 def test_the_size_of_the_ram(pixels, colours, block_rams, width, depth):
-    size = {"pixels": pixels, "block_rams": block_rams}
-    memory = pixel_memory(pixel_format=PixelFormat(colours), tag=1, spram=PlainRam, **size)
+    size = in_blocks(pixels, block_rams) if block_rams else in_spram(pixels)
+    memory = pixel_memory(pixel_format=PixelFormat(colours), tag=1, **size)
     assert re.findall(r"memory (width \d+ size \d+)", rtlil.convert(memory)) == [
         f"width {width} size {depth}"
     ]

@@ -17,7 +17,8 @@ both_memories = pytest.mark.parametrize("block_rams", [None, 3], ids=["SPRAM", "
 
 class StoreBench(StageBench):
     def __init__(self, block_rams=None, *, third_slot_leds=LEDS, **options):
-        memory = partial(pixel_memory, block_rams=block_rams, spram=PlainRam)
+        spram = None if block_rams else PlainRam
+        memory = partial(pixel_memory, spram=spram, block_rams=block_rams, block_bytes=512)
         self.store = FrameStore(
             total_leds=LEDS,
             third_slot_leds=third_slot_leds,

@@ -2,7 +2,8 @@ import struct
 
 import pytest
 
-from pixelwire.gateware.controller.input.status import Status, status_block_rams
+from pixelwire.gateware.common.block_ram import BLOCK_4K, BLOCK_18K
+from pixelwire.gateware.controller.input.status import Status, description_room, status_block_rams
 from support.rig import QUERY
 from support.stages import StageBench, pulse
 
@@ -90,4 +91,9 @@ def test_a_query_does_not_count_as_the_start_of_the_next():
     [(24, False, 2), (24, True, 3), (25, True, 4), (49, True, 4), (50, True, 5), (160, True, 9)],
 )
 def test_long_entries_take_a_block_more_for_every_25_chains(chains, long_entries, blocks):
-    assert status_block_rams(chains, long_entries=long_entries) == blocks
+    room = description_room(chains, long_entries=long_entries)
+    assert [status_block_rams(BLOCK_4K, room + more) for more in (0, 1)] == [blocks, blocks + 1]
+
+
+def test_a_large_block_holds_1024_bytes_with_the_counts():
+    assert [status_block_rams(BLOCK_18K, size) for size in (1012, 1013)] == [1, 2]

@@ -1,0 +1,1 @@
+"""The controller's clock from a board's oscillator, with a file for each family's PLL."""

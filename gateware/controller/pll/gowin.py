@@ -1,0 +1,53 @@
+"""The PLL of Gowin's GW1N and GW2A, with its limits as Apicula's packer has them."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from amaranth.hdl import Const, Instance, IOValue, Value
+
+from ..ticks import CLOCK
+from .clock import MHZ, Pll, Setting
+
+_VCO_DIVIDERS = (2, 4, 8, 16, 32, 48, 64, 80, 96, 112, 128)
+_MOST_CLKOUT = 400 * MHZ  # on the slowest die
+_UNUSED_INPUTS = {"RESET": 1, "RESET_P": 1, "CLKFB": 1, "FBDSEL": 6, "IDSEL": 6, "ODSEL": 6}
+_UNUSED_INPUTS |= {"PSDA": 4, "DUTYDA": 4, "FDLY": 4}
+
+
+class GowinPll(Pll):
+    """The clock is CLKOUTD, an even fraction of CLKOUT.
+
+    CLKOUT itself could make 24 MHz of 27, but only with the phase detector at the very end of its
+    range, and it cannot make it of 25 or 50.
+    """
+
+    inputs = detectors = (3, 400)
+
+    def __init__(self, *, die: str, vcos: tuple[int, int]) -> None:
+        self._die, self.vcos = die, vcos
+
+    def settings(self, oscillator: Fraction) -> Iterator[Setting]:
+        for divider, detector in self.references(oscillator, 64):
+            for feedback in range(1, min(64, _MOST_CLKOUT // detector) + 1):
+                clkout = detector * feedback
+                last_divider = 2 * max(round(clkout / CLOCK / 2), 1)
+                for vco_divider in _VCO_DIVIDERS:
+                    parameters = {"IDIV_SEL": divider - 1, "FBDIV_SEL": feedback - 1}
+                    parameters |= {"ODIV_SEL": vco_divider, "DYN_SDIV_SEL": last_divider}
+                    yield Setting(parameters, detector, clkout * vco_divider, clkout / last_divider)
+
+    def cell(
+        self, oscillator: Fraction, source: Value | IOValue, clock: Value, locked: Value
+    ) -> Instance:
+        has_regulator = self._die == "GW1NS-4"
+        return Instance(
+            "PLLVR" if has_regulator else "rPLL",
+            *(("p", name, value) for name, value in self.solve(oscillator).parameters.items()),
+            *(("i", name, Const(0, width)) for name, width in _UNUSED_INPUTS.items()),
+            *[("i", "VREN", 1)] * has_regulator,
+            p_DEVICE=self._die,
+            p_FCLKIN=f"{float(oscillator / MHZ):g}",
+            i_CLKIN=source,
+            o_CLKOUTD=clock,
+            o_LOCK=locked,
+        )

@@ -1,0 +1,28 @@
+"""What an FPGA has, as far as the controller's design depends on it."""
+
+from dataclasses import dataclass
+
+from ..common.block_ram import BLOCK_4K, BlockRam
+from .frames.spram import SPRAM_BYTES
+from .pll.clock import Pll
+from .pll.ice40 import Ice40Pll
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """`block_rams` counts RAMs like `block`. With `spram_bytes`, frames need none of those.
+
+    `multipliers` says that there are enough hard ones for the current limit, which is otherwise
+    slower.
+    """
+
+    block: BlockRam
+    block_rams: int
+    spram_bytes: int = 0
+    multipliers: bool
+    pll: Pll
+
+
+UP5K = Target(
+    block=BLOCK_4K, block_rams=30, spram_bytes=SPRAM_BYTES, multipliers=True, pll=Ice40Pll()
+)

@@ -1,0 +1,72 @@
+"""List the boards, with their pins and how many LEDs they hold."""
+
+import argparse
+import textwrap
+from dataclasses import replace
+from typing import Any
+
+from pixelwire.sim.wording import table
+
+from ..boards import BOARDS
+from ..config.pins import Wishes
+from ..config.settings import load
+from .common import Result
+
+_PINS = "Each pin is given as its header's, and the FPGA's. Chains take them in this order."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "board", nargs="?", metavar="BOARD", help="one to show, or a .toml file to check"
+    )
+
+
+def _json(name: str) -> dict[str, Any]:
+    config = load(board=name)
+    board, d = config.board, config.design
+    direct, fanned = Wishes(config.board_name, board, None, None).most_chains
+    rgbw = replace(d, chains=(replace(d.chains[0], leds=1, order="GRBW"),))
+    return {
+        "name": config.board_name,
+        "part": board.fpga.part,
+        "extra": board.fpga.extra or None,
+        "installed": board.fpga.has_tools,
+        "default_chains": len(d.chains),
+        "default_leds": d.chains[0].leds,
+        "most_chains": direct,
+        "most_fanout_chains": fanned,
+        "most_rgb_leds": d.capacity,
+        "most_rgbw_leds": rgbw.capacity,
+        "most_baud": board.most_baud,
+        "pins": board.pins,
+        "notes": list(board.notes),
+    }
+
+
+def _row(board: dict[str, Any]) -> list[object]:
+    extra = f"[{board['extra']}]{', not installed' * (not board['installed'])}"
+    return [
+        board["name"],
+        board["part"],
+        f"{board['default_chains']} x {board['default_leds']}",
+        *(board[f"most_{key}"] for key in ("chains", "fanout_chains", "rgb_leds", "baud")),
+        extra if board["extra"] else "",
+    ]
+
+
+def _pins(board: dict[str, Any]) -> str:
+    pins = "  ".join(f"{name}={pin}" for name, pin in board["pins"].items())
+    lines = textwrap.wrap(pins, 98, break_on_hyphens=False)
+    return "\n  ".join([board["name"], *lines])
+
+
+def run(args: argparse.Namespace) -> Result:
+    boards = [_json(name) for name in ([args.board] if args.board else BOARDS)]
+    head = ["board", "FPGA", "default", "chains", "with fan-out", "RGB LEDs", "baud", "extra"]
+    parts = [table([head, *map(_row, boards)]), _PINS, *map(_pins, boards)]
+    if args.board:
+        parts += boards[0]["notes"]
+        if not boards[0]["installed"]:
+            extra = boards[0]["extra"]
+            parts.append(f"To check its pins, and to build, run: pip install -e '.[{extra}]'")
+    return Result({"boards": boards}, "\n\n".join(parts))

@@ -1,0 +1,68 @@
+"""Checks a board file's pins against each other, and against its FPGA's package."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from pixelwire.gateware.units import InputError
+
+from ..pinout import Pad, Pinout
+from ..toolchain.families.fpga import Fpga, Site
+
+
+def check_pinout(fpga: Fpga, pinout: Pinout, others: Iterable[Pad]) -> dict[str, Site]:
+    """Returns each output's site, by its name. `others` are the board's unused pads.
+
+    Without the family's tools, the package is unknown. Nothing can be built then either.
+    """
+    first_use: dict[str, str] = {}
+    for use, pad in pinout.uses():
+        if pad.pin in first_use:
+            both = f"{first_use[pad.pin]} and {use}"
+            raise InputError(f"pin {pad.pin} is used twice, by {both}; leave it to one of them")
+        first_use[pad.pin] = use
+    if not fpga.has_tools:
+        return dict.fromkeys(pinout.outputs, Site())
+    sites = fpga.sites()
+    for use, pad in pinout.uses():
+        if pad.pin not in sites:
+            raise InputError(
+                f"{use} is on pin {pad.pin}, which is no input or output of the {fpga.part}; "
+                "check the part, and use the FPGA's own name for the pin, not the header's"
+            )
+        if fault := _fault(use, pad, sites[pad.pin]):
+            raise InputError(f"{use} is on pin {pad.pin}, which {fault}; use another pin")
+    _check_banks(fpga, sites, pinout, others)
+    return {name: sites[pin] for name, pin in pinout.outputs.items()}
+
+
+def _fault(use: str, pad: Pad, site: Site) -> str | None:
+    if site.reserved:
+        return f"the FPGA needs as {site.reserved}, to be flashed"
+    is_input = use in ("oscillator", "rx", "button")
+    if site.open_drain and not (is_input or pad.active_low):
+        return "can only pull low, for a lamp that is active low"
+    if site.pll_pad and is_input and use != "oscillator":
+        return "can be an input only for the oscillator, as it is the PLL's"
+    if site.unclocked and use == "rx":
+        return "has no clock in its pad to sample it"
+    return None
+
+
+def _check_banks(fpga: Fpga, sites: dict[str, Site], pinout: Pinout, others: Iterable[Pad]) -> None:
+    """All the pins of a bank have one supply."""
+    known: dict[int | None, tuple[Fraction, str]] = {
+        sites[pad.pin].bank: (pad.volts, "in the platform") for pad in others if pad.pin in sites
+    }
+    known |= {s.bank: (s.volts, f"in any {fpga.part}") for s in sites.values() if s.volts}
+    # A voltage that was written out is likelier to be right than the usual one, so it goes first.
+    for use, pad in sorted(pinout.uses(), key=lambda each: each[1].volts):
+        if (bank := sites[pad.pin].bank) is None:
+            continue
+        volts, witness = known.setdefault(bank, (pad.volts, f"for {use}"))
+        if volts != pad.volts:
+            has_volts = not use.startswith(("output", "pull_up"))
+            fix = f"give it volts = {float(volts)}" if has_volts else "use a pin of a 3.3 V bank"
+            raise InputError(
+                f"{use} is {float(pad.volts)} V, but its pin {pad.pin} is in bank {bank}, which is "
+                f"{float(volts)} V {witness}; {fix}"
+            )

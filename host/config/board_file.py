@@ -1,0 +1,234 @@
+"""Boards as the command line and TOML files name or describe them."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD, MOST_TOTAL_LEDS
+from pixelwire.gateware.units import InputError, choice, flag, hertz, volts, whole
+
+from ..boards import BOARDS, SMALL_FANOUT_CHAINS, Board, openfpgaloader, wired_board
+from ..files import read_toml
+from ..pinout import Pad, Pinout
+from ..toolchain.families.fpga import USUAL_VOLTS, Fpga, Site
+from ..toolchain.families.parts import fpga_named
+from .board_checks import check_pinout
+from .board_platforms import KnownPlatform
+from .tables import about, check_format, checked_table
+
+_INDICATORS = ("activity", "error", "button")
+_KEYS = (
+    *("format", "platform", "part", "device", "oscillator", "serial", "outputs", *_INDICATORS),
+    *("pull_up", "buffered", "loader", "notes"),
+)
+_TABLES = {
+    "oscillator": ("pin", "frequency", "volts"),
+    "serial": ("rx", "tx", "volts", "usb", "most_baud"),
+    "loader": ("board", "cable"),
+    **dict.fromkeys(_INDICATORS, ("pin", "active", "volts")),
+}
+_EXAMPLES = {
+    "part": '"iCE40UP5K-SG48"',
+    "oscillator": '{ pin = 35, frequency = "12MHz" }',
+    "serial": "{ rx = 6, tx = 9 }",
+    "outputs": "{ left = [2, 3, 4] }",
+    "loader": '{ board = "ulx3s" }',
+    **dict.fromkeys(_INDICATORS, '{ pin = 11, active = "low" }'),
+}
+_VOLTS = tuple(map(Fraction, ("1.2", "1.5", "1.8", "2.5", "3.3")))
+_USUAL_MOST_BAUD = 2_000_000  # what nearly any USB serial adapter takes
+
+
+def is_board_file(name: object) -> bool:
+    return isinstance(name, str) and name.lower().endswith(".toml")
+
+
+def find_board(value: Any, folder: Path = Path()) -> tuple[str, Board]:
+    """The name that a board tells in its status, and the board. A file is sought from `folder`."""
+    if not is_board_file(value):
+        try:
+            name = choice(value, "board", BOARDS)
+        except InputError as error:
+            raise InputError(f"{error}, or name a board's .toml file") from None
+        return name, BOARDS[name]
+    path = folder / value
+    if not value.isprintable() or not path.is_file():
+        raise InputError(f"the board's file {str(path)!r} is not there; check the path")
+    document = read_toml(path)
+    with about(str(path)):
+        return path.name, board_from(document)
+
+
+def board_from(document: dict[str, Any]) -> Board:
+    check_format(document)
+    if {"board", "chain"} & {key.lower() for key in document}:
+        raise InputError("this is a configuration, not a board; give it without --board")
+    given = checked_table(document, _KEYS)
+    for key in _TABLES.keys() & given.keys():
+        given[key] = _table(given[key], key)
+    platform = KnownPlatform(given["platform"]) if "platform" in given else None
+    if platform:
+        given = platform.with_defaults(given)
+    device = _text(given["device"], "device") if "device" in given else None
+    fpga = fpga_named(_text(_needed(given, "part"), "part"), device)
+    pinout = _pinout(given, platform)
+    fpga.target.pll.solve(pinout.frequency)
+    sites = check_pinout(fpga, pinout, platform.pads if platform else [])
+    return wired_board(fpga, pinout, **_sizes(fpga, pinout), **_others(given, sites))
+
+
+def _table(value: object, key: str) -> dict[str, Any] | None:
+    if value is False and key in _INDICATORS:
+        return None
+    if not isinstance(value, dict):
+        raise InputError(f"{key} is {value!r}; write it like {key} = {_EXAMPLES[key]}")
+    with about(key):
+        return checked_table(value, _TABLES[key])
+
+
+def _needed(given: dict[str, Any], key: str, *inner: str) -> Any:
+    """The value of `key`, which if it is a table must have the keys `inner`."""
+    lacking = [key] if key not in given else [f"{key}.{k}" for k in inner if k not in given[key]]
+    if lacking:
+        raise InputError(f"{lacking[0]} is missing; write it like {key} = {_EXAMPLES[key]}")
+    return given[key]
+
+
+def _text(value: object, what: str) -> str:
+    if not isinstance(value, str) or not value.isprintable():
+        raise InputError(f"{what} is {value!r}; write one line of text, in quotes")
+    return value.strip()
+
+
+def _word(value: object, what: str, pattern: str, example: str) -> str:
+    """Such words reach the tools' files and command lines, so nothing else may be in them."""
+    word = str(value).strip()
+    if type(value) not in (int, str) or not re.fullmatch(pattern, word, re.A | re.I):
+        raise InputError(f"{what} is {value!r}; write it like {example}")
+    return word
+
+
+def _pin(value: object, what: str) -> str:
+    return _word(
+        value, what, r"[a-z]{0,2}\d{1,3}", 'the FPGA\'s data sheet does: 35, or "G2"'
+    ).upper()
+
+
+def _volts(table: dict[str, Any]) -> Fraction:
+    if (level := volts(table.get("volts", USUAL_VOLTS), "volts")) not in _VOLTS:
+        choices = ", ".join(f"{float(each)}" for each in _VOLTS)
+        raise InputError(f"volts is {table['volts']!r}; an FPGA's pin takes one of {choices}")
+    return level
+
+
+def _pinout(given: dict[str, Any], platform: KnownPlatform | None) -> Pinout:
+    oscillator = _needed(given, "oscillator", "pin", "frequency")
+    serial = _needed(given, "serial", "rx", "tx")
+    pads: dict[str, Any] = {}
+    with about("oscillator"):
+        pads["oscillator"] = Pad(_pin(oscillator["pin"], "pin"), _volts(oscillator))
+        frequency = hertz(oscillator["frequency"], "frequency")
+    with about("serial"):
+        pads |= {key: Pad(_pin(serial[key], key), _volts(serial)) for key in ("rx", "tx")}
+    for key in _INDICATORS:
+        if given.get(key) is not None:
+            table = _needed(given, key, "pin", "active")
+            with about(key):
+                is_low = choice(table["active"], "active", ("low", "high")) == "low"
+                pads[key] = Pad(_pin(table["pin"], "pin"), _volts(table), is_low)
+    pulled = tuple(Pad(_pin(pin, "pull_up")) for pin in _listed(given.get("pull_up", [])))
+    headers = _headers(_needed(given, "outputs"), platform)
+    return Pinout(frequency=frequency, headers=headers, pull_up=pulled, **pads)
+
+
+def _listed(value: object) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _headers(value: object, platform: KnownPlatform | None) -> dict[str, dict[str, str]]:
+    if not isinstance(value, dict) or not value:
+        raise InputError(f"outputs is {value!r}; write it like outputs = {_EXAMPLES['outputs']}")
+    if misplaced := [key for key in value if key.lower() in (*_KEYS, "volts")]:
+        fix = "every output must be 3.3 V" if misplaced[0] == "volts" else "move it above [outputs]"
+        raise InputError(f"{misplaced[0]} is no header; {fix}")
+    headers = {}
+    for name, pins in _by_label(value.items(), "a header's name").items():
+        with about(f"outputs.{name}"):
+            named = _by_label(_header_pins(pins, platform), "a pin's name")
+            if not named:
+                raise InputError("there is no pin; list some, or remove the header")
+            headers[name] = {label: _pin(pin, f"pin {label}") for label, pin in named.items()}
+    return headers
+
+
+def _header_pins(value: object, platform: KnownPlatform | None) -> Iterable[tuple[object, object]]:
+    """Each pin's name on the header, and on the FPGA."""
+    if isinstance(value, list):
+        return [(_pin(pin, "a pin"), pin) for pin in value]
+    if not isinstance(value, dict):
+        raise InputError(
+            f'it is {value!r}; write a list like [2, 3], or a table like {{ 1 = "F3" }}'
+        )
+    keys = {key.lower() for key in value}
+    if "volts" in keys:
+        raise InputError("remove volts: every output must be 3.3 V, before any buffer")
+    if "connector" not in keys:
+        return value.items()
+    if not platform:
+        raise InputError("connector needs a platform; name one, or list the FPGA's pins")
+    table = checked_table(value, ("connector", "pins"))
+    pins = platform.connector(table["connector"])
+    wanted = [choice(str(name), "pin", pins) for name in _listed(table.get("pins", [*pins]))]
+    return [(name, pins[name]) for name in wanted]
+
+
+def _by_label(items: Iterable[tuple[object, object]], what: str) -> dict[str, object]:
+    labelled: dict[str, object] = {}
+    for name, item in items:
+        label = _word(name, what, r"[\w+-]{1,12}", "j1, in up to 12 letters and digits").lower()
+        if label in labelled:
+            raise InputError(f"{name} is there twice; keep one")
+        labelled[label] = item
+    return labelled
+
+
+def _sizes(fpga: Fpga, pinout: Pinout) -> dict[str, int]:
+    """The default chains are as long as memory allows, up to these."""
+    return {
+        "chains": min(len(pinout.outputs), 4 if fpga.is_small else 16),
+        "leds": 1024,
+        "most_leds": MOST_TOTAL_LEDS,
+        "fanout_chains": SMALL_FANOUT_CHAINS if fpga.is_small else MOST_CHAINS_A_BOARD,
+    }
+
+
+def _others(given: dict[str, Any], sites: dict[str, Site]) -> dict[str, Any]:
+    serial, arguments = given["serial"], []
+    with about("loader"):
+        for key, option in (("board", "-b"), ("cable", "-c")):
+            if key in (loader := given.get("loader", {})):
+                arguments += [
+                    option,
+                    _word(loader[key], key, r"\w[\w.-]{0,39}", "openFPGALoader does"),
+                ]
+    with about("serial"):
+        usb = "usb" in serial and _word(
+            serial["usb"], "usb", r"[\da-f]{4}:[\da-f]{4}", '"0403:6010"'
+        )
+        baud = round(hertz(serial.get("most_baud", _USUAL_MOST_BAUD), "most_baud"))
+        whole(baud, "most_baud", 115_200, 12_000_000)
+    buffered = flag(given.get("buffered", False), "buffered")
+    return {
+        "flashers": openfpgaloader(*arguments) if arguments else (),
+        "notes": tuple(_text(note, "a note") for note in _listed(given.get("notes", []))),
+        "usb_id": (usb or "").lower(),
+        "most_baud": baud,
+        "output_only": {
+            label: "its outputs are buffered" if buffered else "the PLL takes that pin's input"
+            for label, site in sites.items()
+            if buffered or site.pll_pad
+        },
+        "unclocked": tuple(label for label, site in sites.items() if site.unclocked),
+    }

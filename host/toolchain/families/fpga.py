@@ -1,0 +1,116 @@
+"""What every family's file provides."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from fractions import Fraction
+from importlib.util import find_spec
+from pathlib import Path
+from typing import ClassVar, Literal, NamedTuple
+
+from amaranth.build import Platform
+
+from pixelwire.gateware.controller.target import Target
+from pixelwire.gateware.units import InputError
+from pixelwire.sim.tools import run_yosys, run_yowasp, yosys_data
+
+USUAL_VOLTS = Fraction("3.3")
+Pull = Literal["up", "down", "none"]
+
+
+class Site(NamedTuple):
+    """What is known of one of a package's pins."""
+
+    bank: int | None = None
+    volts: Fraction | None = None  # if the part itself fixes its bank's
+    reserved: str = ""  # the job that keeps it from any other
+    open_drain: bool = False
+    unclocked: bool = False  # it is cut off from the clock network, both ways
+    pll_pad: bool = False  # the only PLL takes its input, which can then serve only an oscillator
+
+
+class Fpga(ABC):
+    """One part, like iCE40UP5K-SG48. Making one needs none of its tools."""
+
+    part: str
+    target: Target
+    synth: str  # Yosys's command
+    tools: ClassVar[str]  # the Python package with its nextpnr
+    extra: ClassVar[str]  # the extra of Pixelwire's that installs that package, if any
+    nextpnr: ClassVar[str]
+    constraints: ClassVar[str]
+    bitstream: ClassVar[str]
+    # nextpnr's names for what may run out, and ours. The logic cells and block RAMs come first.
+    resources: ClassVar[Mapping[str, str]]
+    # Whether a pad's DDR register is later than its plain one.
+    ddr_is_late: ClassVar[bool] = True
+    is_small = False  # too small for all the chains that fan-out allows
+
+    @property
+    def has_tools(self) -> bool:
+        return find_spec(self.tools) is not None
+
+    def check_tools(self) -> None:
+        if not self.has_tools:
+            raise InputError(
+                f"the {self.part} needs the tools in pixelwire[{self.extra}]; in the checkout, "
+                f"run: pip install -e '.[{self.extra}]'"
+            )
+
+    def run(self, tool: str, *args: str, cwd: Path) -> str:
+        return run_yowasp(self.tools, tool, *args, cwd=cwd)
+
+    def synthesize(self, folder: Path, source: str, top: str, *options: str) -> None:
+        """Writes top.json from the Verilog or RTLIL file `source`. `options` go to synth_*."""
+        read = "read_rtlil" if source.endswith(".il") else "read_verilog"
+        synth = " ".join([self.synth, *options, "-top", top])
+        script = [f"{read} {source}", f"{synth} -run :map_ram", self.map_rams(folder)]
+        script.append(f"{synth} -run map_ram: -json top.json")
+        run_yosys("-q", "-l", "yosys.log", "-p", "; ".join(script), cwd=folder)
+
+    @abstractmethod
+    def map_rams(self, folder: Path) -> str:
+        """Yosys's commands for the memories that `synth` would map badly."""
+
+    @abstractmethod
+    def controller_options(self, *, fanout: bool) -> list[str]:
+        """For `synthesize`."""
+
+    @abstractmethod
+    def bare_platform(self) -> type[Platform]:
+        """Amaranth's platform for this part, with no resources or connectors yet."""
+
+    @abstractmethod
+    def attributes(self, volts: Fraction = USUAL_VOLTS, pull: Pull = "none") -> dict[str, object]:
+        """Those of a pin's resource."""
+
+    @abstractmethod
+    def sites(self) -> dict[str, Site]:
+        """By the pins' names, from the tools' own database."""
+
+    @abstractmethod
+    def device_arguments(self) -> list[str]:
+        """Those that name this part to nextpnr."""
+
+    @abstractmethod
+    def board_arguments(self, folder: Path) -> list[str]:
+        """nextpnr's others, for a controller whose `constraints` are in `folder`."""
+
+    @abstractmethod
+    def pack(self, folder: Path) -> None:
+        """Makes `bitstream` from nextpnr's output."""
+
+
+def fewest_frame_rams(library: str, folder: Path) -> str:
+    """For `map_rams`. Yosys would spend more blocks than the frames need, to save multiplexers.
+
+    The frames may have been given all that there are, so this makes a block, and the logic that
+    could replace it, a hundred times as dear.
+    """
+    rams = (yosys_data() / library).read_text()
+    (folder / "rams.txt").write_text(re.sub(r"(cost \d+);", r"\g<1>00;", rams))
+    return "memory_libmap -lib rams.txt -logic-cost-ram 100 c:*frame_bytes"
+
+
+def lvcmos(volts: Fraction) -> str:
+    return f"LVCMOS{volts * 10}"

@@ -1,0 +1,274 @@
+"""Boards that a user describes in a file."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from pixelwire.gateware import InputError
+from pixelwire.host.config.board_file import board_from
+from pixelwire.host.config.settings import from_settings, load
+from pixelwire.host.programs import link_flags, link_rates
+from pixelwire.host.toolchain import bitstream
+from pixelwire.host.toolchain.families.fpga import Fpga
+from pixelwire.host.toolchain.families.parts import fpga_named, part_of
+from support.extras import need_extra
+
+EXAMPLES = Path(__file__).parents[3] / "examples/boards"
+UP5K = """
+part = "iCE40UP5K-SG48"
+oscillator = { pin = 20, frequency = "12MHz" }
+serial = { rx = 15, tx = 14 }
+outputs = { a = [2, 3, 4, 35] }
+"""
+ECP5 = """
+part = "LFE5U-45F-6BG381C"
+oscillator = { pin = "G2", frequency = "25MHz" }
+serial = { rx = "M1", tx = "L4" }
+outputs = { j1 = { 1 = "B11", 2 = "C11" } }
+"""
+GOWIN = """
+part = "GW1NR-LV9QN88PC6/I5"
+device = "GW1NR-9C"
+oscillator = { pin = 52, frequency = "27MHz" }
+serial = { rx = 18, tx = 17 }
+outputs = { io = [25, 26, 35, 27] }
+"""
+
+
+def board(base, changes=""):
+    """A key that is changed to "" is left out."""
+    if base != UP5K and base:
+        need_extra("ecp5" if base == ECP5 else "gowin")
+    document = tomllib.loads(base) | tomllib.loads(changes)
+    return board_from({key: value for key, value in document.items() if value != ""})
+
+
+def constraints(path, tmp_path, monkeypatch, **flags):
+    """The pin of each port, and the text of the tools' input."""
+    monkeypatch.setattr(Fpga, "synthesize", lambda *args: None)
+    config = load(board=str(path), leds=1, **flags)
+    bitstream.prepare(config, tmp_path)
+    text = (tmp_path / config.board.fpga.constraints).read_text()
+    pins = re.findall(r'(?:set_io|LOCATE COMP) "?([^" ]+)"? (?:SITE ")?(\w+)', text)
+    return {name.replace("__io", ""): pin for name, pin in pins}, (tmp_path / "top.il").read_text()
+
+
+def test_the_upduino(tmp_path, monkeypatch):
+    pins, design = constraints(EXAMPLES / "upduino-v3.toml", tmp_path, monkeypatch, chains=31)
+    header = (
+        "23 25 26 27 32 35 31 37 34 43 36 42 38 28 10 12 21 13 19 18 11 9 6 44 4 3 48 45 47 46 2"
+    )
+    wanted = {"oscillator_0": "20", "uart_0__rx": "15", "uart_0__tx": "14", "pull_up_0": "16"}
+    assert pins == wanted | {f"chains_0[{n}]": pin for n, pin in enumerate(header.split())}
+    assert "SB_PLL40_CORE" in design  # as pin 20 is not the PLL's own
+
+
+@pytest.mark.parametrize(
+    ("version", "others", "ends"),
+    [
+        (
+            7,
+            {"uart_0__rx": "M13", "uart_0__tx": "P11"},
+            "F3 F1 G3 G2 H3 H5 A15 F16 A14 E13 B14 A13",
+        ),
+        (
+            8,
+            {"uart_0__rx": "R7", "uart_0__tx": "T6", "pull_up_0": "R6"},
+            "C4 D4 E4 D3 F5 E3 D16 E15 C16 B16 C15 B15",
+        ),
+    ],
+)
+def test_the_colorlight(version, others, ends, tmp_path, monkeypatch):
+    need_extra("ecp5")
+    path = EXAMPLES / f"colorlight-5a-75b-v{version}.toml"
+    pins, _ = constraints(path, tmp_path, monkeypatch, chains=48)
+    outputs = [pins.pop(f"chains_0[{n}]") for n in range(48)]
+    assert (pins, outputs[:6] + outputs[-6:]) == ({"oscillator_0": "P6"} | others, ends.split())
+    with pytest.raises(InputError, match=r"spi needs three input pins, .* outputs are buffered"):
+        from_settings({"spi": {"clock": "j1.1", "data": "j1.2", "select": "j1.3"}}, board=str(path))
+
+
+@pytest.mark.parametrize(
+    ("base", "changes", "words"),
+    [
+        (UP5K, 'part = ""', 'part is missing; write it like part = "iCE40UP5K-SG48"'),
+        (UP5K, 'part = "XC7A35T"', "use an iCE40, an ECP5 or a Gowin"),
+        (UP5K, 'part = "iCE40UP5K"', "write a device and its package"),
+        (UP5K, 'part = "iCE40LP384-QN32"', "with block RAM and a PLL are iCE40LP1K"),
+        (UP5K, 'part = "iCE40UP5K-TQ144"', "that device's packages are SG48, UWG30"),
+        (UP5K, 'part = "iCE40HX1K-VQ100"', "has no PLL in this package"),
+        (UP5K, 'part = "iCE40HX8K-TQ144"', "packages are BG121, CB132"),
+        (UP5K, 'device = "GW1N-9C"', "device is only for Gowin's parts"),
+        (UP5K, "oscillator = 20", "oscillator is 20; write it like oscillator = { pin"),
+        (UP5K, "oscillator = { pin = 20 }", "oscillator.frequency is missing"),
+        (UP5K, 'oscillator = { pin = 20, frequency = "25MHz" }', "nearest that it makes is 23.8"),
+        (UP5K, "oscillator = { pin = 20, frequency = 12 }", "oscillator of 12 Hz cannot give"),
+        (UP5K, "serial = { rx = 1, tx = 14 }", "rx is on pin 1, which is no input or output"),
+        (UP5K, "serial = { rx = 14, tx = 14 }", "pin 14 is used twice, by rx and tx"),
+        (UP5K, "serial = { rx = 15, tx = 14, volts = 5 }", "serial: volts is 5; an FPGA's pin"),
+        (UP5K, "serial = { rx = 15, tx = 14, usb = 'ftdi' }", 'write it like "0403:6010"'),
+        (UP5K, "serial = { rx = 15, tx = 14, most_baud = 9600 }", "from 115200 to 12000000"),
+        (UP5K, "serial = { rx = 15, tx = 14, baud = 1 }", "Did you mean 'most_baud'?"),
+        (UP5K, "serial = { rx = 35, tx = 14 }\noutputs.a = [2]", "only for the oscillator"),
+        (UP5K, "outputs.a = [2, 20]", "pin 20 is used twice, by oscillator and output a.20"),
+        (UP5K, "outputs.a = [2, 2]", "outputs.a: 2 is there twice"),
+        (UP5K, "outputs.a = [39]", "output a.39 is on pin 39, which can only pull low"),
+        (UP5K, "outputs.a = []", "there is no pin"),
+        (UP5K, "outputs = [2, 3]", "write it like outputs = { left = [2, 3, 4] }"),
+        (UP5K, "outputs.a = '2 3'", "write a list like [2, 3]"),
+        (UP5K, "outputs.a = [true]", "a pin is True"),
+        (UP5K, "outputs.a = { 1 = 2, volts = 1.8 }", "every output must be 3.3 V"),
+        (UP5K, "outputs.a = { connector = 'j0' }", "connector needs a platform"),
+        (UP5K, "outputs = { a = [2], buffered = true }", "move it above [outputs]"),
+        (UP5K, "activity = { pin = 11 }", "activity.active is missing"),
+        (UP5K, "error = { pin = 39, active = 'high' }", "for a lamp that is active low"),
+        (UP5K, "buffered = 'yes'", "use true or false"),
+        (UP5K, "format = 2", "upgrade it"),
+        (UP5K, "chain = []", "this is a configuration, not a board"),
+        # The file is data.
+        (UP5K, "platform = 'os.system'", "name a class in amaranth-boards"),
+        (UP5K, "platform = 'upduino_3'", "like UpduinoV3Platform"),
+        (UP5K, "platform = 'arty_a7_35'", "has no iCE40, ECP5 or Gowin FPGA"),
+        (UP5K, "loader.command = 'sh'", "unknown key 'command'"),
+        (UP5K, "loader.board = '--bulk-erase'", "loader: board is '--bulk-erase'"),
+        (UP5K, "loader.cable = 'a b'", "loader: cable is 'a b'"),
+        (UP5K, 'outputs.a = { 1 = "2\\nset_io x 3" }', "write it like the FPGA's data sheet"),
+        (UP5K, 'outputs."a b" = [2]', "a header's name is 'a b'"),
+        (UP5K, 'notes = ["\\u001b[2J"]', "write one line of text"),
+        (ECP5, 'part = "LFE5U-45F"', "write it as the chip is marked"),
+        (ECP5, 'part = "LFE5U-85F-6BG256C"', "packages are MG285, BG381, BG554, BG756"),
+        (ECP5, "outputs.a = ['A1']", "pin A1, which is no input or output of the LFE5U-45F"),
+        (
+            ECP5,
+            "activity = { pin = 'A10', active = 'low', volts = 2.5 }",
+            "j1.1 is 3.3 V, but its pin B11 is in bank 0, which is 2.5 V for activity; use a pin",
+        ),
+        (
+            GOWIN,
+            'device = ""',
+            'device is missing; for a GW1NR-LV9QN88PC6/I5, write device = "GW1NR-9C"',
+        ),
+        (GOWIN, 'part = "GW5A-LV25MG121NC1/I0"', "builds for the dies GW1N-1, "),
+        (GOWIN, 'part = "GW1NR-LV9QN89PC6/I5"', "do not know; try GW1NR-LV9QN88PC6/I5"),
+        (GOWIN, "outputs.a = [86]", "bank 3, which is 1.8 V in any GW1NR-LV9QN88PC6/I5; use a pin"),
+        (GOWIN, "error = { pin = 10, active = 'low' }", "give it volts = 1.8"),
+        (GOWIN, "button = { pin = 5, active = 'low', volts = 1.8 }", "needs as TMS"),
+        (GOWIN, "serial = { rx = 36, tx = 17 }", "no clock in its pad"),
+        ("", "platform = 'upduino_v3'\noutputs.a = [2]", "oscillator.pin is missing"),
+        (
+            "",
+            "platform = 'icebreaker'\noutputs.a.connector = 'pmod 5'",
+            "from: pmod0, pmod1, pmod2",
+        ),
+        ("", "platform = 'icebreaker'\noutputs.a = { connector = 'pmod0', pins = [5] }", "pin '5'"),
+    ],
+    ids=lambda value: {UP5K: "ice40", ECP5: "ecp5", GOWIN: "gowin"}.get(value, value[:30]),
+)
+def test_a_fault_is_told_with_its_fix(base, changes, words):
+    with pytest.raises(InputError) as refusal:
+        board(base, changes)
+    assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("part", "arguments", "blocks"),
+    [
+        ("ice40up5k-sg48itr", "--up5k --package sg48", 30),
+        ("iCE40HX4K-TQ144", "--hx4k --package tq144", 20),
+        ("iCE5LP4K-SG48", "--u4k --package sg48", 20),
+        ("LFE5U-12F-8MG285I", "--12k --package CSFBGA285 --speed 8", 32),
+        ("lfe5um5g-45f-8bg381c", "--um5g-45k --package CABGA381 --speed 8", 108),
+        ("GW1NSR-LV4CQN48PC6/I5", "--device GW1NSR-LV4CQN48PC6/I5 --vopt family=GW1NS-4", 10),
+        (
+            "GW2AR-LV18QN88C8/I7 GW2AR-18C",
+            "--device GW2AR-LV18QN88C8/I7 --vopt family=GW2A-18C",
+            46,
+        ),
+        ("GW1N-LV9QN48C6/I5 gw1n-9", "--device GW1N-LV9QN48C6/I5 --vopt family=GW1N-9", 26),
+    ],
+)
+def test_parts_as_their_makers_write_them(part, arguments, blocks):
+    fpga = fpga_named(*part.split())
+    assert (fpga.device_arguments(), fpga.target.block_rams) == (arguments.split(), blocks)
+    assert fpga_named(*part_of(fpga.bare_platform())).device_arguments() == arguments.split()
+
+
+def test_a_platform_gives_what_the_file_leaves_out():
+    changes = "serial.tx = 4\nerror = false\noutputs.b.connector = 'pmod 1'"
+    made = board("", f"platform = 'ICEBreakerPlatform'\n{changes}")
+    pins = {(each.name, each.number): str(each.ios) for each in made.platform.resources}
+    assert ("pins i 6" in pins["uart", 0], "pins o 4" in pins["uart", 0]) == (True, True)
+    assert ("pins-n o 11" in pins["led", 0], "pins-n i 10" in pins["button", 0]) == (True, True)
+    assert (made.error_led, made.pins["b.1"], len(made.pins)) == (None, "43", 8)
+
+
+def test_the_tang_nano_s_platform_has_its_lamps_put_right():
+    need_extra("gowin")
+    made = board("", "platform = 'tang_nano_9k'\noutputs.io = [25]")
+    standards = {
+        each.attrs["IO_TYPE"] for each in made.platform.resources if each.name in ("led", "button")
+    }
+    assert standards == {"LVCMOS18"}
+
+
+def test_a_platform_knows_a_bank_s_voltage_from_its_other_pins():
+    need_extra("ecp5")
+    lines = "platform = 'orangecrab_r0_2'\nserial = { rx = 'N17', tx = 'M18' }\nbutton = false\n"
+    with pytest.raises(InputError, match=r"which is 1\.35 V in the platform"):
+        board("", lines + "outputs.a = ['C4']")
+
+
+def test_pins_that_cannot_do_everything(tmp_path):
+    (path := tmp_path / "up5k.toml").write_text(UP5K)
+    spi = {"clock": "a.2", "data": "a.3", "select": "a.35"}
+    with pytest.raises(InputError, match=r"a\.35 is no input, as the PLL takes"):
+        from_settings({"spi": spi}, board=str(path), chains=1)
+    assert board(GOWIN).unclocked == ("io.35",)
+
+
+def test_a_configuration_s_board_is_sought_beside_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("site/boards").mkdir(parents=True)
+    Path("site/boards/Mine.TOML").write_text(UP5K)
+    Path("site/lights.toml").write_text("board = 'boards/Mine.TOML'")
+    config = load(Path("site/lights.toml"))
+    assert (config.summary()["board"], config.pins) == ("Mine.TOML", ("a.2", "a.3", "a.4", "a.35"))
+    with pytest.raises(InputError, match="is not there"):
+        load(Path("site/lights.toml"), board="boards/Mine.TOML")
+    assert load(Path("site/lights.toml"), board="site/boards/Mine.TOML").pins == config.pins
+
+
+@pytest.mark.parametrize(
+    ("serial", "flags", "rates"),
+    [
+        ("", " --port PORT --baud 2000000", [2000000]),
+        (", most_baud = 921600", " --port PORT --baud 921600", [921600]),
+        (", most_baud = '3M', usb = '0403:6010'", " --baud 3000000", [2000000, 3000000]),
+    ],
+)
+def test_the_advice_follows_the_serial_port(serial, flags, rates, tmp_path):
+    (path := tmp_path / "up5k.toml").write_text(UP5K.replace("tx = 14", f"tx = 14{serial}"))
+    config = load(board=str(path))
+    assert (link_flags(config), [*link_rates(config)]) == (flags, [f"{n} baud" for n in rates])
+
+
+def test_flashing_needs_a_loader_and_says_so_before_the_build(cli):
+    Path("up5k.toml").write_text(UP5K)
+    result = cli("build", "--board", "up5k.toml", "--flash")
+    assert (result.code, "--flash needs a line like loader" in result.err) == (2, True)
+    assert not Path("out").exists()
+    loader = board(UP5K, "loader = { board = 'colorlight', cable = 'ft232' }").flashers[0]
+    assert loader == ("openFPGALoader", "-b", "colorlight", "-c", "ft232", "-f", "--verify")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "chains"), [("upduino-v3", 31), ("colorlight-5a-75b-v7", 48)])
+def test_the_examples_build(name, chains, cli):
+    need_extra("ecp5")
+    result = cli("build", "--board", EXAMPLES / f"{name}.toml", "--chains", chains, "--leds", 64)
+    assert result.code == 0
+    last = "right.2 +2 " if chains == 31 else "j8.7 +A13 "
+    assert re.search(rf"{chains - 1} +{last}", result.out)
+    assert tomllib.loads((EXAMPLES / f"{name}.toml").read_text())["notes"][0] in result.out
