@@ -99,14 +99,18 @@ def verilator(folder, *sources):
     subprocess.run(["obj_dir/Vbench"], cwd=folder, check=True)
 
 
-def play(simulator, folder, data, *, rx, high=(), watch, milliseconds):
-    """Sends `data` to the pin `rx` at 12 Mbaud, and returns a waveform for each pin in `watch`."""
+def play(simulator, folder, data, *, rx, high=(), spi=(), watch, milliseconds):
+    """Sends `data` to the pin `rx` at 12 Mbaud, and returns a waveform for each pin in `watch`.
+
+    With the pins of `spi`, which are clock, data and select, it goes to those at 30 MHz instead.
+    """
     ports = [f".pin_{rx}(rx)", *(f".pin_{pin}(1'b1)" for pin in high)]
+    ports += [f".pin_{pin}({net})" for pin, net in zip(spi, ("sck", "mosi", "cs_n"), strict=False)]
     ports += [f".pin_{pin}(pins[{n}])" for n, pin in enumerate(watch)]
     (folder / "ports.vh").write_text(", ".join(ports))
     (folder / "bytes.hex").write_text(data.hex("\n") + "\n")
     sizes = [f"-DPINS={len(watch)}", f"-DBYTES={len(data)}", f"-DMILLISECONDS={milliseconds}"]
-    simulator(folder, *sizes, _BENCH, "chip.v")
+    simulator(folder, *sizes, *["-DSPI"] * bool(spi), _BENCH, "chip.v")
 
     log = [line.split() for line in (folder / "pins.txt").read_text().splitlines()]
     assert set("".join(levels for _, levels in log)) == {"0", "1"}, "a pin is unknown"

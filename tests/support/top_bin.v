@@ -1,4 +1,4 @@
-// Plays bytes.hex into an unpacked bitstream at 12 Mbaud, and logs the pins that ports.vh names.
+// Plays bytes.hex into an unpacked bitstream at 12 Mbaud or over SPI, and logs the pins that ports.vh names.
 `timescale 1ns / 1ps
 
 // Yosys has no model of the PLL. This one runs at what the bitstream's dividers make of 12 MHz.
@@ -10,7 +10,7 @@ module bench_pll #(parameter DIVR = 0, DIVF = 0, DIVQ = 0) (output reg LOCK, PLL
 endmodule
 
 module bench;
-    reg rx = 1;
+    reg rx = 1, sck = 0, mosi = 0, cs_n = 1;
     wire [`PINS-1:0] pins;
     chip board (
         `include "ports.vh"
@@ -27,8 +27,17 @@ module bench;
         #100 $fdisplay(log, "%0.3f %b", $realtime, pins);
         #49_907;
         for (n = 0; n < `BYTES; n = n + 1) begin
+`ifdef SPI
+            cs_n = 0;
+            for (place = 7; place >= 0; place = place - 1) begin
+                mosi = bytes[n][place];
+                #16.667 sck = 1;
+                #16.667 sck = 0;
+            end
+`else
             symbol = {1'b1, bytes[n], 1'b0};
             for (place = 0; place < 10; place = place + 1) #83.333 rx = symbol[place];
+`endif
         end
         repeat (`MILLISECONDS) #1_000_000;
         $fdisplay(log, "%0.3f %b", $realtime, pins);
