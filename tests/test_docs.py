@@ -14,6 +14,7 @@ from pixelwire.gateware import CHIPS, WsFanOut, solve
 from pixelwire.gateware.chips import currents
 from pixelwire.host import links
 from pixelwire.host.commands import build, chips
+from pixelwire.host.config.board_file import board_from
 from pixelwire.host.config.settings import from_settings
 from support.exports import saved
 from support.icarus import run_cocotb
@@ -95,7 +96,11 @@ def test_python(code, reader_s_folder, cli, tmp_path):
 @pytest.mark.parametrize("text", blocks("toml"))
 def test_toml(text):
     written = tomllib.loads(text)
-    assert_settings_are_kept(written, from_settings(written))
+    if "outputs" in written:
+        pins = [each["pins"] if "pins" in each else each for each in written["outputs"].values()]
+        assert len(board_from(written).pins) == sum(map(len, pins))
+    else:
+        assert_settings_are_kept(written, from_settings(written))
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@
 import pkgutil
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from dataclasses import replace
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cache
@@ -15,10 +15,13 @@ from amaranth.build import Pins, Platform, Subsignal
 
 from pixelwire.gateware.units import InputError, choice
 
-from ..boards import TANG_NANO_9K
 from ..pinout import Pad
 from ..toolchain.families.fpga import USUAL_VOLTS
 from ..toolchain.families.parts import part_of
+
+_INDICATORS = {"activity": ("led", 0), "error": ("led", 1), "button": ("button", 0)}
+# Where a platform has a resource's voltage wrong.
+_TRUE_VOLTS = {("TangNano9kPlatform", name): Fraction("1.8") for name in ("led", "button")}
 
 
 @cache
@@ -28,8 +31,12 @@ def _platforms() -> dict[str, type[Platform]]:
     for each in pkgutil.iter_modules(amaranth_boards.__path__):
         if not each.ispkg:
             module = import_module(f"amaranth_boards.{each.name}")
-            found |= {name: getattr(module, name) for name in getattr(module, "__all__", ())}
-    return {name: value for name, value in found.items() if name.endswith("Platform")}
+            found |= {
+                name: value
+                for name, value in vars(module).items()
+                if re.fullmatch(r"[A-Z]\w*Platform", name) and value.__module__ == module.__name__
+            }
+    return found
 
 
 def _bare(name: object) -> str:
@@ -85,11 +92,7 @@ class KnownPlatform:
             merged[key] = table | given.get(key, {})
         # Some boards have a lamp or a button on a serial pin.
         taken = {str(merged["serial"].get(key)).upper() for key in ("rx", "tx")}
-        for key, resource in {
-            "activity": ("led", 0),
-            "error": ("led", 1),
-            "button": ("button", 0),
-        }.items():
+        for key, resource in _INDICATORS.items():
             for pad in self._signals(*resource).values():
                 if pad.pin not in taken:
                     active = "low" if pad.active_low else "high"
@@ -97,15 +100,12 @@ class KnownPlatform:
         return merged
 
     def _signals(self, name: str, number: int = 0) -> dict[str, Pad]:
-        with suppress(KeyError):
-            pads = dict(_pads(self._resources[name, number], {}))
-            if self._platform.__name__ == "TangNano9kPlatform" and name in ("led", "button"):
-                # The platform takes their 1.8 V bank for 3.3 V.
-                assert TANG_NANO_9K.button
-                volts = TANG_NANO_9K.button.volts
-                return {key: Pad(pad.pin, volts, pad.active_low) for key, pad in pads.items()}
-            return pads
-        return {}
+        if (resource := self._resources.get((name, number))) is None:
+            return {}
+        pads = dict(_pads(resource, {}))
+        if volts := _TRUE_VOLTS.get((self._platform.__name__, name)):
+            return {key: replace(pad, volts=volts) for key, pad in pads.items()}
+        return pads
 
     def _oscillator(self) -> dict[str, Any]:
         """Empty if the platform runs from the FPGA's own, which is too inexact."""

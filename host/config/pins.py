@@ -1,6 +1,7 @@
 """Which header pin serves what."""
 
 from dataclasses import dataclass
+from itertools import cycle, islice
 
 from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
 from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD
@@ -111,7 +112,7 @@ def fanout_pins(value: object, board: Board) -> dict[str, str] | None:
             named = checked_table(value, FANOUT_PINS)
             return {key: _pin(pin, board) for key, pin in named.items()}
     if not isinstance(value, bool):
-        clock, latch, *_ = *board.pins, "j1.2"
+        clock, latch = islice(cycle(board.pins), 2)
         raise InputError(
             f"fanout is {value!r}; use true or false, without quotes, or pins like "
             f'{{ clock = "{clock}", latch = "{latch}" }}'
@@ -124,10 +125,8 @@ def spi_pins(value: object, board_name: str, board: Board) -> str | dict[str, st
         return None
     inputs = [pin for pin in board.pins if pin not in board.output_only]
     if len(inputs) < len(SPI_PINS):
-        reason = next(iter(board.output_only.values()), "it has too few")
-        raise InputError(
-            f"spi needs three input pins, and {board_name} has not: {reason}. Remove it"
-        )
+        reason = next(iter(board.output_only.values()), "there are too few")
+        raise InputError(f"spi needs three input pins, but on {board_name}, {reason}; remove spi")
     if isinstance(value, dict):
         with about("spi"):
             pins = checked_table(value, SPI_PINS)

@@ -47,7 +47,7 @@ def route(fpga: Fpga, folder: Path, *args: str, seed: int) -> Routed:
 def _check_clocks(log: Path) -> None:
     """Gowin's nextpnr only warns where it spreads a clock over ordinary wires, which skews it."""
     warned = re.findall(
-        r"Failed to route net '(.*?)' .* dedicated", log.read_text(errors="replace")
+        r"Failed to route net '(.*?)' .*/CLK\d using dedicated", log.read_text(errors="replace")
     )
     # The oscillator's has only the PLL to reach, and so cannot be skewed.
     if len(warned) > len(set(warned)):

@@ -63,6 +63,10 @@ class Gowin(Fpga):
     }
 
     def __init__(self, part: str, device: str | None = None) -> None:
+        if part.upper().startswith("GW5"):
+            raise InputError(
+                f"part is {part!r}, and the GW5 series is not supported; use a GW1N or a GW2A"
+            )
         named = _PART.fullmatch(part.upper())
         if not named or (die := f"{named[2]}-{named[3]}") not in _DIES:
             raise InputError(

@@ -2,6 +2,7 @@
 
 import json
 import random
+from contextlib import nullcontext
 
 import pytest
 from amaranth.back import rtlil
@@ -95,14 +96,18 @@ def test_what_ran_out_in_other_families(board, log, need, tmp_path, monkeypatch)
         route(BOARDS[board].fpga, tmp_path, seed=1)
 
 
-def test_a_clock_on_ordinary_wires_fails_the_build(tmp_path, monkeypatch):
-    warning = (
-        "Warning: Failed to route net 'sck' from X28Y28/F6 to X7Y{}/CLK2 using dedicated routing."
-    )
-    (tmp_path / "nextpnr.log").write_text("\n".join(warning.format(row) for row in (21, 22)))
+@pytest.mark.parametrize(
+    ("sinks", "fails"), [(["CLK2", "CLK0"], True), (["LSR0", "LSR1"], False), (["CLK0"], False)]
+)
+def test_a_clock_on_ordinary_wires_fails_the_build(sinks, fails, tmp_path, monkeypatch):
+    """An SPI select, which is a reset, may be on them, and so may the PLL's input."""
+    warning = "Warning: Failed to route net 'n' from X28Y28/F6 to X7Y21/{} using dedicated routing."
+    (tmp_path / "nextpnr.log").write_text("\n".join(map(warning.format, sinks)))
+    used = dict.fromkeys(("LUT4", "BSRAM"), dict.fromkeys(("used", "available"), 1))
+    (tmp_path / "report.json").write_text(json.dumps({"utilization": used, "fmax": {}}))
     monkeypatch.setattr(Fpga, "run", lambda *args, cwd: "")
-    with pytest.raises(ToolError, match="give its clock another pin"):
-        route(BOARDS["tang-nano-9k"].fpga, tmp_path, seed=1)
+    with pytest.raises(ToolError, match="its clock another pin") if fails else nullcontext():
+        assert route(BOARDS["tang-nano-9k"].fpga, tmp_path, seed=1).cells == 1
 
 
 @pytest.mark.slow
