@@ -65,6 +65,7 @@ class Board:
     is_named_on_usb: bool = False  # so that its one serial port can be told from an adapter's
     output_only: dict[str, str] = field(default_factory=dict)
     unclocked: tuple[str, ...] = ()
+    pinout: Pinout | None = None  # if `platform` was made from one
 
     @property
     def is_ftdi(self) -> bool:
@@ -88,6 +89,7 @@ class Board:
 def wired_board(fpga: Fpga, pinout: Pinout, **others: Any) -> Board:
     return Board(
         platform=pinout.platform(fpga),
+        pinout=pinout,
         headers={name: (name, 0) for name in pinout.headers},
         activity_led=("led", 0) if pinout.activity else None,
         error_led=("led", 1) if pinout.error else None,

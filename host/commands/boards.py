@@ -7,7 +7,7 @@ from typing import Any
 
 from pixelwire.sim.wording import table
 
-from ..boards import BOARDS
+from ..boards import BOARDS, Board
 from ..config.pins import Wishes
 from ..config.settings import load
 from .common import Result
@@ -39,8 +39,32 @@ def _json(name: str) -> dict[str, Any]:
         "most_rgbw_leds": rgbw.capacity,
         "most_baud": board.most_baud,
         "pins": board.pins,
+        "unclocked_pins": list(board.unclocked),
+        "wiring": _wiring(board),
+        "flasher": " ".join(board.flashers[0]) if board.flashers else None,
         "notes": list(board.notes),
     }
+
+
+def _wiring(board: Board) -> list[dict[str, Any]]:
+    """Of the pins that are no outputs, if the board is not simply amaranth-boards's."""
+    return [
+        {"use": use, "pin": pad.pin, "volts": float(pad.volts), "active_low": pad.active_low}
+        for use, pad in (board.pinout.uses() if board.pinout else ())
+        if not use.startswith("output")
+    ]
+
+
+def _details(board: dict[str, Any]) -> list[str]:
+    rows = [
+        (each["use"], f"pin {each['pin']}, {each['volts']} V" + ", active low" * each["active_low"])
+        for each in board["wiring"]
+    ]
+    rows.append(("flashed by", board["flasher"] or "nothing, as there is no loader"))
+    if board["unclocked_pins"]:
+        rows.append(("not for fan-out or SPI's clock", ", ".join(board["unclocked_pins"])))
+    lack = f"To check its pins, and to build, run: pip install -e '.[{board['extra']}]'"
+    return [table(rows), *board["notes"], *[lack] * (not board["installed"])]
 
 
 def _row(board: dict[str, Any]) -> list[object]:
@@ -65,8 +89,5 @@ def run(args: argparse.Namespace) -> Result:
     head = ["board", "FPGA", "default", "chains", "with fan-out", "RGB LEDs", "baud", "extra"]
     parts = [table([head, *map(_row, boards)]), _PINS, *map(_pins, boards)]
     if args.board:
-        parts += boards[0]["notes"]
-        if not boards[0]["installed"]:
-            extra = boards[0]["extra"]
-            parts.append(f"To check its pins, and to build, run: pip install -e '.[{extra}]'")
+        parts += _details(boards[0])
     return Result({"boards": boards}, "\n\n".join(parts))

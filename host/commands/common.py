@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import accumulate, groupby
+from itertools import accumulate, compress, groupby
 from pathlib import Path
 from typing import Any
 
@@ -193,10 +193,13 @@ def chains_table(config: dict[str, Any], board: Board | None = None) -> str:
         place = chain["pin"], outputs, fpga.get(chain["pin"], "")
         kind = chain["order"], *(chain.get(key, "") for key in own)
         rows.append((span(first, last), *place, leds, *kind, pixels))
+    shown = [{"output": fanout, "FPGA pin": fpga}.get(str(title), True) for title in rows[0]]
+    rows = [[*compress(row, shown)] for row in rows]
     if not fanout:
-        return table([*row[:2], *row[3:]] for row in rows)
+        return table(rows)
     clock, latch = (
-        f"{fanout[key]} (FPGA pin {fpga.get(fanout[key], '?')})" for key in ("clock", "latch")
+        f"{pin} (FPGA pin {fpga[pin]})" if pin in fpga else pin
+        for pin in (fanout["clock"], fanout["latch"])
     )
     shared = f"Every register's SRCLK is on {clock}, and its RCLK on {latch}."
     if len({chain["pin"] for chain in chains}) > _MOST_UNBUFFERED:

@@ -6,6 +6,7 @@ import shlex
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from pixelwire.gateware.units import InputError
 from pixelwire.sim.writing import replacing
@@ -41,27 +42,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_link(parser, spi=False)
 
 
-def _board(told: str, file: Path | None) -> str:
+def _board(config: dict[str, Any], file: Path | None) -> str:
     """As `--board` names it. A board that was built from a file tells only that file's name."""
+    told = config["board"]
     if not is_board_file(told):
         if file:
             raise InputError(
                 f"the board says that it is a {told}, which needs no file; drop --board"
             )
         return told
-    if not file and not Path(told).is_file():
+    if (file := file or Path(told)).name != told or not file.is_file():
+        raise InputError(f"the board was built from {told}; give --board the path of that file")
+    _, board = find_board(str(file))
+    if not {chain["pin"] for chain in config["chains"]} <= board.pins.keys():
         raise InputError(
-            f"the board was built from {told}, which is not here; give --board its path"
+            f"{file} has changed since the board was built from it; first run: "
+            f"pixelwire build --flash --board {shlex.quote(str(file))}"
         )
-    find_board(str(file or told))  # so that a fault in it is told before the questions
-    return str(file or told)
+    return str(file)
 
 
 def _look(args: argparse.Namespace) -> tuple[str, list[FoundStrip]]:
     """The board's name, and its strips."""
     with Controller(args.port, baud=args.baud) as board:
         config = board.status()["config"]
-        name = _board(config["board"], args.board)
+        name = _board(config, args.board)
         lights = Lights(board, config | {"board": name})
         tell(_OPENING)
         try:

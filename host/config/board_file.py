@@ -12,7 +12,7 @@ from pixelwire.gateware.units import InputError, choice, flag, hertz, volts, who
 from ..boards import BOARDS, SMALL_FANOUT_CHAINS, Board, openfpgaloader, wired_board
 from ..files import read_toml
 from ..pinout import Pad, Pinout
-from ..toolchain.families.fpga import USUAL_VOLTS, Fpga, Site
+from ..toolchain.families.fpga import LVCMOS_VOLTS, USUAL_VOLTS, Fpga, Site
 from ..toolchain.families.parts import fpga_named
 from .board_checks import check_pinout
 from .board_platforms import KnownPlatform
@@ -37,7 +37,6 @@ _EXAMPLES = {
     "loader": '{ board = "ulx3s" }',
     **dict.fromkeys(_INDICATORS, '{ pin = 11, active = "low" }'),
 }
-_VOLTS = tuple(map(Fraction, ("1.2", "1.5", "1.8", "2.5", "3.3")))
 _USUAL_MOST_BAUD = 2_000_000  # what nearly any USB serial adapter takes
 
 
@@ -48,10 +47,12 @@ def is_board_file(name: object) -> bool:
 def find_board(value: Any, folder: Path = Path()) -> tuple[str, Board]:
     """The name that a board tells in its status, and the board. A file is sought from `folder`."""
     if not is_board_file(value):
-        try:
-            name = choice(value, "board", BOARDS)
-        except InputError as error:
-            raise InputError(f"{error}, or name a board's .toml file") from None
+        # No near name is suggested, as it would be that of another FPGA.
+        if (name := str(value).strip().lower()) not in BOARDS:
+            raise InputError(
+                f"unknown board {value!r}. Choose from: {', '.join(BOARDS)}. Any other is "
+                "described in a .toml file: see docs/boards.md"
+            )
         return name, BOARDS[name]
     path = folder / value
     if not value.isprintable() or not path.is_file():
@@ -64,7 +65,9 @@ def find_board(value: Any, folder: Path = Path()) -> tuple[str, Board]:
 def board_from(document: dict[str, Any]) -> Board:
     check_format(document)
     if {"board", "chain"} & {key.lower() for key in document}:
-        raise InputError("this is a configuration, not a board; give it without --board")
+        raise InputError(
+            "this is a configuration, not a board's file; give it as in `pixelwire build FILE`"
+        )
     given = checked_table(document, _KEYS)
     for key in _TABLES.keys() & given.keys():
         given[key] = _table(given[key], key)
@@ -92,7 +95,8 @@ def _needed(given: dict[str, Any], key: str, *inner: str) -> Any:
     """The value of `key`, which if it is a table must have the keys `inner`."""
     lacking = [key] if key not in given else [f"{key}.{k}" for k in inner if k not in given[key]]
     if lacking:
-        raise InputError(f"{lacking[0]} is missing; write it like {key} = {_EXAMPLES[key]}")
+        whence = ", and the platform has none that will do" * ("platform" in given)
+        raise InputError(f"{lacking[0]} is missing{whence}; write it like {key} = {_EXAMPLES[key]}")
     return given[key]
 
 
@@ -117,9 +121,11 @@ def _pin(value: object, what: str) -> str:
 
 
 def _volts(table: dict[str, Any]) -> Fraction:
-    if (level := volts(table.get("volts", USUAL_VOLTS), "volts")) not in _VOLTS:
-        choices = ", ".join(f"{float(each)}" for each in _VOLTS)
-        raise InputError(f"volts is {table['volts']!r}; an FPGA's pin takes one of {choices}")
+    if (level := volts(table.get("volts", USUAL_VOLTS), "volts")) not in LVCMOS_VOLTS:
+        choices = ", ".join(f"{float(each)}" for each in LVCMOS_VOLTS)
+        raise InputError(
+            f"volts is {table['volts']!r}; use one of {choices}. A pin at 5 V needs a level shifter"
+        )
     return level
 
 
@@ -129,7 +135,10 @@ def _pinout(given: dict[str, Any], platform: KnownPlatform | None) -> Pinout:
     pads: dict[str, Any] = {}
     with about("oscillator"):
         pads["oscillator"] = Pad(_pin(oscillator["pin"], "pin"), _volts(oscillator))
-        frequency = hertz(oscillator["frequency"], "frequency")
+        if (frequency := hertz(oscillator["frequency"], "frequency")) < 1000:
+            raise InputError(
+                f'frequency is {oscillator["frequency"]!r}; add its unit, like "12MHz"'
+            )
     with about("serial"):
         pads |= {key: Pad(_pin(serial[key], key), _volts(serial)) for key in ("rx", "tx")}
     for key in _INDICATORS:
@@ -180,7 +189,9 @@ def _header_pins(value: object, platform: KnownPlatform | None) -> Iterable[tupl
         raise InputError("connector needs a platform; name one, or list the FPGA's pins")
     table = checked_table(value, ("connector", "pins"))
     pins = platform.connector(table["connector"])
-    wanted = [choice(str(name), "pin", pins) for name in _listed(table.get("pins", [*pins]))]
+    wanted = [str(name).lower() for name in _listed(table.get("pins", [*pins]))]
+    if unknown := [name for name in wanted if name not in pins]:
+        raise InputError(f"that connector has no pin {unknown[0]!r}; use {', '.join(pins)}")
     return [(name, pins[name]) for name in wanted]
 
 

@@ -16,7 +16,7 @@ from amaranth.build import Pins, Platform, Subsignal
 from pixelwire.gateware.units import InputError, choice
 
 from ..pinout import Pad
-from ..toolchain.families.fpga import USUAL_VOLTS
+from ..toolchain.families.fpga import LVCMOS_VOLTS, USUAL_VOLTS
 from ..toolchain.families.parts import part_of
 
 _INDICATORS = {"activity": ("led", 0), "error": ("led", 1), "button": ("button", 0)}
@@ -57,6 +57,11 @@ def _pads(resource: Subsignal, attrs: dict[str, Any]) -> Iterator[tuple[str, Pad
             yield from ((resource.name, Pad(pin, volts, part.invert)) for pin in names)
 
 
+def _over(own: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """A lamp or a button on another pin is another one, and shares nothing with the platform's."""
+    return given if "pin" in given else own | given
+
+
 class KnownPlatform:
     def __init__(self, name: object) -> None:
         by_name = {_bare(full): platform for full, platform in _platforms().items()}
@@ -75,7 +80,7 @@ class KnownPlatform:
         return [pad for pad in pads if pad.volts != USUAL_VOLTS]
 
     def connector(self, name: object) -> dict[str, str]:
-        """Its name may be like "pmod 0", or "pmod0"."""
+        """Its name may be like "pmod0", or "pmod 0"."""
         known = {f"{each.name}{each.number}".lower(): each for each in self._platform.connectors}
         if not known:
             raise InputError(f"{self._platform.__name__} has no connectors; list the FPGA's pins")
@@ -90,13 +95,18 @@ class KnownPlatform:
             merged = {"part": part} | ({"device": device} if device else {}) | merged
         for key, table in {"oscillator": self._oscillator(), "serial": self._serial()}.items():
             merged[key] = table | given.get(key, {})
-        # Some boards have a lamp or a button on a serial pin.
+        # Some boards have a lamp or a button on a serial pin, or in a memory's bank.
         taken = {str(merged["serial"].get(key)).upper() for key in ("rx", "tx")}
         for key, resource in _INDICATORS.items():
             for pad in self._signals(*resource).values():
-                if pad.pin not in taken:
+                if (
+                    pad.pin not in taken
+                    and pad.volts in LVCMOS_VOLTS
+                    and given.get(key, {}) is not None
+                ):
                     active = "low" if pad.active_low else "high"
-                    merged.setdefault(key, {"pin": pad.pin, "active": active, "volts": pad.volts})
+                    own = {"pin": pad.pin, "active": active, "volts": pad.volts}
+                    merged[key] = _over(own, given.get(key, {}))
         return merged
 
     def _signals(self, name: str, number: int = 0) -> dict[str, Pad]:

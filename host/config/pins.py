@@ -17,7 +17,10 @@ FANOUT_PINS = ("clock", "latch")
 def _pin(value: object, board: Board) -> str:
     """A header's other pins are power, or not free, so no neighbour is suggested for them."""
     known = board.pins
-    header, _, number = str(value).strip().lower().partition(".")
+    header, _, number = (name := str(value).strip().lower()).partition(".")
+    alike = [pin for pin in known if pin.partition(".")[2] == (number or header)]
+    if name not in known and len(alike) == 1:
+        raise InputError(f"unknown pin {value!r}. Did you mean {alike[0]!r}?")
     outputs = [pin.partition(".")[2] for pin in known if pin.startswith(f"{header}.")]
     if outputs and number[-1:].isdecimal() and number not in outputs:
         raise InputError(f"pin {value!r} is no output; those of {header} are {', '.join(outputs)}")
@@ -45,11 +48,16 @@ class Wishes:
     def check_count(self, chains: int, what: str) -> None:
         direct, fanned = self.most_chains
         problem = f"{what} is {chains}, and {self.board_name} takes at most"
+        beside = " beside SPI's three pins" * isinstance(self.spi, dict)
         if self.fanout is not None and chains > fanned:
-            raise InputError(f"{problem} {fanned} chains with fanout; use fewer")
+            unfit = ", ".join(self.board.unclocked)
+            unfit = f", which cannot use {unfit}" if unfit else ""
+            raise InputError(f"{problem} {fanned} chains{beside} with fanout{unfit}; use fewer")
         if self.fanout is None and chains > direct:
             more = f", or shift registers for up to {fanned}, with fanout = true or --fanout"
-            raise InputError(f"{problem} {direct} chains; use fewer{more * (fanned > direct)}")
+            raise InputError(
+                f"{problem} {direct} chains{beside}; use fewer{more * (fanned > direct)}"
+            )
 
     def check_sharing(self, chains: range) -> None:
         """Refuses one `pin` for `chains`, unless they are on one register."""

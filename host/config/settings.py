@@ -142,6 +142,8 @@ def from_settings(
         raise InputError(f"{misplaced[0]} is for a chain; move it below a [[chain]]")
     if misnamed := [key for key in document if key.lower() in _ORDER_KEYS]:
         raise InputError(f"{misnamed[0]} is for a chain; call it order, below a [[chain]]")
+    if "outputs" in map(str.lower, document):
+        raise InputError("this is a board's file, not a configuration; give it after --board")
     given = checked_table(document, _KEYS)
     found = find_board(board) if board else find_board(given.get("board", "icebreaker"), folder)
     parts = chip or parts_from_toml(given.get("chip", "universal"))

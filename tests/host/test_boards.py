@@ -12,8 +12,10 @@ from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.programs import link_flags, programs
 from pixelwire.host.toolchain import bitstream
 from pixelwire.host.toolchain.families import fpga as families
+from pixelwire.sim.board.bench import Bench
 from support import schematics
 from support.extras import need_extra
+from support.senders import awa
 
 
 @pytest.fixture
@@ -73,7 +75,7 @@ def test_fan_out_passes_over_pads_with_no_clock():
         from_settings({"fanout": {"latch": "io.36"}}, board="tang-nano-9k")
     spi = {"clock": "io.39", "data": "io.36", "select": "io.35"}
     from_settings({"spi": spi}, board="tang-nano-9k", fanout=True, chains=160)
-    with pytest.raises(InputError, match="at most 152 chains with fanout"):
+    with pytest.raises(InputError, match=r"at most 152 chains beside .* cannot use io\.35, io\.36"):
         from_settings(
             {"spi": spi | {"data": "io.25"}}, board="tang-nano-9k", fanout=True, chains=153
         )
@@ -118,6 +120,13 @@ def test_without_the_extra_a_board_is_simulated_with_more_pins_than_a_word_holds
         digits = [bytes.fromhex(colours)[3 * led] > 0 for led in range(3, 11)]
         assert digits == [bool(n >> bit & 1) for bit in range(8)]
 
+    config = load(board="wide.toml", chains=100, leds=11)  # as the virtual board runs it
+    bench, body = Bench(config.design, description=config.description()), bytes(range(100)) * 33
+    bench.serial(awa(body), 12e6)
+    bench.take_latches()
+    bench.wait(1e-3)
+    assert b"".join(chain.tobytes() for chain in bench.take_latches()[-1].chains) == body
+
 
 def test_the_list(cli):
     listed = {board["name"]: board for board in cli("boards", "--json").json["boards"]}
@@ -128,7 +137,36 @@ def test_the_list(cli):
     text = cli("boards").out
     assert re.search(r"ulx3s-85f +LFE5U-85F-6BG381 +16 x 1024 +42 +160 +65535 +3000000", text)
     assert "j2.gn27=E13" in text
-    assert "Did you mean 'ulx3s-85f'?" in cli("boards", "ulx3s-85").err
+
+
+def test_one_board_is_shown_with_its_other_pins(cli):
+    text = cli("boards", "Tang-Nano-9K").out
+    for line in (
+        r"button +pin 3, 1.8 V, active low",
+        r"rx +pin 18, 3.3 V\n",
+        r"clock +io.35, io.36",
+    ):
+        assert re.search(line, text)
+
+
+def test_a_board_that_is_not_listed_is_not_taken_for_its_neighbour(cli):
+    said = cli("build", "--board", "tang-nano-20k").err
+    assert ("Did you mean" in said, "described in a .toml file" in said) == (False, True)
+
+
+@pytest.mark.parametrize(
+    ("board", "pin", "meant"), [("tang-nano-9k", 25, "io.25"), ("ulx3s-12f", "j1.GP20", "j2.gp20")]
+)
+def test_a_pin_without_its_header_or_on_the_wrong_one(board, pin, meant):
+    with pytest.raises(InputError, match=f"Did you mean '{meant}'"):
+        from_settings({"chain": [{"leds": 1, "pin": pin}]}, board=board)
+
+
+def test_the_85f_s_40_chains_leave_spi_too_few_pins_without_fan_out():
+    spi = {"spi": {"clock": "j2.gn26", "data": "j2.gp27", "select": "j2.gn27"}}
+    assert from_settings(spi, board="ulx3s-85f", chains=40, fanout=True).design.total_leds == 40960
+    with pytest.raises(InputError, match="at most 39 chains beside SPI's three pins"):
+        from_settings(spi, board="ulx3s-85f", chains=40)
 
 
 def test_the_manual_s_table_is_the_command_s(root, cli):

@@ -44,7 +44,7 @@ class PlainRam(WordRam):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.frame_bytes = memory = block_ram(16, self.words, self._contents)
+        m.submodules.frame_words = memory = block_ram(16, self.words, self._contents)
         write, read = memory.write_port(granularity=8), read_port(m, memory)
         m.d.comb += [
             write.addr.eq(self.addr),

@@ -15,6 +15,7 @@ from pixelwire.gateware.units import InputError
 from pixelwire.sim.tools import run_yosys, run_yowasp, yosys_data
 
 USUAL_VOLTS = Fraction("3.3")
+LVCMOS_VOLTS = tuple(map(Fraction, ("1.2", "1.5", "1.8", "2.5", "3.3")))
 Pull = Literal["up", "down", "none"]
 
 
@@ -101,7 +102,7 @@ class Fpga(ABC):
         """Makes `bitstream` from nextpnr's output."""
 
 
-def fewest_frame_rams(library: str, folder: Path) -> str:
+def fewest_frame_rams(library: str, folder: Path, memories: str = "frame_*s") -> str:
     """For `map_rams`. Yosys would spend more blocks than the frames need, to save multiplexers.
 
     The frames may have been given all that there are, so this makes a block, and the logic that
@@ -109,7 +110,7 @@ def fewest_frame_rams(library: str, folder: Path) -> str:
     """
     rams = (yosys_data() / library).read_text()
     (folder / "rams.txt").write_text(re.sub(r"(cost \d+);", r"\g<1>00;", rams))
-    return "memory_libmap -lib rams.txt -logic-cost-ram 100 c:*frame_bytes"
+    return f"memory_libmap -lib rams.txt -logic-cost-ram 100 c:*{memories}"
 
 
 def lvcmos(volts: Fraction) -> str:

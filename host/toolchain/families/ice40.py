@@ -79,7 +79,9 @@ class Ice40(Fpga):
         )
 
     def map_rams(self, folder: Path) -> str:
-        return f"{fewest_frame_rams('ice40/brams.txt', folder)}; {_DEFINE_RAMS}"
+        # With so few blocks, Yosys wastes none on frames that are a pixel wide.
+        words = fewest_frame_rams("ice40/brams.txt", folder, "frame_words")
+        return f"{words}; {_DEFINE_RAMS}"
 
     def controller_options(self, *, fanout: bool) -> list[str]:
         # The eight cells of a tile share one enable and one carry chain, so rare ones waste cells.

@@ -200,11 +200,15 @@ def test_a_board_from_a_file_is_named_as_the_configuration_will_find_it(setup, r
     board = ModelBoard({"board": path})
     lost = setup({}, board=board)
     assert (lost.code, board.frames) == (2, [])
-    assert "built from my board.toml, which is not here; give --board" in lost.heard
+    assert "built from my board.toml; give --board the path of that file" in lost.heard
+    other = setup({}, "--board", root / "examples/boards/upduino-v3.toml", board=board)
+    assert (other.code, other.heard) == (2, lost.heard)
     assert setup({1: ("GRB", 9)}, "site/lights.toml", "--board", path, board=board).code == 0
     assert 'board = "../boards/my board.toml"' in Path("site/lights.toml").read_text()
     assert load(Path("site/lights.toml")).pins == ("left.25",)
     assert "needs no file" in setup({}, "--board", path).heard
+    Path(path).write_text(Path(path).read_text().replace("left =", "top ="))
+    assert "has changed since" in setup({}, "--board", path, board=board).heard
 
 
 def test_through_the_gateware_s_own_pins(setup):

@@ -7,8 +7,10 @@ from pathlib import Path
 import pytest
 
 from pixelwire.gateware import InputError
+from pixelwire.host.commands.common import chains_table
 from pixelwire.host.config.board_file import board_from
 from pixelwire.host.config.settings import from_settings, load
+from pixelwire.host.pinout import Pad
 from pixelwire.host.programs import link_flags, link_rates
 from pixelwire.host.toolchain import bitstream
 from pixelwire.host.toolchain.families.fpga import Fpga
@@ -104,10 +106,14 @@ def test_the_colorlight(version, others, ends, tmp_path, monkeypatch):
         (UP5K, "oscillator = 20", "oscillator is 20; write it like oscillator = { pin"),
         (UP5K, "oscillator = { pin = 20 }", "oscillator.frequency is missing"),
         (UP5K, 'oscillator = { pin = 20, frequency = "25MHz" }', "nearest that it makes is 23.8"),
-        (UP5K, "oscillator = { pin = 20, frequency = 12 }", "oscillator of 12 Hz cannot give"),
+        (UP5K, "oscillator = { pin = 20, frequency = 12 }", 'add its unit, like "12MHz"'),
         (UP5K, "serial = { rx = 1, tx = 14 }", "rx is on pin 1, which is no input or output"),
         (UP5K, "serial = { rx = 14, tx = 14 }", "pin 14 is used twice, by rx and tx"),
-        (UP5K, "serial = { rx = 15, tx = 14, volts = 5 }", "serial: volts is 5; an FPGA's pin"),
+        (
+            UP5K,
+            "serial = { rx = 15, tx = 14, volts = 5 }",
+            "serial: volts is 5; use one of 1.2, 1.5",
+        ),
         (UP5K, "serial = { rx = 15, tx = 14, usb = 'ftdi' }", 'write it like "0403:6010"'),
         (UP5K, "serial = { rx = 15, tx = 14, most_baud = 9600 }", "from 115200 to 12000000"),
         (UP5K, "serial = { rx = 15, tx = 14, baud = 1 }", "Did you mean 'most_baud'?"),
@@ -157,13 +163,21 @@ def test_the_colorlight(version, others, ends, tmp_path, monkeypatch):
         (GOWIN, "error = { pin = 10, active = 'low' }", "give it volts = 1.8"),
         (GOWIN, "button = { pin = 5, active = 'low', volts = 1.8 }", "needs as TMS"),
         (GOWIN, "serial = { rx = 36, tx = 17 }", "no clock in its pad"),
-        ("", "platform = 'upduino_v3'\noutputs.a = [2]", "oscillator.pin is missing"),
+        (
+            "",
+            "platform = 'upduino_v3'\noutputs.a = [2]",
+            "pin is missing, and the platform has none",
+        ),
         (
             "",
             "platform = 'icebreaker'\noutputs.a.connector = 'pmod 5'",
             "from: pmod0, pmod1, pmod2",
         ),
-        ("", "platform = 'icebreaker'\noutputs.a = { connector = 'pmod0', pins = [5] }", "pin '5'"),
+        (
+            "",
+            "platform = 'icebreaker'\noutputs.a = { connector = 'pmod0', pins = [5] }",
+            "has no pin '5'; use 1, 2, 3, 4, 7",
+        ),
     ],
     ids=lambda value: {UP5K: "ice40", ECP5: "ecp5", GOWIN: "gowin"}.get(value, value[:30]),
 )
@@ -216,9 +230,32 @@ def test_the_tang_nano_s_platform_has_its_lamps_put_right():
 
 def test_a_platform_knows_a_bank_s_voltage_from_its_other_pins():
     need_extra("ecp5")
-    lines = "platform = 'orangecrab_r0_2'\nserial = { rx = 'N17', tx = 'M18' }\nbutton = false\n"
+    lines = "platform = 'orangecrab_r0_2'\nserial = { rx = 'N17', tx = 'M18' }\n"
     with pytest.raises(InputError, match=r"which is 1\.35 V in the platform"):
         board("", lines + "outputs.a = ['C4']")
+
+
+def test_a_button_that_the_platform_has_in_a_memory_s_bank_is_left_out():
+    lines = "platform = 'orangecrab_r0_2'\nserial = { rx = 'N17', tx = 'M18' }\noutputs.a = ['C10']"
+    assert board("", lines).button is None
+
+
+def test_a_key_of_the_platform_s_button_can_be_changed_but_another_pin_needs_them_all():
+    lines = "platform = 'icebreaker'\noutputs.a = [2]\n"
+    assert board("", lines + "button.active = 'high'").pinout.button == Pad("10")
+    with pytest.raises(InputError, match=r"button\.active is missing"):
+        board("", lines + "button.pin = 3")
+
+
+def test_a_board_s_file_in_place_of_a_configuration():
+    with pytest.raises(InputError, match="not a configuration; give it after --board"):
+        load(EXAMPLES / "upduino-v3.toml")
+
+
+def test_the_status_s_table_has_no_column_for_pins_that_it_cannot_know():
+    summary = load(board=str(EXAMPLES / "upduino-v3.toml"), fanout=True, chains=8).summary()
+    assert "FPGA" not in (text := chains_table(summary))
+    assert "SRCLK is on left.23, and" in text
 
 
 def test_pins_that_cannot_do_everything(tmp_path):
