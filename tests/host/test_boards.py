@@ -59,6 +59,13 @@ def test_the_tang_nano_s_lamps_and_button_are_at_1_8_v(tmp_path):
     )
 
 
+def test_the_ulx3s_s_esp32_pin_is_pulled_up():
+    need_extra("ecp5")
+    config = load(board="ulx3s-12f", chains=1, leds=1)
+    files = config.board.platform().prepare(bitstream.BoardTop(config)).files
+    assert re.search(r'SITE "L2";\s+IOBUF PORT "pull_up_0__io" .*PULLMODE=UP;', files["top.lpf"])
+
+
 @pytest.mark.parametrize(
     ("board", "pins"), [("ice40-hx8k", 27), ("tang-nano-9k", 25), ("ulx3s-12f", 42)]
 )

@@ -3,10 +3,10 @@
 import re
 from difflib import get_close_matches
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.resources import files
 from pathlib import Path
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from amaranth.build import Platform
 from amaranth.vendor import GowinPlatform
@@ -48,6 +48,13 @@ _SHARED = {
     "ready_as_gpio": {"READY"},
     "done_as_gpio": {"DONE"},
 }
+
+
+@cache
+def _database(die: str) -> Any:
+    from apycula.chipdb import load_chipdb
+
+    return load_chipdb(str(files("apycula") / f"{die}.msgpack.xz"))
 
 
 class Gowin(Fpga):
@@ -111,9 +118,9 @@ class Gowin(Fpga):
     @cached_property
     def _pins(self) -> dict[str, tuple[Site, set[str]]]:
         """With each pin's other functions."""
-        from apycula.chipdb import load_chipdb, loc2pin_name
+        from apycula.chipdb import loc2pin_name
 
-        db = load_chipdb(str(files("apycula") / f"{self._die}.msgpack.xz"))
+        db = _database(self._die)
         if self.part not in db.packages:
             near = ", ".join(get_close_matches(self.part, db.packages))
             raise InputError(f"part is {self.part!r}, which the tools do not know; try {near}")

@@ -13,6 +13,7 @@ from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.pinout import Pad
 from pixelwire.host.programs import link_flags, link_rates
 from pixelwire.host.toolchain import bitstream
+from pixelwire.host.toolchain.families import gowin
 from pixelwire.host.toolchain.families.fpga import Fpga
 from pixelwire.host.toolchain.families.parts import fpga_named, part_of
 from support.extras import need_extra
@@ -256,6 +257,18 @@ def test_the_status_s_table_has_no_column_for_pins_that_it_cannot_know():
     summary = load(board=str(EXAMPLES / "upduino-v3.toml"), fanout=True, chains=8).summary()
     assert "FPGA" not in (text := chains_table(summary))
     assert "SRCLK is on left.23, and" in text
+
+
+@pytest.mark.parametrize(
+    ("pins", "flags"), [([25], []), ([25, 54], ["--sspi_as_gpio"]), ([57], ["--mspi_as_gpio"])]
+)
+def test_a_gowin_s_configuration_pins_are_freed_only_if_used(pins, flags, tmp_path, monkeypatch):
+    fpga, packed = board(GOWIN).fpga, []
+    (tmp_path / "top.cst").write_text("".join(f'IO_LOC "o{pin}" {pin};\n' for pin in pins))
+    monkeypatch.setattr(gowin, "run_python", lambda *args, cwd: packed.extend(args))
+    fpga.pack(tmp_path)
+    assert [word for word in packed if word.endswith("_as_gpio")] == flags
+    assert ("sspi_as_gpio" in fpga.board_arguments(tmp_path)) == (54 in pins)
 
 
 def test_pins_that_cannot_do_everything(tmp_path):

@@ -10,7 +10,9 @@ def test_chains_take_the_pins_that_spi_leaves():
     config = from_settings({"spi": SPI}, chains=21, leds=1)
     assert (config.pins[:2], config.pins[-1]) == (("pmod1a.2", "pmod1a.4"), "pmod2.9")
     assert len(set(config.used_pins)) == 24
-    with pytest.raises(InputError, match=r"at most 21 chains beside SPI's three pins;.* up to 152,"):
+    with pytest.raises(
+        InputError, match=r"at most 21 chains beside SPI's three pins;.* up to 152,"
+    ):
         from_settings({"spi": SPI}, chains=22)
 
 
