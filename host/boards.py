@@ -99,7 +99,8 @@ def wired_board(fpga: Fpga, pinout: Pinout, **others: Any) -> Board:
 
 
 # amaranth-boards has no headers for this board, and takes its 1.8 V bank for 3.3 V.
-# The headers' other pins are in that bank, or serve HDMI or the configuration. The SD card's last.
+# Header pins that are not here are in that bank, or serve HDMI or the FPGA's configuration.
+# The last four are shared with the SD card's socket.
 _TANG_NANO_FREE = "25 26 27 28 29 30 33 34 40 35 41 42 51 53 63 77 76 48 49 31 32 38 37 36 39"
 TANG_NANO_9K = Pinout(
     oscillator=Pad("52"),

@@ -53,6 +53,7 @@ class Ecp5(Fpga):
 
     def bare_platform(self) -> type[Platform]:
         names = {"device": self._device, "package": self._package, "speed": self._speed}
+        # Amaranth's own commands, which are never run, do not know every package.
         return type("Ecp5", (LatticePlatform,), names | {"command_templates": []})
 
     def attributes(self, volts: Fraction = USUAL_VOLTS, pull: Pull = "none") -> dict[str, object]:

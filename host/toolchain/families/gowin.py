@@ -36,7 +36,7 @@ _DIES = {
     "GW2A-18": _Die(46, (500, 1250)),
     "GW2A-18C": _Die(46, (500, 1250)),
 }
-# The series, which an R gives a memory in its package; the size; and the package.
+# The series, where an R means a memory in the package; then size, package and speed grade.
 _PART = re.compile(
     r"((GW1N[SZ]?|GW2A)R?)-[A-Z]{2}(1|4|9|18)C?([A-Z]{1,2}\d+[A-Z]*?)(C\d/I\d|[AI]\d|ES)"
 )
@@ -92,7 +92,7 @@ class Gowin(Fpga):
         self._die = f"{die}C" if self._device.endswith("C") and f"{die}C" in _DIES else die
         # In this package, bank 3 also feeds the PSRAM.
         self._fixed = {3: Fraction("1.8")} if self.part.startswith("GW1NR-LV9QN88P") else {}
-        # nextpnr 0.11 can give a hard adder a wrong carry, by where it lies (its issue 1799).
+        # nextpnr 0.11 can give a hard adder a wrong carry, by where it lies (nextpnr#1799).
         self.synth = f"synth_gowin -family {die[:4].lower()} -noalu"
         blocks, vcos = _DIES[self._die]
         self.is_small = named[3] == "1"
@@ -110,7 +110,9 @@ class Gowin(Fpga):
         return ["-nolutram", "-nowidelut", *["-nodsp"] * self.is_small]
 
     def bare_platform(self) -> type[Platform]:
-        return type("Gowin", (GowinPlatform,), {"part": self.part, "family": self._device})
+        # Amaranth parses the part only for its own commands, and refuses some that the tools know.
+        unused = {"parse_part": lambda _: None, "command_templates": []}
+        return type("Gowin", (GowinPlatform,), {"part": self.part, "family": self._device} | unused)
 
     def attributes(self, volts: Fraction = USUAL_VOLTS, pull: Pull = "none") -> dict[str, object]:
         return {"IO_TYPE": lvcmos(volts), "PULL_MODE": pull.upper()}

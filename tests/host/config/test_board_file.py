@@ -202,13 +202,15 @@ def test_a_fault_is_told_with_its_fix(base, changes, words):
             "--device GW2AR-LV18QN88C8/I7 --vopt family=GW2A-18C",
             46,
         ),
+        ("GW1NZ-LV1CG25C6/I5", "--device GW1NZ-LV1CG25C6/I5 --vopt family=GW1NZ-1", 4),
         ("GW1N-LV9QN48C6/I5 gw1n-9", "--device GW1N-LV9QN48C6/I5 --vopt family=GW1N-9", 26),
     ],
 )
 def test_parts_as_their_makers_write_them(part, arguments, blocks):
     fpga = fpga_named(*part.split())
     assert (fpga.device_arguments(), fpga.target.block_rams) == (arguments.split(), blocks)
-    assert fpga_named(*part_of(fpga.bare_platform())).device_arguments() == arguments.split()
+    platform = type("Bare", (fpga.bare_platform(),), {"resources": [], "connectors": []})
+    assert fpga_named(*part_of(type(platform()))).device_arguments() == arguments.split()
 
 
 def test_a_platform_gives_what_the_file_leaves_out():

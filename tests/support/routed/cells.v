@@ -34,7 +34,7 @@ module block_ram #(parameter WIDTH_A = 18, WIDTH_B = 18, parameter [18431:0] INI
     wire [35:0] written = {in_b, in_a};
     wire [10:0] at = first(WIDTH_A, address_a);
     always @(posedge clock) begin
-        // Clearing the read register has given wrong data on a Tang Nano (Yosys issue 6163).
+        // Clearing the read register has given wrong data on a Tang Nano (yosys#6163).
         if (reset || enable_b && write_b && WIDTH_A < 36) $fatal(1, "a RAM's reset, or port B's write, is in use");
         if (enable_a) read_a <= word(WIDTH_A, address_a) ^ {36{write_a}};
         if (enable_b) read_b <= word(WIDTH_B, address_b) ^ {36{clash}};
