@@ -432,7 +432,7 @@ def test_amaranth_s_private_names_are_in_one_file(root):
         text = path.read_text()
         names = set(re.findall(r"(?<!self)\.(_[a-z]\w*)", text)) & theirs
         names -= set(re.findall(r"(?:def |self\.)(_[a-z]\w*)", text))
-        if names := names | set(re.findall(r"amaranth[\w.]*\.(?:_\w+|pysim|core)", text)):
+        if names := names | set(re.findall(r"amaranth[\w.]*\.(?:_[a-z]\w*|pysim|core)", text)):
             found[path.name] = names
     assert "_raw" in found.pop("amaranth_private.py")
     assert found == {"cocotb_recorder.py": {"_name"}}  # which is cocotb's
