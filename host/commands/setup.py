@@ -11,8 +11,9 @@ from typing import Any
 from pixelwire.gateware.units import InputError
 from pixelwire.sim.writing import replacing
 
-from ..config.board_file import find_board, is_board_file
+from ..config.board_file import describes_a_board, find_board, is_board_file
 from ..controller import Controller
+from ..files import read_toml
 from ..guide.lights import Lights
 from ..guide.plan import configuration, head
 from ..guide.questions import NoAnswer, ask, ask_yes_or_no, tell
@@ -52,7 +53,10 @@ def _board(config: dict[str, Any], file: Path | None) -> str:
             )
         return told
     if (file := file or Path(told)).name != told or not file.is_file():
-        raise InputError(f"the board was built from {told}; give --board the path of that file")
+        fault = "is not there" if file.name == told else "is not that file"
+        raise InputError(
+            f"the board was built from {told}, and {file} {fault}; give --board its path"
+        )
     _, board = find_board(str(file))
     if not {chain["pin"] for chain in config["chains"]} <= board.pins.keys():
         raise InputError(
@@ -92,10 +96,23 @@ def _seen_from(path: Path, board: str) -> str:
         return str(Path(board).resolve())
 
 
+def _spare_board_file(path: Path) -> None:
+    try:
+        document = read_toml(path) if path.is_file() else {}
+    except (InputError, OSError):
+        return
+    if describes_a_board(document):
+        raise InputError(
+            f"{path} is a board's file, and would be lost; give it after --board, and name "
+            "another file to write"
+        )
+
+
 def _save(path: Path, board: str, body: str) -> Path:
     """Asks for another name rather than lose the answers."""
     while True:
         try:
+            _spare_board_file(path)
             if path.is_dir() or not path.exists() or ask_yes_or_no(f"\n{path} exists. Replace it?"):
                 with replacing(path) as target:
                     target.write_text(head(_seen_from(path, board)) + body, encoding="utf-8")
@@ -114,6 +131,7 @@ def _build_and_flash(path: Path) -> Result:
 
 
 def run(args: argparse.Namespace) -> Result:
+    _spare_board_file(args.config)
     board, strips = _look(args)
     body, problem = configuration(board, strips)
     path = _save(args.config, board, body)

@@ -44,6 +44,11 @@ def is_board_file(name: object) -> bool:
     return isinstance(name, str) and name.lower().endswith(".toml")
 
 
+def describes_a_board(document: dict[str, Any]) -> bool:
+    """Tells a board's file from a configuration."""
+    return "outputs" in map(str.lower, document)
+
+
 def find_board(value: Any, folder: Path = Path()) -> tuple[str, Board]:
     """The name that a board tells in its status, and the board. A file is sought from `folder`."""
     if not is_board_file(value):

@@ -22,7 +22,7 @@ from pixelwire.gateware.units import InputError, choice, flag, hertz, nanosecond
 from ..board_protocol import status_text
 from ..boards import Board
 from ..files import read_toml
-from .board_file import find_board
+from .board_file import describes_a_board, find_board
 from .chain_tables import CHAIN_KEYS, chain_from, chain_tables
 from .chip_file import CURRENTS, parts_from_toml, with_figures
 from .matrix_table import matrix_table
@@ -142,7 +142,7 @@ def from_settings(
         raise InputError(f"{misplaced[0]} is for a chain; move it below a [[chain]]")
     if misnamed := [key for key in document if key.lower() in _ORDER_KEYS]:
         raise InputError(f"{misnamed[0]} is for a chain; call it order, below a [[chain]]")
-    if "outputs" in map(str.lower, document):
+    if describes_a_board(document):
         raise InputError("this is a board's file, not a configuration; give it after --board")
     given = checked_table(document, _KEYS)
     found = find_board(board) if board else find_board(given.get("board", "icebreaker"), folder)

@@ -200,15 +200,32 @@ def test_a_board_from_a_file_is_named_as_the_configuration_will_find_it(setup, r
     board = ModelBoard({"board": path})
     lost = setup({}, board=board)
     assert (lost.code, board.frames) == (2, [])
-    assert "built from my board.toml; give --board the path of that file" in lost.heard
+    assert "from my board.toml, and my board.toml is not there; give --board its" in lost.heard
     other = setup({}, "--board", root / "examples/boards/upduino-v3.toml", board=board)
-    assert (other.code, other.heard) == (2, lost.heard)
+    assert (other.code, "upduino-v3.toml is not that file" in other.heard) == (2, True)
     assert setup({1: ("GRB", 9)}, "site/lights.toml", "--board", path, board=board).code == 0
     assert 'board = "../boards/my board.toml"' in Path("site/lights.toml").read_text()
     assert load(Path("site/lights.toml")).pins == ("left.25",)
     assert "needs no file" in setup({}, "--board", path).heard
     Path(path).write_text(Path(path).read_text().replace("left =", "top ="))
     assert "has changed since" in setup({}, "--board", path, board=board).heard
+
+
+def test_a_board_s_file_is_never_written_over(setup, root):
+    shutil.copy(example := root / "examples/boards/upduino-v3.toml", "mine.toml")
+    board = ModelBoard({"board": "mine.toml"})
+    named = setup({1: ("GRB", 9)}, "mine.toml", board=board)
+    assert (named.code, board.frames) == (2, [])
+    assert "mine.toml is a board's file, and would be lost; give it after --board" in named.heard
+
+    Path("strips.toml").write_text("not TOML")
+    script = {"Replace": ["no\n"], "instead": ["mine.toml\n", "porch.toml\n"]}
+    answered = setup({1: ("GRB", 9)}, board=board, **script)
+    assert ("would be lost" in answered.heard, found("porch.toml")) == (
+        True,
+        {"left.25": ("GRB", 9)},
+    )
+    assert Path("mine.toml").read_bytes() == example.read_bytes()
 
 
 def test_through_the_gateware_s_own_pins(setup):
