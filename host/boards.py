@@ -16,6 +16,7 @@ from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD
 
 from .pinout import Pad, Pinout
 from .toolchain.families.fpga import Fpga
+from .toolchain.families.ice40 import SMALL_FANOUT_CHAINS
 from .toolchain.families.parts import fpga_named, part_of
 
 Connector = tuple[str, int]
@@ -23,7 +24,6 @@ Resource = tuple[str, int]
 
 FT2232H, FT231X = "0403:6010", "0403:6015"
 FULL_SPEED_BAUD = 3_000_000  # the most that the Tang Nano's and the ULX3S's serial ports take
-SMALL_FANOUT_CHAINS = 24  # what an FPGA of about a thousand cells has room for
 _SET_JUMPERS = "Its jumpers must be set for flash, and not for SRAM."
 _ICEPROG = ("iceprog",)
 
@@ -42,7 +42,7 @@ class Board:
     `ftdi_spi` pins are clock, data and select. `fanout_chains` is the most that the FPGA has
     cells for. `notes` follow the build's table of pins, and `flash_check` a failed write.
     `output_only` says, of each header pin that cannot be an input, why not. `unclocked` has
-    those that are cut off from the clock network, which fan-out and SPI's clock need.
+    those whose pads have no clock, which fan-out and SPI's clock need.
     """
 
     platform: type[Platform]

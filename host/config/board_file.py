@@ -6,10 +6,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD, MOST_TOTAL_LEDS
+from pixelwire.gateware.controller.design import MOST_TOTAL_LEDS
 from pixelwire.gateware.units import InputError, choice, flag, hertz, volts, whole
 
-from ..boards import BOARDS, SMALL_FANOUT_CHAINS, Board, openfpgaloader, wired_board
+from ..boards import BOARDS, Board, openfpgaloader, wired_board
 from ..files import read_toml
 from ..pinout import Pad, Pinout
 from ..toolchain.families.fpga import LVCMOS_VOLTS, USUAL_VOLTS, Fpga, Site
@@ -213,10 +213,10 @@ def _by_label(items: Iterable[tuple[object, object]], what: str) -> dict[str, ob
 def _sizes(fpga: Fpga, pinout: Pinout) -> dict[str, int]:
     """The default chains are as long as memory allows, up to these."""
     return {
-        "chains": min(len(pinout.outputs), 4 if fpga.is_small else 16),
+        "chains": min(len(pinout.outputs), fpga.default_chains),
         "leds": 1024,
         "most_leds": MOST_TOTAL_LEDS,
-        "fanout_chains": SMALL_FANOUT_CHAINS if fpga.is_small else MOST_CHAINS_A_BOARD,
+        "fanout_chains": fpga.fanout_chains,
     }
 
 

@@ -1,5 +1,6 @@
 """Which header pin serves what."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import cycle, islice
 
@@ -49,10 +50,15 @@ class Wishes:
         direct, fanned = self.most_chains
         problem = f"{what} is {chains}, and {self.board_name} takes at most"
         beside = " beside SPI's three pins" * isinstance(self.spi, dict)
+        if not direct:
+            raise InputError(f"SPI takes all the pins of {self.board_name}; remove spi")
+        if self.fanout is not None and not self.board.fanout_chains:
+            raise InputError(f"{self.board_name} has too few logic cells for fanout; leave it out")
         if self.fanout is not None and chains > fanned:
             unfit = ", ".join(self.board.unclocked)
             unfit = f", which cannot use {unfit}" if unfit else ""
-            raise InputError(f"{problem} {fanned} chains{beside} with fanout{unfit}; use fewer")
+            fix = "use fewer" if fanned else "leave fanout out, as it needs three pins"
+            raise InputError(f"{problem} {fanned} chains{beside} with fanout{unfit}; {fix}")
         if self.fanout is None and chains > direct:
             more = f", or shift registers for up to {fanned}, with fanout = true or --fanout"
             raise InputError(
@@ -113,6 +119,11 @@ class Wishes:
         return tuple(taken[line] for line in lines), fanout
 
 
+def _clocked(pins: Collection[str], board: Board) -> list[str]:
+    """For an example, so all of them if none has a clock."""
+    return [pin for pin in pins if pin not in board.unclocked] or [*pins]
+
+
 def fanout_pins(value: object, board: Board) -> dict[str, str] | None:
     """Those that are named, which may be none."""
     if isinstance(value, dict):
@@ -120,7 +131,7 @@ def fanout_pins(value: object, board: Board) -> dict[str, str] | None:
             named = checked_table(value, FANOUT_PINS)
             return {key: _pin(pin, board) for key, pin in named.items()}
     if not isinstance(value, bool):
-        clock, latch = islice(cycle(board.pins), 2)
+        clock, latch = islice(cycle(_clocked(board.pins, board)), 2)
         raise InputError(
             f"fanout is {value!r}; use true or false, without quotes, or pins like "
             f'{{ clock = "{clock}", latch = "{latch}" }}'
@@ -149,7 +160,8 @@ def spi_pins(value: object, board_name: str, board: Board) -> str | dict[str, st
                 raise InputError(f"pin {named['clock']} cannot carry a clock; swap it with another")
             return named
     if str(value).strip().lower() != "ftdi" or not board.ftdi_spi:
-        last = inputs[-len(SPI_PINS) :]
+        clock = _clocked(inputs, board)[-len(SPI_PINS) :][0]
+        last = clock, *[pin for pin in inputs if pin != clock][-2:]
         example = ", ".join(f'{key} = "{pin}"' for key, pin in zip(SPI_PINS, last, strict=True))
         own = '"ftdi", or ' if board.ftdi_spi else ""
         raise InputError(f"spi is {value!r}; on {board_name}, use {own}pins like {{ {example} }}")

@@ -69,7 +69,7 @@ def _explain_overflow(fpga: Fpga, log: Path) -> None:
             raise _does_not_fit(f"{needed} {what}, and the board has {available}")
     # Neighbouring cells share clocks, enables and carries, so the last few cannot be used.
     needed, available = used.get("logic cells", (0, 1))
-    if needed > _CROWDED * available:
+    if needed > _CROWDED * available or "probably at utilisation limit" in text:
         raise _does_not_fit(f"{needed} of the board's {available} logic cells, too many to place")
 
 

@@ -4,6 +4,7 @@ import json
 import re
 from fractions import Fraction
 from importlib.resources import files
+from operator import itemgetter
 from pathlib import Path
 from typing import ClassVar
 
@@ -65,8 +66,13 @@ class Ecp5(Fpga):
         if (pins := pads["packages"].get(_PACKAGES[self._package])) is None:
             known = ", ".join(own for own, name in _PACKAGES.items() if name in pads["packages"])
             raise InputError(f"part is {self.part!r}, but that device's packages are {known}")
-        banks = {(pad["col"], pad["row"], pad["pio"]): pad["bank"] for pad in pads["pio_metadata"]}
-        return {pin: Site(banks[at["col"], at["row"], at["pio"]]) for pin, at in pins.items()}
+        place = itemgetter("col", "row", "pio")
+        # Trellis has no bits for the registers of WRITEN's pad, and ecppack crashes on them.
+        sites = {
+            place(pad): Site(pad["bank"], unclocked=pad.get("function") == "WRITEN")
+            for pad in pads["pio_metadata"]
+        }
+        return {pin: sites[place(at)] for pin, at in pins.items()}
 
     def device_arguments(self) -> list[str]:
         # LFE5U-85F is --85k, and LFE5UM-85F is --um-85k.

@@ -10,6 +10,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 from amaranth.build import Platform
 
+from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD
 from pixelwire.gateware.controller.target import Target
 from pixelwire.gateware.units import InputError
 from pixelwire.sim.tools import run_yosys, run_yowasp, yosys_data
@@ -26,7 +27,7 @@ class Site(NamedTuple):
     volts: Fraction | None = None  # if the part itself fixes its bank's
     reserved: str = ""  # the job that keeps it from any other
     open_drain: bool = False
-    unclocked: bool = False  # it is cut off from the clock network, both ways
+    unclocked: bool = False  # it has no DDR register, or is cut off from the clock network
     pll_pad: bool = False  # the only PLL takes its input, which can then serve only an oscillator
 
 
@@ -45,7 +46,8 @@ class Fpga(ABC):
     resources: ClassVar[Mapping[str, str]]
     # Whether a pad's DDR register is later than its plain one.
     ddr_is_late: ClassVar[bool] = True
-    is_small = False  # too small for all the chains that fan-out allows
+    # What its logic cells have room for: by default, and at most with fan-out.
+    default_chains, fanout_chains = 16, MOST_CHAINS_A_BOARD
 
     @property
     def has_tools(self) -> bool:

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from fractions import Fraction
 from functools import cache, cached_property
 from importlib.resources import files
+from itertools import product
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
@@ -57,6 +58,21 @@ def _database(die: str) -> Any:
     return load_chipdb(str(files("apycula") / f"{die}.msgpack.xz"))
 
 
+def _clocked_pads(db: Any) -> set[str]:
+    """Those with a DDR register that the clock network reaches. Small dies' pads may have none."""
+    from apycula.chipdb import loc2pin_name
+
+    # In the middle of an edge, the wire that would clock a pad feeds the clock network instead.
+    taken = {wire for name, (_, wires) in db.nodes.items() if "BDCLK" in name for wire in wires}
+    return {
+        loc2pin_name(db, row, col) + side
+        for row, col, side in product(range(db.rows), range(db.cols), "AB")
+        if (row in (0, db.rows - 1) or col in (0, db.cols - 1))
+        and (register := db[row, col].bels.get(f"IOLOGIC{side}"))
+        and (row, col, register.portmap.get("CLK")) not in taken
+    }
+
+
 class Gowin(Fpga):
     """`device` tells a die's two revisions apart, as in GW1NR-9 and GW1NR-9C."""
 
@@ -95,11 +111,13 @@ class Gowin(Fpga):
         # nextpnr 0.11 can give a hard adder a wrong carry, by where it lies (nextpnr#1799).
         self.synth = f"synth_gowin -family {die[:4].lower()} -noalu"
         blocks, vcos = _DIES[self._die]
-        self.is_small = named[3] == "1"
+        is_small = named[3] == "1"
+        if is_small:
+            self.default_chains, self.fanout_chains = 1, 0
         self.target = Target(
             block=BLOCK_18K,
             block_rams=blocks,
-            multipliers=not self.is_small,
+            multipliers=not is_small,
             pll=GowinPll(die=self._die, vcos=vcos),
         )
 
@@ -107,7 +125,7 @@ class Gowin(Fpga):
         return fewest_frame_rams("gowin/brams.txt", folder)
 
     def controller_options(self, *, fanout: bool) -> list[str]:
-        return ["-nolutram", "-nowidelut", *["-nodsp"] * self.is_small]
+        return ["-nolutram", "-nowidelut", *["-nodsp"] * (not self.target.multipliers)]
 
     def bare_platform(self) -> type[Platform]:
         # Amaranth parses the part only for its own commands, and refuses some that the tools know.
@@ -120,26 +138,15 @@ class Gowin(Fpga):
     @cached_property
     def _pins(self) -> dict[str, tuple[Site, set[str]]]:
         """With each pin's other functions."""
-        from apycula.chipdb import loc2pin_name
-
         db = _database(self._die)
         if self.part not in db.packages:
             near = ", ".join(get_close_matches(self.part, db.packages))
             raise InputError(f"part is {self.part!r}, which the tools do not know; try {near}")
-        # In the middle of an edge, the wire that would clock a pad feeds the clock network instead.
-        unclocked = {
-            loc2pin_name(db, row, col) + side
-            for name, (_, wires) in db.nodes.items()
-            if "BDCLK" in name
-            for row, col, wire in wires
-            for side in "AB"
-            if (pad := db[row, col].bels.get(f"IOLOGIC{side}")) and pad.portmap.get("CLK") == wire
-        }
         package, device, _ = db.packages[self.part]
-        pins = {}
+        pins, clocked = {}, _clocked_pads(db)
         for pin, (pad, functions) in db.pinout[device][package].items():
             bank, reserved = db.pin_bank[pad], ", ".join(_RESERVED.intersection(functions))
-            site = Site(bank, self._fixed.get(bank), reserved, unclocked=pad in unclocked)
+            site = Site(bank, self._fixed.get(bank), reserved, unclocked=pad not in clocked)
             pins[pin] = site, set(functions)
         return pins
 

@@ -45,6 +45,7 @@ _DEVICES = {
     "iCE5LP2K": _Device("u2k", "u4k", 20),
     "iCE5LP4K": _Device("u4k", "u4k", 20),
 }
+SMALL_FANOUT_CHAINS = 24  # what about a thousand cells have room for
 _1K_WITHOUT_PLL = ("swg16tr", "cm36", "cm49", "cb81", "vq100")
 # Places, as x, y and z. The 8k die has a second PLL, which nextpnr takes if it must.
 _PLL_PADS = {"1k": (6, 0, 1), "5k": (12, 31, 1), "u4k": (12, 21, 1)}
@@ -69,7 +70,9 @@ class Ice40(Fpga):
         self.part, die = f"{name}-{self._package.upper()}", self._device.die
         if die == "1k" and self._package in _1K_WITHOUT_PLL:
             raise InputError(f"the {self.part} has no PLL in this package; use another board")
-        self.is_small = die == "1k" or name == "iCE5LP1K"
+        self._is_small = die == "1k" or name == "iCE5LP1K"
+        if self._is_small:
+            self.default_chains, self.fanout_chains = 4, SMALL_FANOUT_CHAINS
         self.target = Target(
             block=BLOCK_4K,
             block_rams=self._device.block_rams,
@@ -88,7 +91,7 @@ class Ice40(Fpga):
         # Doing without them costs speed, which the UP5K needs for fan-out and the others do not.
         if self.target.multipliers:
             return ["-dsp"] if fanout else ["-dsp", "-dffe_min_ce_use", "2"]
-        return ["-dffe_min_ce_use", "4", *["-nocarry"] * self.is_small]
+        return ["-dffe_min_ce_use", "4", *["-nocarry"] * self._is_small]
 
     def bare_platform(self) -> type[Platform]:
         return type(

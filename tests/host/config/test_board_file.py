@@ -38,6 +38,13 @@ oscillator = { pin = 52, frequency = "27MHz" }
 serial = { rx = 18, tx = 17 }
 outputs = { io = [25, 26, 35, 27] }
 """
+SMALLEST_GOWIN = """
+part = "GW1NZ-LV1QN48C6/I5"
+oscillator = { pin = 47, frequency = "27MHz" }
+serial = { rx = 40, tx = 41 }
+button = { pin = 13, active = "low" }
+outputs = { io = [27, 28, 29, 30] }
+"""
 
 
 def board(base, changes=""):
@@ -279,6 +286,52 @@ def test_pins_that_cannot_do_everything(tmp_path):
     with pytest.raises(InputError, match=r"a\.35 is no input, as the PLL takes"):
         from_settings({"spi": spi}, board=str(path), chains=1)
     assert board(GOWIN).unclocked == ("io.35",)
+
+
+def test_pads_with_no_ddr_register_have_no_clock():
+    assert board(SMALLEST_GOWIN).unclocked == ("io.28", "io.29", "io.30")
+    with pytest.raises(InputError, match="rx is on pin 28, which has no clock"):
+        board(SMALLEST_GOWIN, "serial = { rx = 28, tx = 41 }\noutputs.io = [27]")
+    assert board(ECP5, "outputs.a = ['T2', 'T3', 'U1']").unclocked == ("a.t3",)
+
+
+@pytest.mark.parametrize("key", ["spi", "fanout"])
+@pytest.mark.parametrize("pins", [[35, 25, 26, 27, 28], [25, 26, 27, 35, 36, 28], [25, 26, 27, 36]])
+def test_the_pins_that_an_error_suggests_are_taken(key, pins, tmp_path):
+    need_extra("gowin")
+    (path := tmp_path / "b.toml").write_text(GOWIN.replace("[25, 26, 35, 27]", str(pins)))
+    with pytest.raises(InputError, match="pins like") as error:
+        from_settings({key: "yes"}, board=str(path))
+    settings = tomllib.loads(f"{key} = {str(error.value).partition('pins like')[2]}")
+    config = from_settings(settings, board=str(path), chains=1)
+    assert {*settings[key].values()} < {*config.used_pins}
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "words"),
+    [
+        (SMALLEST_GOWIN, {"fanout": True}, "too few logic cells for fanout; leave it out"),
+        (UP5K.replace(", 4, 35", ""), {"fanout": True}, "leave fanout out, as it needs three pins"),
+        (
+            UP5K.replace(", 35", ""),
+            {"spi": {"clock": "a.2", "data": "a.3", "select": "a.4"}},
+            r"SPI takes all the pins of b\.toml; remove spi",
+        ),
+    ],
+    ids=["cells", "pins", "spi"],
+)
+def test_where_no_chain_would_fit_fewer_are_not_advised(text, settings, words, tmp_path):
+    (path := tmp_path / "b.toml").write_text(text)
+    with pytest.raises(InputError, match=words):
+        from_settings(settings, board=str(path))
+
+
+@pytest.mark.slow
+def test_the_default_design_fits_the_smallest_gowin(cli):
+    need_extra("gowin")
+    Path("b.toml").write_text(SMALLEST_GOWIN)
+    result = cli("build", "--board", "b.toml")
+    assert (result.code, "1 chain, 682 LEDs" in result.out) == (0, True)
 
 
 def test_a_configuration_s_board_is_sought_beside_it(tmp_path, monkeypatch):

@@ -58,10 +58,11 @@ def test_every_clock_must_meet_its_timing(core, spi, met):
     [
         ("ICESTORM_LC: 1089/ 1280", "too many to place"),
         ("ICESTORM_LC: 1088/ 1280", "own words"),
+        ("ICESTORM_LC: 1000/ 1280\nERROR: design is probably at utilisation limit.", "too many to"),
         (None, "own words"),
     ],
 )
-def test_a_failure_is_blamed_on_crowding_only_above_85_percent(log, message, tmp_path, monkeypatch):
+def test_crowding_is_blamed_above_85_percent_or_by_the_placer(log, message, tmp_path, monkeypatch):
     def fail(*args, cwd):
         if log:
             (cwd / "nextpnr.log").write_text(log)
