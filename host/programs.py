@@ -81,7 +81,7 @@ def _update_rate(config: Config, link_rate: float, least: int) -> str:
 
 
 def link_flags(config: Config) -> str:
-    """What `send`, `status` and `bridge` need, to reach this board's serial port."""
+    """What `setup`, `send`, `status` and `bridge` need, to reach this board's serial port."""
     baud = _bauds(config)[-1]
     # Windows does not tell a ULX3S's name.
     is_found = config.board.is_ftdi or (config.board.is_named_on_usb and os.name != "nt")

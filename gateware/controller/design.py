@@ -69,9 +69,12 @@ class Design:
             )
         if self.total_leds > (most := self.capacity):
             kind = self.pixel_format.name
+            is_shared = self.curve and not self.target.spram_bytes and most < MOST_TOTAL_LEDS
+            beside = " beside the colour stages' tables" if is_shared else ""
             raise InputError(
                 f"leds add up to {self.total_leds}, and the board's memory holds {most} {kind} "
-                f"LEDs; use fewer chains, or at most {most // len(self.chains)} leds on each"
+                f"LEDs{beside}; use fewer chains, or at most {most // len(self.chains)} leds on "
+                "each"
             )
         if self.extract_white and not self.pixel_format.rgbw:
             raise InputError('extract_white needs an RGBW chain; set order = "GRBW", or remove it')

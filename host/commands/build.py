@@ -66,7 +66,7 @@ def _advice(config: Config, settings: dict[str, str]) -> str:
     lines = [f"In your LED software, where a serial port is asked for, choose the board's {port}:"]
     lines.append(table(settings.items()))
     if flags := link_flags(config):
-        lines.append(f"Give `pixelwire send` and `status` the flags{flags}.")
+        lines.append(f"Give `pixelwire setup`, `send` and `status` the flags{flags}.")
     return "\n".join(lines)
 
 
@@ -94,7 +94,7 @@ def run(args: argparse.Namespace) -> Result:
         with writing_to(out):
             routed = build(config, out, seed=seed, step=say)
     except ToolError as error:
-        raise ToolError(f"{error}.{stale}") from None
+        raise ToolError(f"{str(error).rstrip('.')}.{stale}") from None
     fmax = min(routed.clocks.values(), key=lambda mhz: mhz[0] / mhz[1])
     links = link_rates(config)
     data: dict[str, Any] = {

@@ -34,6 +34,20 @@ def test_what_each_board_s_memory_holds(board, rgb, rgbw):
             from_settings({"chain": [{"leds": most + 1, "order": order}]}, board=board)
 
 
+@pytest.mark.parametrize(
+    ("board", "gamma", "words"),
+    [
+        ("ulx3s-12f", 1, "10240 RGB LEDs;"),
+        ("ulx3s-12f", 2.2, "9216 RGB LEDs beside the colour stages' tables;"),
+        ("ulx3s-85f", 2.2, "65535 RGB LEDs;"),
+        ("icebreaker", 2.2, "21845 RGB LEDs;"),
+    ],
+)
+def test_colour_stages_are_named_where_they_take_the_frames_memory(board, gamma, words):
+    with pytest.raises(InputError, match=f"memory holds {words}"):
+        from_settings({"gamma": gamma}, board=board, chains=2, leds=40000)
+
+
 def test_the_85f_holds_as_many_leds_as_a_header_can_count():
     assert load(board="ulx3s-85f", chains=40, leds=1024).design.third_slot_leds == 40 * 1024
     load(board="ulx3s-85f", chains=3, leds=21845)
