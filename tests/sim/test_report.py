@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from pixelwire.sim import Waveform, check
-from pixelwire.sim.report import Levels, why
+from pixelwire.sim.report import Levels, Violation, why
 from support.sheets import train
 
 SK = "sk6812mini-c"
@@ -113,3 +113,8 @@ def test_violations_can_be_compared_as_sets():
     first, again = (set(report(PIXEL, t0h=420).violations) for _ in range(2))
     assert len(first) == 12
     assert first == again
+
+
+def test_a_late_violation_s_time_is_right_to_the_microsecond():
+    late = Violation("bits", 3_600_000_001_000, 9, 0, "G7", 1, None, SK)
+    assert "at 3600000.001 ms" in str(late)

@@ -220,6 +220,27 @@ def test_parts_as_their_makers_write_them(part, arguments, blocks):
     assert fpga_named(*part_of(type(platform()))).device_arguments() == arguments.split()
 
 
+@pytest.mark.parametrize(
+    ("kilobits", "parts"),
+    [
+        (64, "iCE40LP1K-QN84 iCE40HX1K-TQ144 iCE5LP1K-SG48"),
+        (80, "iCE40LP4K-CM81 iCE40HX4K-TQ144 iCE40UP3K-UWG30 iCE5LP2K-SG48 iCE5LP4K-SG48"),
+        (120, "iCE40UP5K-SG48"),
+        (128, "iCE40LP8K-CM81 iCE40HX8K-CT256"),
+        (576, "LFE5U-12F-6BG256C"),
+        (1008, "LFE5U-25F-6BG256C"),
+        (1944, "LFE5U-45F-6BG256C"),
+        (3744, "LFE5U-85F-6BG381C"),
+        (72, "GW1N-LV1QN48C6/I5 GW1NZ-LV1QN48C6/I5"),
+        (180, "GW1N-LV4LQ144C6/I5 GW1NSR-LV4CQN48PC6/I5"),
+    ],
+)
+def test_each_part_has_the_block_ram_that_it_is_rated_for(kilobits, parts):
+    for part in parts.split():
+        block_kilobits = 4 if part.startswith("iCE") else 18
+        assert fpga_named(part).target.block_rams * block_kilobits == kilobits, part
+
+
 def test_a_platform_gives_what_the_file_leaves_out():
     changes = "serial.tx = 4\nerror = false\noutputs.b.connector = 'pmod 1'"
     made = board("", f"platform = 'ICEBreakerPlatform'\n{changes}")

@@ -155,3 +155,10 @@ def test_a_large_file_is_refused_early_and_its_other_channels_are_named(file, mo
     monkeypatch.setattr(channels, "_ENOUGH_EDGES", 10)
     with pytest.raises(InputError, match=r"from 'clk', 'cs'\. .* may be active too: 'leds'$"):
         read_capture(file(three_channels(30)))
+
+
+def test_an_analyzer_s_two_channels_are_never_taken_for_one_net(file, monkeypatch):
+    monkeypatch.setattr(channels, "_ENOUGH_EDGES", 10)
+    rows = "".join(f"{n}e-7,{n % 2},{n % 2},0\n" for n in range(30))
+    with pytest.raises(InputError, match=r"Only its start was read, .* too: 'leds'$"):
+        read_capture(file(f"Time [s],din,twin,leds\n{rows}"))

@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 
-from pixelwire.gateware import CHIPS
+from pixelwire.gateware import CHIPS, Limit
 from pixelwire.sim import Waveform
 from pixelwire.sim.diagnosis.evidence import (
     SAMPLE,
     falls_are_steadier,
     groups,
     mostly_legal,
+    needed,
     sample_of,
 )
 from support.sheets import train
@@ -76,3 +77,16 @@ def test_a_sample_is_the_first_pulses_and_ends_with_them():
     sample = sample_of(Waveform.from_edges(train("0" * (SAMPLE + 1), t0h=300, period=1000)))
     assert len(sample.edges) == 2 * SAMPLE
     assert sample.end == (300_000 + 1000 * (SAMPLE - 1) + 300) * 10**6
+
+
+@pytest.mark.parametrize(
+    ("limit", "text"),
+    [
+        (Limit(min=220, max=380), "220-380 ns"),
+        (Limit(min=5, max=380), "5-380 ns"),
+        (Limit(min=580), "at least 580 ns"),
+        (Limit(min="80us"), "at least 80 us"),
+    ],
+)
+def test_a_limit_is_given_its_unit_once(limit, text):
+    assert needed(limit) == text
