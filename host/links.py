@@ -36,7 +36,7 @@ class LinkError(OSError):
 def find_port() -> str:
     """That of the only board that is plugged in."""
     if not (found := board_ports()):
-        others = f" (perhaps {' or '.join(usb_ports())})" if usb_ports() else ""
+        others = f" (perhaps {' or '.join(ports)})" if (ports := usb_ports()) else ""
         raise LinkError(
             "no board found (USB id 0403:6010, or a ULX3S). Plug it in, name its port with "
             f"--port{others}, or try `pixelwire virtual`"

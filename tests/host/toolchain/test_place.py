@@ -53,6 +53,15 @@ def test_every_clock_must_meet_its_timing(core, spi, met):
     assert Routed(1, 1, 1, {"core": (core, 24), "spi": (spi, 30)}).timing_met == met
 
 
+def make_the_placer_fail(monkeypatch, log):
+    def fail(*args, cwd):
+        if log:
+            (cwd / "nextpnr.log").write_text(log)
+        raise ToolError("the placer's own words")
+
+    monkeypatch.setattr(Fpga, "run", fail)
+
+
 @pytest.mark.parametrize(
     ("log", "message"),
     [
@@ -63,12 +72,7 @@ def test_every_clock_must_meet_its_timing(core, spi, met):
     ],
 )
 def test_crowding_is_blamed_above_85_percent_or_by_the_placer(log, message, tmp_path, monkeypatch):
-    def fail(*args, cwd):
-        if log:
-            (cwd / "nextpnr.log").write_text(log)
-        raise ToolError("the placer's own words")
-
-    monkeypatch.setattr(Fpga, "run", fail)
+    make_the_placer_fail(monkeypatch, log)
     with pytest.raises(ToolError, match=message):
         route(UP5K, tmp_path, seed=1)
 
@@ -88,11 +92,7 @@ def test_crowding_is_blamed_above_85_percent_or_by_the_placer(log, message, tmp_
     ],
 )
 def test_what_ran_out_in_other_families(board, log, need, tmp_path, monkeypatch):
-    def fail(*args, cwd):
-        (cwd / "nextpnr.log").write_text(log)
-        raise ToolError("the placer's own words")
-
-    monkeypatch.setattr(Fpga, "run", fail)
+    make_the_placer_fail(monkeypatch, log)
     with pytest.raises(ToolError, match=f"does not fit: it needs {need}"):
         route(BOARDS[board].fpga, tmp_path, seed=1)
 
