@@ -5,6 +5,7 @@ from .captures import read_capture
 from .causes import check
 from .fast_simulator import FastSimulator
 from .faults import distort
+from .panel import Panel
 from .playback import play
 from .recorder import Recorder
 from .report import Report, Violation
@@ -14,6 +15,7 @@ from .waveform import Waveform
 
 __all__ = [
     "FastSimulator",
+    "Panel",
     "Recorder",
     "Report",
     "ShiftRegister",

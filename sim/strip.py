@@ -55,12 +55,13 @@ class Strip:
                 f"no real {self._chip.name} was measured; silicon works for {', '.join(SILICON)}"
             )
         self.order = colour_order(self._chip.order if order is None else order)
+        self.leds = whole(leds, "leds", 1, 10**6)
         self._pin: PinLog | None = None
         self._latches: LatchLog | None = None
         self._chain = ChainModel(
             acts=SILICON[self._chip.name] if silicon else behaviour(self._chip),
             order=self.order,
-            leds=whole(leds, "leds", 1, 10**6),
+            leds=leds,
             backup=self._chip.backup,
             dead={whole(led, "a dead LED", 0, leds - 1) for led in dead},
         )
@@ -99,6 +100,11 @@ class Strip:
         if self._latches:
             return self._latches.packed_frames()
         return [packed(colours) for colours in self._latched()]
+
+    @property
+    def frame_count(self) -> int:
+        """How many frames have latched."""
+        return len(self._latched()) if self._pin is None or now(self._pin.sim) else 0
 
     def _latched(self) -> list[NDArray[np.uint8]]:
         if self._latches:
@@ -148,7 +154,7 @@ class Strip:
     async def next_frame(self, ctx: Any, *, timeout: Quantity | None = None) -> list[int]:
         """For a test bench to await: returns the colours of the next frame, as it latches."""
         __tracebackhide__ = True
-        await self.until_frames(ctx, self._count() + 1, timeout=timeout)
+        await self.until_frames(ctx, self.frame_count + 1, timeout=timeout)
         return self.colours
 
     def _attached(self) -> PinLog:
@@ -156,13 +162,10 @@ class Strip:
             raise InputError("only a strip from Strip.attach has a simulator to wait for")
         return self._pin
 
-    def _count(self) -> int:
-        return len(self._latched()) if now(self._attached().sim) else 0
-
     def _times_to_look(self, count: int, timeout: Quantity | None) -> Iterator[int]:
         limit = time_limit(timeout, self._chain)
         count = whole(count, "count", 0, 10**9)
-        return times_to_look(self._attached(), self._chain, self._count, count, limit)
+        return times_to_look(self._attached(), self._chain, lambda: self.frame_count, count, limit)
 
     def report(self) -> Report:
         return check(self.din, self._chip, order=self.order)
@@ -200,7 +203,11 @@ class Strip:
         if not lines:
             return
         lines[5:] = [f"... and {len(lines) - 5} more"] if len(lines) > 5 else []
-        din = self.din
-        if cause := colour_cause(self._reading(din), din, wanted):
+        if cause := self.explain(wanted):
             lines.append(cause)
         raise AssertionError("\n".join(lines))
+
+    def explain(self, wanted: list[int]) -> str | None:
+        """Internal. Says why the strip does not show `wanted`, if it finds a cause."""
+        din = self.din
+        return colour_cause(self._reading(din), din, wanted)

@@ -1,0 +1,103 @@
+"""Which wiring of a matrix would make a wrong picture right."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, product
+from typing import Any
+
+from pixelwire.gateware.matrix import CORNERS, WIRINGS, Matrix
+from pixelwire.gateware.scanning.tiling import Raster, Tiling
+
+Options = dict[str, Any]  # arguments of `Matrix`
+Point = tuple[int, int]
+
+_RASTER = {"wiring": WIRINGS, "serpentine": (False, True), "corner": CORNERS}
+_PANEL_ORDER = {f"panel_{name}": values for name, values in _RASTER.items()}
+_PANEL_ORDER["panel_turned"] = (False, True)
+_PANEL_SIDES = (4, 8, 16, 32, 64)  # as panels are sold
+# Among so many tilings, one may move a few points to the right places by chance.
+_FEWEST_POINTS_FOR_TILES = 8
+_MOST_TOLD = 3
+
+
+def wiring_cause(
+    matrix: Matrix, chains: Sequence[list[int]], wanted: list[list[int]], wrong: list[Point]
+) -> str | None:
+    """`chains` has each chain's colours, which differ from `wanted` at the points in `wrong`."""
+    chains = [colours[:leds] for colours, leds in zip(chains, matrix.lengths, strict=True)]
+    path = list(chain.from_iterable(chains))
+    if sorted(path) != sorted(chain.from_iterable(wanted)):
+        return None  # wiring only moves colours
+    own, everywhere = (
+        _options_of(matrix.tiling),
+        [*product(range(matrix.width), range(len(wanted)))],
+    )
+    fits = []
+    for options in _wirings(matrix, own, try_tiles=len(wrong) >= _FEWEST_POINTS_FOR_TILES):
+        tiling = _tiling(matrix, options)
+        # The wrong points come first, as they rule most wirings out at once.
+        if all(path[tiling.index(x, y)] == wanted[y][x] for x, y in chain(wrong, everywhere)):
+            fits.append({name: value for name, value in options.items() if value != own[name]})
+    if not fits:
+        return _swapped_chains(matrix, chains, wanted)
+    least = min(map(_effort, fits))
+    fewest = [changes for changes in fits if _effort(changes) == least][:_MOST_TOLD]
+    told = [" and ".join(f"{name}={value!r}" for name, value in each.items()) for each in fewest]
+    return (
+        f"The picture would be right on a panel with {', or with '.join(told)}. Give the design "
+        "and the test the wiring that the real panel has."
+    )
+
+
+def _effort(changes: Options) -> tuple[int, bool]:
+    """Fewer changes are likelier, and then those that need no new size of tile."""
+    return len(changes), changes.get("panel") is not None
+
+
+def _options_of(tiling: Tiling) -> Options:
+    is_tiled = tiling.panels.shape != (1, 1)
+    return {
+        **{name: getattr(tiling.panel, name) for name in _RASTER},
+        "panel": (tiling.panel.width, tiling.panel.height) if is_tiled else None,
+        **{f"panel_{name}": getattr(tiling.panels, name) for name in _RASTER},
+        "panel_turned": tiling.turned,
+    }
+
+
+def _wirings(matrix: Matrix, own: Options, *, try_tiles: bool) -> Iterator[Options]:
+    sizes = [own["panel"], None]
+    if try_tiles:
+        widths, heights = (
+            [side for side in (*_PANEL_SIDES, whole) if whole % side == 0]
+            for whole in (matrix.width, matrix.height)
+        )
+        sizes += [
+            size for size in product(widths, heights) if size != (matrix.width, matrix.height)
+        ]
+    for size in dict.fromkeys(sizes):
+        free = _RASTER | (_PANEL_ORDER if size else {})
+        for values in product(*free.values()):
+            yield own | {"panel": size} | dict(zip(free, values, strict=True))
+
+
+def _tiling(matrix: Matrix, options: Options) -> Tiling:
+    width, height = options["panel"] or (matrix.width, matrix.height)
+    panel = Raster(width, height, *(options[name] for name in _RASTER))
+    order = (options[f"panel_{name}"] for name in _RASTER)
+    panels = Raster(matrix.width // width, matrix.height // height, *order)
+    return Tiling(panel, panels, options["panel_turned"])
+
+
+def _swapped_chains(
+    matrix: Matrix, chains: Sequence[list[int]], wanted: list[list[int]]
+) -> str | None:
+    meant = [
+        [wanted[y][x] for x, y in (matrix.point(n, led) for led in range(leds))]
+        for n, leds in enumerate(matrix.lengths)
+    ]
+    if sorted(meant) != sorted(chains):
+        return None
+    first = next(n for n, colours in enumerate(chains) if colours != meant[n])
+    return (
+        f"The chains are in another order: chain {first} shows what chain "
+        f"{meant.index(chains[first])} should. Check the order of the pins."
+    )

@@ -1,0 +1,165 @@
+"""A virtual panel for tests: a strip on each of a matrix's chains."""
+
+import os
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from amaranth.hdl import Cat, Value
+from amaranth.sim import Simulator
+
+from pixelwire.gateware.matrix import Matrix
+from pixelwire.gateware.units import InputError, Quantity
+
+from .animation import save_frames
+from .diagnosis.wiring import wiring_cause
+from .strip import Strip
+from .wording import counted
+
+Picture = list[list[int]]  # rows of colours, from the top left
+_POINTS_TOLD = 5
+
+
+class Panel:
+    """The LEDs of `matrix`, with one of `strips` for each of its chains.
+
+    A picture is a list of rows, from the top. Colours are 0xRRGGBB or 0xRRGGBBWW.
+    """
+
+    def __init__(self, matrix: Matrix, strips: Sequence[Strip]) -> None:
+        are_strips = isinstance(strips, Sequence) and all(isinstance(s, Strip) for s in strips)
+        if not isinstance(matrix, Matrix) or not are_strips:
+            raise InputError("a Panel takes a Matrix and a list of strips; or use Panel.attach")
+        matrix.picture([range(strip.leds) for strip in strips])  # refuses strips that do not fit
+        self.matrix, self.strips = matrix, list(strips)
+
+    @classmethod
+    def attach(cls, sim: Simulator, pins: Any, matrix: Matrix, **options: Any) -> Self:
+        """A panel on `pins`, which has a bit for each chain. `options` go to each `Strip`."""
+        if not isinstance(matrix, Matrix) or isinstance(pins, Matrix):
+            raise InputError("Panel.attach takes a simulator, the pins, and then a Matrix")
+        if "leds" in options:
+            raise InputError("the matrix tells each chain's length; drop leds")
+        bits = Cat(pins) if isinstance(pins, list | tuple) else Value.cast(pins)
+        if len(bits) != matrix.chains:
+            raise InputError(
+                f"the matrix has {counted(matrix.chains, 'chain')}, and is given "
+                f"{counted(len(bits), 'pin')}; give a pin for each, or change the matrix's chains"
+            )
+        chains = zip(bits, matrix.lengths, strict=True)
+        return cls(matrix, [Strip.attach(sim, pin, leds=leds, **options) for pin, leds in chains])
+
+    @property
+    def picture(self) -> Picture:
+        """The picture now."""
+        return self.matrix.picture(self.strips)
+
+    @property
+    def frames(self) -> list[Picture]:
+        """The picture after each frame that every chain has latched."""
+        frames = zip(*(strip.frames for strip in self.strips), strict=False)
+        return [self.matrix.picture(chains) for chains in frames]
+
+    def run_until_frames(self, count: int, *, timeout: Quantity | None = None) -> None:
+        """Runs the simulator until every chain has latched `count` frames in all."""
+        __tracebackhide__ = True
+        for n, strip in enumerate(self.strips):
+            with _OnChain(n):
+                strip.run_until_frames(count, timeout=timeout)
+
+    async def until_frames(self, ctx: Any, count: int, *, timeout: Quantity | None = None) -> None:
+        """As `run_until_frames`, for a test bench to await."""
+        __tracebackhide__ = True
+        for n, strip in enumerate(self.strips):
+            with _OnChain(n):
+                await strip.until_frames(ctx, count, timeout=timeout)
+
+    async def next_frame(self, ctx: Any, *, timeout: Quantity | None = None) -> Picture:
+        """For a test bench to await: returns the next picture, once every chain has latched it."""
+        __tracebackhide__ = True
+        count = min(strip.frame_count for strip in self.strips) + 1
+        await self.until_frames(ctx, count, timeout=timeout)
+        return self.picture
+
+    def assert_timing(self) -> None:
+        """Raises `AssertionError` unless every chain has pulses, and all meet the datasheet."""
+        __tracebackhide__ = True
+        for n, strip in enumerate(self.strips):
+            with _OnChain(n):
+                strip.assert_timing()
+
+    def assert_picture(self, expected: Any) -> None:
+        """Raises `AssertionError` unless the panel now shows `expected`.
+
+        That is rows of numbers or of tuples, a NumPy array, or a Pillow image.
+        """
+        __tracebackhide__ = True
+        matrix, shown, wanted = self.matrix, self.picture, _rows(expected)
+        if (size := (len(wanted[0]), len(wanted))) != (matrix.width, matrix.height):
+            is_turned = size == (matrix.height, matrix.width)
+            raise AssertionError(
+                "the expected picture is {} wide and {} high, and the panel ".format(*size)
+                + f"{matrix.width} and {matrix.height}"
+                + ". Give a list of rows, as in picture[y][x]" * is_turned
+            )
+        wrong = [(int(x), int(y)) for y, x in np.argwhere(np.array(shown) != np.array(wanted))]
+        if not wrong:
+            return
+        lines = [f"{len(wrong)} of {counted(matrix.width * matrix.height, 'point')} differ:"]
+        for x, y in wrong[:_POINTS_TOLD]:
+            chain, led = matrix.locate(x, y)
+            digits = 2 * len(self.strips[chain].order)
+            lines.append(
+                f"({x}, {y}) shows {shown[y][x]:0{digits}x}, not {wanted[y][x]:0{digits}x}; "
+                f"it is LED {led} of chain {chain}"
+            )
+        lines += [f"... and {len(wrong) - _POINTS_TOLD} more"] * (len(wrong) > _POINTS_TOLD)
+        raise AssertionError("\n".join([*lines, *self._causes(wanted, wrong)]))
+
+    def _causes(self, wanted: Picture, wrong: list[tuple[int, int]]) -> list[str]:
+        """What would explain the whole picture, and what would explain its first wrong chain."""
+        matrix, causes = self.matrix, []
+        if wiring := wiring_cause(matrix, [each.colours for each in self.strips], wanted, wrong):
+            causes.append(wiring)
+        chain, _ = matrix.locate(*wrong[0])
+        strip, length = self.strips[chain], matrix.lengths[chain]
+        points = (matrix.point(chain, led) for led in range(length))
+        if cause := strip.explain([wanted[y][x] for x, y in points] + strip.colours[length:]):
+            causes.append(f"On chain {chain}: {cause}")
+        return causes
+
+    def save_frames(self, path: str | os.PathLike[str], *, fps: float = 10) -> None:
+        """Saves every frame so far: as a .gif of `fps` frames a second, or as a grid in a .png."""
+        save_frames(path, self.matrix, self.strips, fps=fps)
+
+
+class _OnChain:
+    """Puts the chain's number before a strip's failure."""
+
+    def __init__(self, number: int) -> None:
+        self._number = number
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, AssertionError | TimeoutError):
+            error.args = (f"chain {self._number}: {error}",)
+
+
+def _rows(picture: Any) -> Picture:
+    mode = getattr(picture, "mode", "RGB")  # of a Pillow image, whose alpha is no white
+    try:
+        values = np.asarray(picture if mode == "RGB" else picture.convert("RGB"))
+    except ValueError:
+        values = np.zeros(0)
+    is_tuples = values.ndim == 3 and values.shape[2] in (3, 4)
+    is_rows = values.size and values.dtype.kind in "iu" and (is_tuples or values.ndim == 2)
+    if not is_rows or values.min() < 0 or values.max() >> (8 if is_tuples else 32):
+        raise InputError(
+            "a picture is a list of rows of equal length, and its colours are all numbers like "
+            "0xFF8000, or all tuples like (255, 128, 0)"
+        )
+    if is_tuples:
+        values = values.astype(np.int64) @ 256 ** np.arange(values.shape[2])[::-1]
+    return values.tolist()
