@@ -103,11 +103,17 @@ class ExtractWhite(wiring.Component):
     def elaborate(self, platform: object) -> Elaboratable:
         m = Module()
         r, g, b, w = split(self.i.p.data, self._depth)
-        least = Mux(r < g, Mux(r < b, r, b), Mux(g < b, g, b))
-        common = Mux(self.bypass, 0, least)
+        # The comparisons come before the registers and the subtractions after, so no path is long.
+        held = Signal.like(self.i.p.data)
+        bypassed, b_is_least = Signal(), Signal()
         with m.If(_advance(m, self)):
-            rest = [(colour - common)[: self._depth] for colour in (r, g, b)]
-            m.d.sync += self.o.p.data.eq(join([*rest, Mux(self.bypass, w, least)]))
+            # W's place holds the lesser of R and G, unless the pixel's own W is wanted.
+            m.d.sync += held.eq(join([r, g, b, Mux(self.bypass, w, Mux(r < g, r, g))]))
+            m.d.sync += [bypassed.eq(self.bypass), b_is_least.eq((b < r) & (b < g) & ~self.bypass)]
+        *colours, other = split(held, self._depth)
+        white = Mux(b_is_least, colours[2], other)
+        rest = [(colour - Mux(bypassed, 0, white))[: self._depth] for colour in colours]
+        m.d.comb += self.o.p.data.eq(join([*rest, white]))
         return in_domain(self.domain, m)
 
 
@@ -145,12 +151,15 @@ class Dither(wiring.Component):
         # Over 16 frames, the seed takes each of its 16 values once. Counting with the bits reversed
         # (0, 8, 4, 12, ...) spreads an LED's brighter frames evenly, which flickers least. Adding 7
         # for each chain keeps the chains from being brighter in the same frames.
-        seed = (frame[::-1] + (chain << 3) - chain)[:4]
+        # Like the remainders, it is looked up in the spare cycle between two pixels.
+        seed = Signal(4)
+        m.d.sync += seed.eq(frame[::-1] + (chain << 3) - chain)
 
         sums = []
         for value, remainder in zip(split(self.i.p.data, 16), split(read.data, 4), strict=True):
             # In sixteenths of a step. The low 4 bits are the new remainder; the rest stops at 255.
-            summed = value[4:] + value[3] + Mux(first_row, seed, remainder)
+            # The extra low bit carries value[3] in, so that one adder does the rounding too.
+            summed = (value[3:] + Cat(1, Mux(first_row, seed, remainder)))[1:]
             sums.append(Cat(summed[:4], Mux(summed[12], 255, summed[4:12])))
         m.d.comb += [
             self.i.ready.eq(~self.o.valid),

@@ -8,6 +8,7 @@ from amaranth.hdl import Cat, Elaboratable, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from .common.counters import at_least
 from .common.domains import domain_name, in_domain
 from .pixels import PixelFormat, join, pixel_stream, split
 from .units import flag, whole
@@ -85,7 +86,9 @@ class Scaler(wiring.Component):
     def elaborate(self, platform: object) -> Elaboratable:
         m = Module()
         scale = Signal(SCALE_BITS)  # budget / total, as a fraction
-        rest = Signal.like(self.total)  # the remainder, while DIVIDE finds `scale` bit by bit
+        # The remainder, while DIVIDE finds `scale` bit by bit. It is kept inverted, so that adding
+        # the total subtracts it, and the adder needs no inverters before it.
+        not_rest = Signal.like(self.total)
         bit = Signal(range(SCALE_BITS))  # of `scale`
         limiting = Signal()
         # The pixel waits in the output register, which frees the source to fetch the next.
@@ -103,15 +106,15 @@ class Scaler(wiring.Component):
             m.d.sync += self.o.valid.eq(0)
         with m.FSM():
             with m.State("NEW_FRAME"), m.If(self.i.valid):
-                m.d.sync += [rest.eq(self._budget), limiting.eq(self.total > self._budget)]
+                m.d.sync += not_rest.eq(~self._budget)
+                m.d.sync += limiting.eq(at_least(self.total, self._budget + 1))
                 m.d.sync += Cat(products).eq(0)
                 m.next = "DIVIDE"
             with m.State("DIVIDE"):
-                less = (rest << 1) - self.total
-                m.d.sync += [
-                    rest.eq(Mux(less < 0, rest << 1, less)),
-                    scale.eq(Cat(less >= 0, scale)),
-                ]
+                doubled = Cat(1, not_rest)
+                less = doubled + self.total
+                fits = ~less[-1]  # the total is no more than twice the remainder
+                m.d.sync += [not_rest.eq(Mux(fits, less, doubled)), scale.eq(Cat(fits, scale))]
                 for_each_bit(then="NEW_PIXEL")
             with m.State("NEW_PIXEL"), m.If(self.i.valid & ~self.o.valid):
                 m.d.comb += self.i.ready.eq(1)

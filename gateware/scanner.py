@@ -7,6 +7,7 @@ from amaranth.hdl import Cat, Const, Elaboratable, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from .common.counters import reached
 from .common.domains import domain_name, in_domain
 from .common.naming import named
 from .common.streams import has_room, moves
@@ -135,14 +136,10 @@ class MatrixScanner(wiring.Component):
         never rises for it.
         """
         longest = start_cycles(self.matrix.chains) + self._delay
-        patience = Signal(range(-1, longest + 1), init=-1)  # cycles left to wait, or -1
-        with m.If(begin):
-            m.d.sync += patience.eq(longest)
-        with m.Elif(self._busy):
-            m.d.sync += patience.eq(-1)
-        with m.Else():
-            m.d.sync += patience.eq(patience - (self.between & ~patience[-1]))
-        return patience[-1]
+        has_started = Signal(init=1)
+        is_late = _has_lasted(m, self.between, longest + 1)
+        m.d.sync += has_started.eq(~begin & (has_started | self._busy | self.between & is_late))
+        return has_started
 
     def _due(self, m: Module, begin: Signal) -> Value:
         """High while `pace` calls for a frame."""
@@ -152,11 +149,9 @@ class MatrixScanner(wiring.Component):
             return pending
         if self._period is None:
             return Const(1)
-        # Counting down to -1 needs no comparator: the sign bit says that the wait is over.
-        wait = Signal(range(-1, self._period), init=-1)
-        is_over = named(m, wait[-1])
-        m.d.sync += wait.eq(Mux(begin, self._period - 2, wait - ~is_over))
-        return is_over
+        is_due = Signal(init=1)
+        m.d.sync += is_due.eq(~begin & (is_due | _has_lasted(m, ~begin, self._period - 1)))
+        return is_due
 
     def _check_fit(self) -> None:
         serializer = self._serializer
@@ -197,6 +192,17 @@ class MatrixScanner(wiring.Component):
                 "frames a second; change it, or cut the matrix into more chains"
             )
         return round(t.clock / rate)
+
+
+def _has_lasted(m: Module, condition: Value, cycles: int) -> Value:
+    """First goes high in the last of `cycles` in a row with `condition`. Later it may be either.
+
+    The counter counts up from 0. Loading a constant to count down would need sets beside resets,
+    which an iCE40 cannot have in one carry chain, and so would be less than half as fast.
+    """
+    elapsed = Signal(range(cycles))
+    m.d.sync += elapsed.eq(Mux(condition, elapsed + 1, 0))
+    return reached(elapsed, cycles - 1)
 
 
 def _rate_of(pace: Quantity) -> Fraction:

@@ -10,6 +10,7 @@ from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
 from .chips import Limit, behaviour
+from .common.counters import at_least
 from .common.domains import domain_name, in_domain
 from .common.naming import named
 from .pixels import PixelFormat, colour_order, join, split
@@ -50,7 +51,9 @@ class _PulseTimer(wiring.Component):
         m = Module()
         before = _delayed(m, self.level, 1)
         m.d.comb += [self.rise.eq(self.level & ~before), self.fall.eq(~self.level & before)]
-        m.d.comb += self.reset.eq(~self.level & ~self.fall & (self.age == self._latch_after))
+        is_due = Signal()  # `age` is `latch_after`; a register is faster than the comparison
+        m.d.sync += is_due.eq((self.level == before) & (self.age == self._latch_after - 1))
+        m.d.comb += self.reset.eq(~self.level & ~self.fall & is_due)
         with m.If(self.level != before):
             m.d.sync += self.age.eq(1)
         with m.Elif(self.age != self._latch_after + 1):
@@ -219,8 +222,8 @@ class WsRxModel(wiring.Component):
     ) -> Value:
         def outside(cycles: Value, limit: Limit) -> Value:
             cycle = self._ruler.cycle
-            early = cycles < limit.min // cycle if limit.min else Const(0)
-            return early | (cycles > math.ceil(limit.max / cycle) if limit.max else 0)
+            early = ~at_least(cycles, limit.min // cycle) if limit.min else Const(0)
+            return early | (at_least(cycles, math.ceil(limit.max / cycle) + 1) if limit.max else 0)
 
         chip = self.chip
         high = Signal.like(line.age)

@@ -7,6 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..common.block_ram import block_ram, read_port
+from ..common.counters import at_least
 from ..common.naming import named
 from ..fanout import WsFanOut
 from ..serializer.fanned import serializer_in
@@ -93,8 +94,9 @@ class RegisterBlock(wiring.Component):
         m.submodules.pixels = memory = block_ram(len(player.pixel), buffers * layout.total_leds)
         write = memory.write_port(granularity=8)
         read = read_port(m, memory)
-        index = named(m, bus.address - layout.words["PIXELS"])
-        is_pixel = named(m, (index >= 0) & (index < layout.total_leds))
+        first, end = layout.words["PIXELS"], layout.words["PIXELS"] + layout.total_leds
+        index = named(m, bus.address - first)
+        is_pixel = named(m, at_least(bus.address, first) & ~at_least(bus.address, end))
         drawn, shown = index, player.address
         if layout.double_buffer:  # the address's lowest bit picks the buffer, which needs no adder
             drawn, shown = Cat(registers.drawn, drawn), Cat(registers.shown, shown)

@@ -4,6 +4,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..common.counters import at_least
 from .dimmer import LEVEL_BITS
 from .register_map import RegisterMap
 
@@ -145,10 +146,10 @@ class Registers(wiring.Component):
         )
         with m.If(self._selected["LENGTH"]):
             m.d.comb += bus.read_data.eq(self.length)
-            with m.If(bus.access & (asked != 0) & (asked <= leds)):
+            with m.If(bus.access & (asked != 0) & ~at_least(asked, leds + 1)):
                 m.d.sync += [parts.eq(asked), self.length.eq(asked)]
             if size > 1:
                 below_top = 8 * (size - 1)
-                may_fit = asked[below_top:] <= leds >> below_top
+                may_fit = ~at_least(asked[below_top:], (leds >> below_top) + 1)
                 with m.If(bus.access & ~bus.write_strobes[:size].all() & may_fit):
                     m.d.sync += parts.eq(asked)
