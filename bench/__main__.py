@@ -13,6 +13,7 @@ from . import (
     pixel_rate,
     simulation,
     size,
+    speed,
 )
 
 PARTS = {
@@ -21,6 +22,7 @@ PARTS = {
         size,
         families,
         embedding,
+        speed,
         controller,
         fanout,
         pixel_rate,

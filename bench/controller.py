@@ -7,6 +7,7 @@ from pathlib import Path
 from pixelwire.host.boards import BOARDS
 from pixelwire.host.config.settings import Config, load
 from pixelwire.host.toolchain.bitstream import prepare
+from pixelwire.host.toolchain.controller_job import controller_job
 from pixelwire.host.toolchain.place import Routed, route
 
 from .size import SEEDS
@@ -16,7 +17,7 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 
 def routed(config: Config) -> list[Routed]:
     with tempfile.TemporaryDirectory() as scratch:
-        arguments = prepare(config, Path(scratch))
+        arguments = prepare(controller_job(config), Path(scratch))
         return [route(config.board.fpga, Path(scratch), *arguments, seed=seed) for seed in SEEDS]
 
 

@@ -58,7 +58,7 @@ def measure(verilog: str, board: str = "icebreaker") -> tuple[int, int, float]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "ws_tx.v").write_text(verilog)
-        fpga.synthesize(folder, "ws_tx.v", "ws_tx")
+        fpga.synthesize(folder, ["ws_tx.v"], "ws_tx")
         pins = _pins(fpga, _unpin_outputs(folder / "top.json"), folder)
         runs = [route(fpga, folder, *pins, "--freq", "12", seed=seed) for seed in SEEDS]
     fmax = statistics.median(min(mhz for mhz, _ in run.clocks.values()) for run in runs)

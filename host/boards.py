@@ -1,11 +1,12 @@
 """The boards that have a name. Others come from files: see `config/board_file.py`."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
-from amaranth.build import Platform
+from amaranth.build import Platform, Subsignal
 from amaranth_boards.ice40_hx8k_b_evn import ICE40HX8KBEVNPlatform
 from amaranth_boards.icebreaker import ICEBreakerPlatform
 from amaranth_boards.icestick import ICEStickPlatform
@@ -32,6 +33,20 @@ def openfpgaloader(*arguments: str) -> tuple[tuple[str, ...], ...]:
     """Under each of its names."""
     names = ("openFPGALoader", "openfpgaloader-cli")
     return tuple((name, *arguments, "-f", "--verify") for name in names)
+
+
+class BoardPin(NamedTuple):
+    """A pin, and how its pad is set up. `name` is like "pmod1a.1" or "button".
+
+    `open_drain` is for a pin that another chip can drive, and which must so never be driven high.
+    """
+
+    name: str
+    fpga_pin: str
+    direction: Literal["i", "o"]
+    attributes: Mapping[str, object]
+    active_low: bool = False
+    open_drain: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,14 +100,62 @@ class Board:
             for number, pin in connectors[connector].items()
         }
 
+    @property
+    def oscillator(self) -> Fraction:
+        """Its frequency."""
+        return Fraction(self._resources[self.platform.default_clk, 0].clock.frequency)
+
+    @cached_property
+    def _resources(self) -> dict[Resource, Subsignal]:
+        return {(each.name, each.number): each for each in self.platform.resources}
+
+    @property
+    def fitted_pins(self) -> dict[str, BoardPin]:
+        """The pins of the parts on the board: "button", "led0" and so on, "rx" and "tx"."""
+        pins = [self.resource_pin("button", self.button)] if self.button else []
+        pins += [self.resource_pin(f"led{n}", (kind, n)) for kind, n in self._numbered("led")]
+        for uart in self._numbered("uart")[:1]:
+            pins += [self.resource_pin(name, uart, name) for name in ("rx", "tx")]
+        return {pin.name: pin for pin in pins}
+
+    @property
+    def pull_ups(self) -> list[BoardPin]:
+        """Pins of other chips, which every design must keep pulled up."""
+        return [self.resource_pin("pull_up", each) for each in self._numbered("pull_up")]
+
+    def _numbered(self, kind: str) -> list[Resource]:
+        return [resource for resource in self._resources if resource[0] == kind]
+
+    def resource_pin(self, name: str, resource: Resource, signal: str | None = None) -> BoardPin:
+        """The pin of one of the platform's resources, or of one `signal` in it."""
+        whole = self._resources[resource]
+        part = next(each for each in whole.ios if each.name == signal) if signal else whole
+        (pins,) = part.ios
+        (pin,) = pins.names
+        is_shared = resource[0] == "pull_up" or pin in (self.ftdi_spi or ())
+        return BoardPin(name, pin, pins.dir, {**whole.attrs, **part.attrs}, pins.invert, is_shared)
+
+    def header_pin(self, name: str, direction: Literal["i", "o"]) -> BoardPin:
+        """An input is pulled up, so that it does not float while nothing is plugged in."""
+        attributes = self.fpga.attributes(pull="up" if direction == "i" else "none")
+        return BoardPin(name, self.pins[name], direction, attributes)
+
+    def warnings_for(self, pins: Iterable[str]) -> list[str]:
+        """The warnings for the headers that these pins are on."""
+        headers = {pin.partition(".")[0] for pin in pins}
+        return [text for header, text in self.warnings.items() if header in headers]
+
 
 def wired_board(fpga: Fpga, pinout: Pinout, **others: Any) -> Board:
+    def led(pad: Pad | None) -> Resource | None:
+        return ("led", pinout.all_leds.index(pad)) if pad else None
+
     return Board(
         platform=pinout.platform(fpga),
         pinout=pinout,
         headers={name: (name, 0) for name in pinout.headers},
-        activity_led=("led", 0) if pinout.activity else None,
-        error_led=("led", 1) if pinout.error else None,
+        activity_led=led(pinout.activity),
+        error_led=led(pinout.error),
         button=("button", 0) if pinout.button else None,
         **others,
     )
@@ -110,6 +173,7 @@ TANG_NANO_9K = Pinout(
     activity=Pad("10", Fraction("1.8"), active_low=True),
     error=Pad("11", Fraction("1.8"), active_low=True),
     button=Pad("3", Fraction("1.8"), active_low=True),
+    leds=tuple(Pad(pin, Fraction("1.8"), active_low=True) for pin in "10 11 13 14 15 16".split()),
     headers={"io": {pin: pin for pin in _TANG_NANO_FREE.split()}},
 )
 
@@ -128,6 +192,7 @@ ULX3S = Pinout(
     activity=Pad("C1"),
     error=Pad("B2"),
     button=Pad("R1"),
+    leds=tuple(map(Pad, "B2 C2 C1 D2 D1 E2 E1 H3".split())),
     pull_up=(Pad("L2"),),  # before v3.1, the ESP32's GPIO0, which may restart the FPGA if it is low
     # Pairs 11 to 13 are the ESP32's, and 14 to 17 the ADC's.
     headers={"j1": _ulx3s_header(range(11)), "j2": _ulx3s_header(range(18, 28))},
@@ -216,8 +281,8 @@ BOARDS = {
         flashers=openfpgaloader("-b", "tangnano9k"),
         notes=(
             "Leave the LCD and SD card sockets empty, as they share these pins.",
-            "This board's serial port is erratic on some Linux systems. If `pixelwire status` "
-            "counts rejected frames, use a lower baud.",
+            "On some Linux systems, this board's USB chip does not always start properly. If its "
+            "serial port is missing or garbled, plug it in again. A lower baud does not help.",
         ),
         most_baud=FULL_SPEED_BAUD,
     ),

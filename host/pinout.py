@@ -20,7 +20,8 @@ class Pad:
 class Pinout:
     """`headers` has the FPGA's pin for each output, by its header's name and its own.
 
-    `pull_up` has pins of other chips, which must not fall or float while the controller runs.
+    `pull_up` has pins of other chips, which must not fall or float while a design runs.
+    `leds` lists all of the board's LEDs in order, if there are more than `activity` and `error`.
     """
 
     oscillator: Pad
@@ -32,6 +33,11 @@ class Pinout:
     error: Pad | None = None
     button: Pad | None = None
     pull_up: tuple[Pad, ...] = ()
+    leds: tuple[Pad, ...] = ()
+
+    @property
+    def all_leds(self) -> tuple[Pad, ...]:
+        return self.leds or tuple(pad for pad in (self.activity, self.error) if pad)
 
     @property
     def outputs(self) -> dict[str, str]:
@@ -59,10 +65,8 @@ class Pinout:
             Resource("oscillator", 0, *wired(self.oscillator, "i"), Clock(float(self.frequency))),
             Resource("uart", 0, rx, tx),
             *(Resource("pull_up", n, *wired(pad, "o", "up")) for n, pad in enumerate(self.pull_up)),
+            *(Resource("led", n, *wired(pad, "o")) for n, pad in enumerate(self.all_leds)),
         ]
-        for n, lamp in enumerate((self.activity, self.error)):
-            if lamp:
-                resources.append(Resource("led", n, *wired(lamp, "o")))
         if self.button:
             released: Pull = "up" if self.button.active_low else "down"
             resources.append(Resource("button", 0, *wired(self.button, "i", released)))

@@ -39,6 +39,7 @@ def _json(name: str) -> dict[str, Any]:
         "most_rgbw_leds": rgbw.capacity,
         "most_baud": board.most_baud,
         "pins": board.pins,
+        "fitted_pins": {name: pin.fpga_pin for name, pin in board.fitted_pins.items()},
         "unclocked_pins": list(board.unclocked),
         "wiring": _wiring(board),
         "flasher": " ".join(board.flashers[0]) if board.flashers else None,
@@ -60,6 +61,8 @@ def _details(board: dict[str, Any]) -> list[str]:
         (each["use"], f"pin {each['pin']}, {each['volts']} V" + ", active low" * each["active_low"])
         for each in board["wiring"]
     ]
+    fitted = "  ".join(f"{name}={pin}" for name, pin in board["fitted_pins"].items())
+    rows.append(("also for your own design", fitted))
     rows.append(("flashed by", board["flasher"] or "nothing, as there is no loader"))
     if board["unclocked_pins"]:
         rows.append(("not for fan-out or SPI's clock", ", ".join(board["unclocked_pins"])))

@@ -6,15 +6,15 @@ from typing import Any
 
 from pixelwire.gateware.controller.patterns import pattern_leds
 from pixelwire.gateware.controller.ticks import CLOCK
-from pixelwire.gateware.units import InputError, whole
-from pixelwire.sim.tools import ToolError
+from pixelwire.gateware.units import whole
 from pixelwire.sim.wording import counted, table
-from pixelwire.sim.writing import make_folder, writing_to
+from pixelwire.sim.writing import make_folder
 
 from ..config.settings import Config
 from ..programs import link_flags, link_rates, programs
-from ..toolchain.bitstream import build
-from ..toolchain.flash import flash
+from ..toolchain.bitstream import MissedTiming, build
+from ..toolchain.controller_job import controller_job
+from ..toolchain.flash import check_flashable, flash
 from .common import Result, add_design, chains_table, fpga_pins, load_design, namesakes_met, say
 from .currents import current_json, current_rows
 
@@ -32,8 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def warnings(config: Config) -> list[str]:
     d = config.design
-    headers = {pin.partition(".")[0] for pin in config.used_pins}
-    found = [text for header, text in config.board.warnings.items() if header in headers]
+    found = config.board.warnings_for(config.used_pins)
     needs = {n: pattern_leds(n) for n, chain in enumerate(d.chains) if chain.leds < pattern_leds(n)}
     if d.fanout and needs:
         chain, leds = min(needs.items())
@@ -73,13 +72,10 @@ def _advice(config: Config, settings: dict[str, str]) -> str:
 def run(args: argparse.Namespace) -> Result:
     config, seed = load_design(args), whole(args.seed, "--seed", 0, 2**31 - 1)
     config.board.fpga.check_tools()
-    if args.flash and not config.board.flashers:
-        raise InputError(
-            f'--flash needs a line like loader = {{ board = "ulx3s" }} in {config.board_name}; add '
-            "the name that `openFPGALoader --list-boards` gives, or drop the flag"
-        )
-    d, out = config.design, make_folder(args.out)
     cautions = warnings(config)
+    if args.flash:
+        cautions += check_flashable(config.board, config.board_name)
+    d, out = config.design, make_folder(args.out)
     if args.config is None and SETUP_FILE.is_file():
         cautions.append(
             f"{SETUP_FILE} is not used, and nor is any current limit in it. To use it, run: "
@@ -89,13 +85,12 @@ def run(args: argparse.Namespace) -> Result:
         say(f"Warning: {warning}")
     cautions = [*config.warnings, *cautions]  # those were said as the file was read
     bitstream = out / config.board.fpga.bitstream
-    stale = f" {bitstream} is from an earlier build." * bitstream.exists()
+    missed = None
     try:
-        with writing_to(out):
-            routed = build(config, out, seed=seed, step=say)
-    except ToolError as error:
-        raise ToolError(f"{str(error).rstrip('.')}.{stale}") from None
-    fmax = min(routed.clocks.values(), key=lambda mhz: mhz[0] / mhz[1])
+        routed = build(controller_job(config), out, seed=seed, step=say)
+    except MissedTiming as error:
+        routed, missed = error.routed, f"{error}\nTry another --seed, or fewer stages."
+    fmax = routed.tightest
     links = link_rates(config)
     data: dict[str, Any] = {
         "bitstream": str(bitstream.absolute()) if routed.timing_met else None,
@@ -112,12 +107,8 @@ def run(args: argparse.Namespace) -> Result:
         "warnings": cautions,
         "config": config.summary(),
     }
-    if not routed.timing_met:
-        text = (
-            f"Timing is missed: {fmax[0]:.1f} MHz of {fmax[1]:.0f}, so no bitstream was written. "
-            f"Try another --seed, or fewer stages; see {out / 'nextpnr.log'}.{stale}"
-        )
-        return Result(data, text, failed=True)
+    if missed:
+        return Result(data, missed, failed=True)
 
     size = f"{counted(len(d.chains), 'chain')}, {d.total_leds} LEDs"
     figures = [

@@ -1,12 +1,36 @@
-"""Checks a board file's pins against each other, and against its FPGA's package."""
+"""Checks a board file's pins against each other, and against its FPGA's package and PLL."""
 
 from collections.abc import Iterable
 from fractions import Fraction
 
-from pixelwire.gateware.units import InputError
+from pixelwire.gateware.controller.ticks import CLOCK
+from pixelwire.gateware.pll.clock import MHZ, same_rate
+from pixelwire.gateware.units import InputError, show_hertz
 
+from ..boards import Board
 from ..pinout import Pad, Pinout
 from ..toolchain.families.fpga import Fpga, Site
+
+_USUAL_OSCILLATORS = (12, 16, 24, 25, 27, 48, 50, 100)  # MHz
+
+
+def check_controller_clock(name: str, board: Board) -> None:
+    """Refuses an oscillator that cannot give the controller's clock. Other designs may not mind."""
+    pll, clock = board.fpga.target.pll, Fraction(CLOCK)
+    if same_rate(nearest := pll.nearest_rate(board.oscillator, clock), clock):
+        return
+    if pll.nearest(board.oscillator, clock) is None:
+        reason = "this FPGA's PLL takes {} to {} MHz".format(*pll.inputs)
+    else:
+        reason = (
+            "this FPGA's PLL needs {} to {} MHz at its phase detector and {} to {} MHz in its "
+            "VCO, so the nearest that it makes is {}"
+        ).format(*pll.detectors, *pll.vcos, show_hertz(nearest))
+    usable = [n for n in _USUAL_OSCILLATORS if pll.nearest_rate(Fraction(n * MHZ), clock) == clock]
+    raise InputError(
+        f"{name}: an oscillator of {show_hertz(board.oscillator)} cannot give the controller's "
+        f"{show_hertz(clock)}: {reason}. Use one of, say, {', '.join(map(str, usable))} MHz"
+    )
 
 
 def check_pinout(fpga: Fpga, pinout: Pinout, others: Iterable[Pad]) -> dict[str, Site]:

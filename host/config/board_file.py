@@ -82,7 +82,6 @@ def board_from(document: dict[str, Any]) -> Board:
     device = _text(given["device"], "device") if "device" in given else None
     fpga = fpga_named(_text(_needed(given, "part"), "part"), device)
     pinout = _pinout(given, platform)
-    fpga.target.pll.solve(pinout.frequency)
     sites = check_pinout(fpga, pinout, platform.pads if platform else [])
     return wired_board(fpga, pinout, **_sizes(fpga, pinout), **_others(given, sites))
 

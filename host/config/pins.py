@@ -1,6 +1,6 @@
 """Which header pin serves what."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import cycle, islice
 
@@ -15,11 +15,14 @@ SPI_PINS = ("clock", "data", "select")
 FANOUT_PINS = ("clock", "latch")
 
 
-def _pin(value: object, board: Board) -> str:
-    """A header's other pins are power, or not free, so no neighbour is suggested for them."""
-    known = board.pins
+def pin_named(value: object, board: Board, *, others: Iterable[str] = ()) -> str:
+    """Returns the header pin, or the one of `others`, that `value` names.
+
+    A header's other pins are power, or not free, so no neighbour is suggested for them.
+    """
+    known = [*board.pins, *others]
     header, _, number = (name := str(value).strip().lower()).partition(".")
-    alike = [pin for pin in known if pin.partition(".")[2] == (number or header)]
+    alike = [pin for pin in board.pins if pin.partition(".")[2] == (number or header)]
     if name not in known and len(alike) == 1:
         raise InputError(f"unknown pin {value!r}. Did you mean {alike[0]!r}?")
     outputs = [pin.partition(".")[2] for pin in known if pin.startswith(f"{header}.")]
@@ -91,7 +94,7 @@ class Wishes:
         for n, (line, value) in enumerate(zip(lines, named, strict=True)):
             if value is not None:
                 with about(f"chain {n}"):
-                    pin = _pin(value, self.board)
+                    pin = pin_named(value, self.board)
                     if taken.setdefault(line, pin) != pin:
                         raise InputError(
                             f"pin is {pin}, but its {line} is on {taken[line]}; each eight "
@@ -129,7 +132,7 @@ def fanout_pins(value: object, board: Board) -> dict[str, str] | None:
     if isinstance(value, dict):
         with about("fanout"):
             named = checked_table(value, FANOUT_PINS)
-            return {key: _pin(pin, board) for key, pin in named.items()}
+            return {key: pin_named(pin, board) for key, pin in named.items()}
     if not isinstance(value, bool):
         clock, latch = islice(cycle(_clocked(board.pins, board)), 2)
         raise InputError(
@@ -151,7 +154,7 @@ def spi_pins(value: object, board_name: str, board: Board) -> str | dict[str, st
             pins = checked_table(value, SPI_PINS)
             if missing := [key for key in SPI_PINS if key not in pins]:
                 raise InputError(f"{missing[0]} is missing; name a pin for clock, data and select")
-            named = {key: _pin(pins[key], board) for key in SPI_PINS}
+            named = {key: pin_named(pins[key], board) for key in SPI_PINS}
             for pin in named.values():
                 if pin not in inputs:
                     reason = board.output_only[pin]

@@ -22,6 +22,7 @@ from pixelwire.gateware.units import InputError, choice, flag, hertz, nanosecond
 from ..board_protocol import status_text
 from ..boards import Board
 from ..files import read_toml
+from .board_checks import check_controller_clock
 from .board_file import describes_a_board, find_board
 from .chain_tables import CHAIN_KEYS, chain_from, chain_tables
 from .chip_file import CURRENTS, parts_from_toml, with_figures
@@ -146,6 +147,7 @@ def from_settings(
         raise InputError("this is a board's file, not a configuration; give it after --board")
     given = checked_table(document, _KEYS)
     found = find_board(board) if board else find_board(given.get("board", "icebreaker"), folder)
+    check_controller_clock(*found)
     parts = chip or parts_from_toml(given.get("chip", "universal"))
     build = partial(_config, given, *found, chains=chains, leds=leds, fanout=fanout)
     try:

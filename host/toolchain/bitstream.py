@@ -1,43 +1,131 @@
-"""From a configuration to a bitstream."""
+"""From a design to a bitstream. The controller and users' own designs both come this way."""
 
+import re
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 
-from pixelwire.sim.writing import replacing, scratch_folder
+from amaranth.build import Platform, ResourceError
+from amaranth.hdl import AlreadyElaborated, DomainError, Elaboratable
 
-from ..config.settings import Config
+from pixelwire.gateware.units import InputError
+from pixelwire.sim.tools import ToolError
+from pixelwire.sim.writing import make_folder, replacing, scratch_folder, writing_to
+
+from ..boards import Board
 from .board_top import BoardTop
-from .place import Routed, route
+from .families.fpga import READERS
+from .place import DoesNotFit, Routed, route
+from .slowest_path import slowest_path
+from .wires import Wire
 
 
-def prepare(config: Config, folder: Path) -> list[str]:
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """A design to build for a board, with `sync` at `rate`.
+
+    `options` go to synthesis. `to_shrink` is the advice for a design that does not fit.
+    """
+
+    design: Elaboratable
+    board: Board
+    rate: Fraction
+    wires: Sequence[Wire]
+    options: Sequence[str] = ()
+    to_shrink: str = "Make it smaller, or choose a larger board"
+
+
+class MissedTiming(ToolError):
+    """The design was routed, but is too slow for one of its clocks."""
+
+    def __init__(self, message: str, routed: Routed) -> None:
+        super().__init__(message)
+        self.routed = routed
+
+
+def prepare(job: Job, folder: Path) -> list[str]:
     """Synthesizes into `folder`, and returns the arguments that `route` needs."""
-    fpga = config.board.fpga
-    plan = config.board.platform().prepare(BoardTop(config), name="top")
+    fpga, platform = job.board.fpga, job.board.platform()
+    files = _elaborated(job, platform)
+    added = _write_added_files(platform, folder)
     for name in ("top.il", fpga.constraints):
-        (folder / name).write_text(plan.files[name], encoding="utf-8")
-    fpga.synthesize(folder, "top.il", "top", *fpga.controller_options(fanout=config.design.fanout))
-    return fpga.board_arguments(folder)
+        (folder / name).write_text(files[name], encoding="utf-8")
+    fpga.synthesize(folder, [*added, "top.il"], "top", *fpga.synth_options(), *job.options)
+    # --freq is for each clock whose rate nextpnr cannot work out, as on a Gowin it never can.
+    return [*fpga.board_arguments(folder), "--freq", f"{float(job.rate / 10**6)}"]
+
+
+def _elaborated(job: Job, platform: Platform) -> dict[str, str]:
+    try:
+        return platform.prepare(BoardTop(job.design, job.board, job.rate, job.wires)).files
+    except AlreadyElaborated:
+        raise InputError(
+            "this design has been simulated or built already, which Amaranth allows only once; "
+            "make a new one for each build"
+        ) from None
+    except DomainError as error:
+        raise InputError(
+            f"{error}. The build makes only sync; define and drive any other domain in the design"
+        ) from None
+    except ResourceError as error:
+        raise InputError(
+            f"{error}. The design must not request the oscillator, or a pin that is also in pins"
+        ) from None
+
+
+def _write_added_files(platform: Platform, folder: Path) -> list[str]:
+    """Writes what the design gave to `platform.add_file`, and returns the sources among them."""
+    for name, content in platform.extra_files.items():
+        # Names go into a Yosys script, and must stay clear of the build's own files.
+        if not re.fullmatch(r"(\w[\w.-]*/)*\w[\w.-]*", name, re.A):
+            raise InputError(
+                f"the design adds a file named {name!r}; name it like 'blink.v', with only "
+                "letters, digits, dots, dashes and underscores"
+            )
+        path = make_folder((folder / "added" / name).parent) / Path(name).name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return [f"added/{name}" for name in platform.iter_files(*READERS)]
 
 
 def build(
-    config: Config, out: Path, *, seed: int = 1, step: Callable[[str], None] = lambda text: None
+    job: Job, out: Path, *, seed: int = 1, step: Callable[[str], None] = lambda text: None
 ) -> Routed:
-    """Leaves the tools' logs in `out`, and the bitstream too if timing is met."""
-    fpga = config.board.fpga
+    """Writes the bitstream and the tools' logs to `out`. After a failure, it writes only logs."""
+    fpga = job.board.fpga
+    fpga.check_tools()
+    bitstream = out / fpga.bitstream
+    stale = f" {bitstream} is from an earlier build." * bitstream.exists()
     with scratch_folder() as folder:
         try:
             step("[1/3] Synthesizing")
-            arguments = prepare(config, folder)
+            arguments = prepare(job, folder)
+            make_folder(out)
             step("[2/3] Placing and routing")
             routed = route(fpga, folder, *arguments, seed=seed)
+            if routed.timing_met:
+                step("[3/3] Packing the bitstream")
+                fpga.pack(folder)
+        except ToolError as error:
+            advice = f" {job.to_shrink}." * isinstance(error, DoesNotFit)
+            raise ToolError(f"{str(error).rstrip('.')}.{advice}{stale}") from None
         finally:
-            for log in folder.glob("*.log"):
-                shutil.copyfile(log, out / log.name)
-        if routed.timing_met:
-            step("[3/3] Packing the bitstream")
-            fpga.pack(folder)
-            with replacing(out / fpga.bitstream) as target:
-                shutil.copyfile(folder / fpga.bitstream, target)
+            _keep_logs(folder, out)
+        if not routed.timing_met:
+            achieved, needed = routed.tightest
+            raise MissedTiming(
+                f"Timing is missed: {achieved:.1f} MHz of {round(needed, 2):g}, so no bitstream "
+                f"was written.{stale}\n{slowest_path(folder, routed.tightest_clock)}\n"
+                f"nextpnr's whole report is in {out / 'nextpnr.log'}.",
+                routed,
+            )
+        with replacing(bitstream) as target:
+            shutil.copyfile(folder / fpga.bitstream, target)
     return routed
+
+
+def _keep_logs(folder: Path, out: Path) -> None:
+    for log in folder.glob("*.log"):
+        with writing_to(make_folder(out)):
+            shutil.copyfile(log, out / log.name)

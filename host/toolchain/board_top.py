@@ -1,127 +1,120 @@
-"""The top level of a bitstream."""
+"""The top level of a bitstream: a design, its clock, and the pads of its pins."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from amaranth.build import Attrs, Pins, Platform, Resource
-from amaranth.hdl import Cat, ClockDomain, Elaboratable, Module, Value
+from amaranth.hdl import Cat, ClockDomain, Const, Elaboratable, Fragment, IOValue, Module, Value
 from amaranth.lib import io
 
-from pixelwire.gateware.controller.frames.spram import Spram
-from pixelwire.gateware.controller.input.spi import SPI_HZ
-from pixelwire.gateware.controller.pll.clock import ClockSource
-from pixelwire.gateware.top import Top
+from pixelwire.gateware.pll.clock import ClockSource
+from pixelwire.gateware.serializer.fanned import FannedSerializer
+from pixelwire.gateware.units import InputError
 
-from ..config.pins import FANOUT_PINS, SPI_PINS
-from ..config.settings import Config
-from .families.fpga import Pull
-
-
-def _input(m: Module, port: io.PortLike) -> Value:
-    m.submodules += (buffer := io.Buffer("i", port))
-    return buffer.i
-
-
-def _output(m: Module, port: io.PortLike, value: Value | int, kind: type = io.Buffer) -> None:
-    m.submodules += (buffer := kind("o", port))
-    m.d.comb += buffer.o.eq(value)
-
-
-def _open_drain(m: Module, port: io.PortLike, pull_low: Value | int) -> None:
-    """For a pin that another chip can drive too."""
-    m.submodules += (buffer := io.Buffer("o", port))
-    m.d.comb += [buffer.o.eq(port.invert[0]), buffer.oe.eq(pull_low)]
+from ..boards import Board
+from .timed_cores import check_clocks, timed_cores
+from .wires import Wire
 
 
 class BoardTop(Elaboratable):
-    """Joins the controller to a board's pins. It has no logic of its own."""
+    """Joins `design` to a board by `wires`, and runs its `sync` at `rate`. It has no logic."""
 
-    def __init__(self, config: Config) -> None:
-        self.config, self.board = config, config.board
+    def __init__(
+        self, design: Elaboratable, board: Board, rate: Fraction, wires: Sequence[Wire]
+    ) -> None:
+        self._design, self._board, self._rate, self._wires = design, board, rate, wires
 
     def elaborate(self, platform: Platform) -> Module:
         m = Module()
-        self._platform, config = platform, self.config
         m.domains.sync = ClockDomain()
-        m.submodules.pll = self._clock_source(m)
-        m.submodules.top = top = Top(config.design, description=config.description(), spram=Spram)
-        uart = self._request("uart")
-        m.submodules.rx = rx = io.DDRBuffer("i", uart.rx)
-        m.d.comb += top.rx.eq(rx.i)
-        _output(m, uart.tx, top.tx)
-        self._connect_chains(m, top)
-        if self.board.button:
-            m.d.comb += top.button.eq(_input(m, self._request(*self.board.button)))
-        if config.spi:
-            self._connect_spi(m, top)
-        self._connect_lamps(m, top)
-        for name, number in platform.resources:
-            if name == "pull_up":
-                _open_drain(m, self._request(name, number), 0)
+        m.submodules.clock = ClockSource(
+            self._board.fpga.target.pll,
+            oscillator=self._board.oscillator,
+            rate=self._rate,
+            source=self._oscillator(m, platform),
+        )
+        m.submodules.design = design = Fragment.get(self._design, platform)
+        check_clocks(design, self._rate, platform)
+        in_step = self._must_be_in_step(design)
+        pulled_up = [
+            Wire("pull_up", n, Const(1), "o", pin) for n, pin in enumerate(self._board.pull_ups)
+        ]
+        for wire in (*self._wires, *pulled_up):
+            port = _request(platform, wire)
+            if wire.direction == "i":
+                self._input(m, port, wire)
+            elif wire.pin.open_drain:
+                _open_drain(m, port, wire)
+            else:
+                self._output(
+                    m, port, wire, registered=in_step and wire.pin.name in self._board.pins
+                )
         return m
 
-    def _request(self, name: str, number: int = 0) -> io.PortLike:
-        return self._platform.request(name, number, dir="-")
+    def _oscillator(self, m: Module, platform: Platform) -> Value | IOValue:
+        port = platform.request(platform.default_clk, dir="-")
+        (pad,) = port.io.metadata
+        if self._rate != self._board.oscillator:
+            if self._board.fpga.sites()[pad.name].pll_pad:
+                return port.io
+            pad.attrs.pop("GLOBAL", None)  # only the PLL needs it
+        m.submodules += (buffer := io.Buffer("i", port))
+        return buffer.i
 
-    def _add(self, name: str, pins: list[str], direction: str, pull: Pull = "none") -> io.PortLike:
-        attrs = Attrs(**self.board.fpga.attributes(pull=pull))
-        self._platform.add_resources(
-            [Resource(name, 0, Pins(" ".join(pins), dir=direction), attrs)]
-        )
-        return self._request(name)
+    def _must_be_in_step(self, design: Fragment) -> bool:
+        """Whether the headers' outputs must leave from the pads' own registers.
 
-    def _clock_source(self, m: Module) -> ClockSource:
-        fpga, oscillator = self.board.fpga, self._request(self._platform.default_clk)
-        (pad,) = oscillator.io.metadata
-        if fpga.sites()[pad.name].pll_pad:
-            source = oscillator.io
-        else:
-            pad.attrs.pop("GLOBAL", None)
-            source = _input(m, oscillator)
-        return ClockSource(fpga.target.pll, Fraction(self._platform.default_clk_frequency), source)
+        Routing could otherwise skew a fan-out's data against its clock.
+        """
+        fanned = [each for each in timed_cores(design) if isinstance(each.core, FannedSerializer)]
+        for core in fanned:
+            if core.domain != "sync":
+                raise InputError(
+                    f"{core} runs in the domain {core.domain!r}, but its pins leave through "
+                    "registers in sync; run it in sync"
+                )
+        return bool(fanned) or any(len(w.value) == 2 and w.direction == "o" for w in self._wires)
 
-    def _connect_chains(self, m: Module, top: Top) -> None:
-        config, pins = self.config, self.board.pins
-        chains = self._add("chains", [pins[pin] for pin in config.data_pins], "o")
-        if not config.fanout:
-            _output(m, chains, top.dout)
-            return
-        clock, latch = (
-            self._add(f"fanout_{name}", [pins[config.fanout[name]]], "o") for name in FANOUT_PINS
-        )
-        # All three leave from the pads' own registers, so that routing cannot skew them. If the
-        # clock's kind of register takes more cycles, the others must be of that kind too.
-        for port, value in ((chains, top.dout), (latch, top.latch)):
-            if self.board.fpga.ddr_is_late:
-                _output(m, port, Cat(value, value), io.DDRBuffer)
+    def _input(self, m: Module, port: io.PortLike, wire: Wire) -> None:
+        is_ddr = len(wire.value) == 2
+        if is_ddr or wire.clock:
+            self._check_clocked(wire)
+        m.submodules += (buffer := (io.DDRBuffer if is_ddr else io.Buffer)("i", port))
+        m.d.comb += wire.value.eq(buffer.i)
+
+    def _output(self, m: Module, port: io.PortLike, wire: Wire, *, registered: bool) -> None:
+        value, kind = wire.value, io.Buffer
+        if registered or len(value) == 2:
+            self._check_clocked(wire)
+            # Where a DDR register takes more cycles than a plain one, every pin needs that kind.
+            if len(value) == 2 or self._board.fpga.ddr_is_late:
+                value, kind = Cat(value[0], value[-1]), io.DDRBuffer
             else:
-                _output(m, port, value, io.FFBuffer)
-        _output(m, clock, top.shift_clock_ddr, io.DDRBuffer)
+                kind = io.FFBuffer
+        m.submodules += (buffer := kind("o", port))
+        m.d.comb += buffer.o.eq(value)
 
-    def _connect_spi(self, m: Module, top: Top) -> None:
-        spi, board = self.config.spi, self.board
-        pins = (
-            [board.pins[spi[key]] for key in SPI_PINS] if isinstance(spi, dict) else board.ftdi_spi
-        )
-        inputs = (top.spi_sck, top.spi_data, top.spi_cs_n)
-        for name, pin, signal in zip(SPI_PINS, pins or (), inputs, strict=True):
-            port = self._add(f"spi_{name}", [pin], "i", "up")
-            m.d.comb += signal.eq(_input(m, port))
-            if name == "clock":
-                self._platform.add_clock_constraint(port.io, SPI_HZ)
+    def _check_clocked(self, wire: Wire) -> None:
+        if wire.pin.name in self._board.unclocked:
+            raise InputError(
+                f"the port {wire.port} is on {wire.pin.name}, whose pad has no clock. A design "
+                "with fan-out or DDR needs one there; give the port another pin"
+            )
 
-    def _connect_lamps(self, m: Module, top: Top) -> None:
-        board = self.board
-        if self.config.spi == "ftdi" and board.activity_led:
-            # The flash shares this bus, the red LED's pin is the select, and on v1.1a the green
-            # LED's pin selects a PSRAM. The flash's select is also the first serial port's DTR, so
-            # only a pull-up holds it.
-            flash = self._platform.lookup("spi_flash_1x")
-            select = next(sub for sub in flash.ios if sub.name == "cs").ios[0].names
-            _open_drain(m, self._add("flash_cs_n", select, "o", "up"), 0)
-            _output(m, self._request(*board.activity_led), 0)
-            return
-        if board.activity_led:
-            _output(m, self._request(*board.activity_led), top.activity)
-        if board.error_led:
-            drive = _open_drain if board.ftdi_spi else _output
-            drive(m, self._request(*board.error_led), top.error)
+
+def _request(platform: Platform, wire: Wire) -> io.PortLike:
+    # The prefix keeps a port like `led` apart from the platform's own resource of that name.
+    name, pin = f"port_{wire.port.replace('.', '__')}", wire.pin
+    pins = Pins(pin.fpga_pin, dir=wire.direction, invert=pin.active_low)
+    platform.add_resources([Resource(name, wire.place, pins, Attrs(**pin.attributes))])
+    port = platform.request(name, wire.place, dir="-")
+    if wire.clock:
+        platform.add_clock_constraint(port.io, wire.clock)
+    return port
+
+
+def _open_drain(m: Module, port: io.PortLike, wire: Wire) -> None:
+    """Pulls the pin low or lets go of it, as another chip can drive it too."""
+    m.submodules += (buffer := io.Buffer("o", port))
+    low = int(wire.pin.active_low)  # the value that makes the pin low
+    m.d.comb += [buffer.o.eq(low), buffer.oe.eq(wire.value == low)]

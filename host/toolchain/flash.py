@@ -2,11 +2,13 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+from pixelwire.gateware.units import InputError
 from pixelwire.sim.writing import scratch_folder
 
 from ..boards import Board
@@ -22,6 +24,15 @@ _LIBRARY = re.compile(r"(?:error while loading shared libraries|Library not load
 _FTDI_VENDOR = "0403"
 _NO_DLL = 0xC0000135
 _FAILED = re.compile(r"\bfail(ed|ure)?\b", re.I)
+# openFPGALoader can give up with no word of failure. After a good write it reports one of these:
+# a read-back of an SPI flash, or the checksum of a Gowin's internal flash.
+_LOADER_SUCCESS = r"(?s)Verifying write.*\bDone\b|CRC check: Success"
+# icesprog has no such sign, so its flash is read back.
+_SUCCESS = {"iceprog": "VERIFY OK", "icesprog": ""}
+_REPLACES_BOOTLOADER = (
+    "Flashing a ULX3S writes at address 0, and so replaces its US2 bootloader if it has one. "
+    "The board can still be flashed through US1."
+)
 
 
 class _Failure(Exception):
@@ -36,6 +47,16 @@ def _install_advice(board: Board) -> str:
     return board.flash_advice or _INSTALL.get(sys.platform, _INSTALL["linux"]) + "."
 
 
+def check_flashable(board: Board, name: str) -> list[str]:
+    """Refuses a board with no flasher, and returns the warnings to give before the build starts."""
+    if not board.flashers:
+        raise InputError(
+            f'flashing needs a line like loader = {{ board = "ulx3s" }} in {name}; add the name '
+            "that `openFPGALoader --list-boards` gives, or build without flashing"
+        )
+    return [_REPLACES_BOOTLOADER] * ("ulx3s" in map(str.lower, board.flashers[0]))
+
+
 def _run(board: Board, name: str, command: list[str]) -> str:
     """Returns what the tool said. openFPGALoader says "Fail", and exits as if it had worked."""
     try:
@@ -45,7 +66,15 @@ def _run(board: Board, name: str, command: list[str]) -> str:
     said = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr).replace(command[-1], "the file")
     if (library := _LIBRARY.search(said)) or done.returncode & 0xFFFFFFFF == _NO_DLL:
         raise _LacksLibrary(f"{name} lacks {f'the library {library[1]}' if library else 'a DLL'}")
-    if done.returncode or _FAILED.search(said):
+    if "block protection is set" in said:
+        # Given a bitstream too, --unprotect-flash would protect the flash again afterwards.
+        chosen = command[1 : command.index("-f")] if "-f" in command else []
+        raise _Failure(
+            "the board's flash is write-protected, so nothing was written. To lift that, run "
+            f"`{shlex.join([name, *chosen, '--unprotect-flash'])}` once, with no file"
+        )
+    is_confirmed = re.search(_SUCCESS.get(name, _LOADER_SUCCESS), said)
+    if done.returncode or _FAILED.search(said) or not is_confirmed:
         advice = f"Check that it is plugged in with a data cable. {board.flash_check}"
         if sys.platform == "linux":
             device = f"USB id {board.usb_id}" if board.usb_id else "its programmer"

@@ -12,6 +12,11 @@ from .families.fpga import Fpga
 _CROWDED = 0.85
 
 
+class DoesNotFit(ToolError):
+    def __init__(self, need: str) -> None:
+        super().__init__(f"the design does not fit: it needs {need}")
+
+
 @dataclass(frozen=True)
 class Routed:
     cells: int
@@ -22,6 +27,15 @@ class Routed:
     @property
     def timing_met(self) -> bool:
         return all(achieved >= needed for achieved, needed in self.clocks.values())
+
+    @property
+    def tightest_clock(self) -> str:
+        """The net of the clock with the least to spare."""
+        return min(self.clocks, key=lambda net: self.clocks[net][0] / self.clocks[net][1])
+
+    @property
+    def tightest(self) -> tuple[float, float]:
+        return self.clocks[self.tightest_clock]
 
 
 def route(fpga: Fpga, folder: Path, *args: str, seed: int) -> Routed:
@@ -53,7 +67,7 @@ def _check_clocks(log: Path) -> None:
     if len(warned) > len(set(warned)):
         raise ToolError(
             "a clock could not be put on the FPGA's clock network. If there is SPI, give its clock "
-            "another pin; or else try another --seed"
+            "another pin; or else try another seed"
         )
 
 
@@ -66,15 +80,8 @@ def _explain_overflow(fpga: Fpga, log: Path) -> None:
     }
     for what, (needed, available) in used.items():
         if needed > available:
-            raise _does_not_fit(f"{needed} {what}, and the board has {available}")
+            raise DoesNotFit(f"{needed} {what}, and the board has {available}")
     # Neighbouring cells share clocks, enables and carries, so the last few cannot be used.
     needed, available = used.get("logic cells", (0, 1))
     if needed > _CROWDED * available or "probably at utilisation limit" in text:
-        raise _does_not_fit(f"{needed} of the board's {available} logic cells, too many to place")
-
-
-def _does_not_fit(need: str) -> ToolError:
-    return ToolError(
-        f"the design does not fit: it needs {need}. Use fewer chains or LEDs, turn off colour "
-        "stages or the current limit, set a fixed baud, or choose a larger board"
-    )
+        raise DoesNotFit(f"{needed} of the board's {available} logic cells, too many to place")

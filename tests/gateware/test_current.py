@@ -71,7 +71,7 @@ def test_the_inferred_multipliers_act_like_the_source(count, depth, tmp_path):
     for name in ("source", "mapped"):
         stage = CurrentLimit(budget=700, leds=30, colours=count, depth=depth, multipliers=True)
         (tmp_path / f"{name}.il").write_text(rtlil.convert(stage, name=name))
-    BOARDS["icebreaker"].fpga.synthesize(tmp_path, "mapped.il", "mapped", "-dsp")
+    BOARDS["icebreaker"].fpga.synthesize(tmp_path, ["mapped.il"], "mapped", "-dsp")
     cells = json.loads((tmp_path / "top.json").read_text())["modules"]["mapped"]["cells"]
     assert sum(cell["type"] == "SB_MAC16" for cell in cells.values()) == count
 

@@ -10,10 +10,11 @@ from pixelwire.host.boards import BOARDS, TANG_NANO_9K, ULX3S
 from pixelwire.host.config.board_checks import check_pinout
 from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.programs import link_flags, programs
-from pixelwire.host.toolchain import bitstream
+from pixelwire.host.toolchain.controller_job import controller_job
 from pixelwire.host.toolchain.families import fpga as families
 from pixelwire.sim.board.bench import Bench
 from support import schematics
+from support.builds import prepared
 from support.extras import need_extra
 from support.senders import awa
 
@@ -46,10 +47,10 @@ def test_only_free_pins_are_offered():
             from_settings({"chain": [{"leds": 1, "pin": pin}]}, board=board)
 
 
-def test_the_tang_nano_s_lamps_and_button_are_at_1_8_v(tmp_path):
+def test_the_tang_nano_s_lamps_and_button_are_at_1_8_v(tmp_path, monkeypatch):
     need_extra("gowin")
     config = load(board="tang-nano-9k", chains=1, leds=1)
-    text = config.board.platform().prepare(bitstream.BoardTop(config)).files["top.cst"]
+    text = prepared(controller_job(config), tmp_path, monkeypatch).constraints
     pins = dict(re.findall(r"IO_LOC (\S+) (\d+);", text))
     standards = {
         pins[port]: volts for port, volts in re.findall(r"(\S+) IO_TYPE=LVCMOS(\d+)", text)
@@ -59,11 +60,11 @@ def test_the_tang_nano_s_lamps_and_button_are_at_1_8_v(tmp_path):
     )
 
 
-def test_the_ulx3s_s_esp32_pin_is_pulled_up():
+def test_the_ulx3s_s_esp32_pin_is_pulled_up(tmp_path, monkeypatch):
     need_extra("ecp5")
     config = load(board="ulx3s-12f", chains=1, leds=1)
-    files = config.board.platform().prepare(bitstream.BoardTop(config)).files
-    assert re.search(r'SITE "L2";\s+IOBUF PORT "pull_up_0__io" .*PULLMODE=UP;', files["top.lpf"])
+    text = prepared(controller_job(config), tmp_path, monkeypatch).constraints
+    assert re.search(r'SITE "L2";\s+IOBUF PORT "port_pull_up_0__io" .*PULLMODE=UP;', text)
 
 
 @pytest.mark.parametrize(

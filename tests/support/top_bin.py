@@ -77,12 +77,12 @@ def unpack(top_bin, package, folder):
     verilog = verilog.replace("endmodule", _hard_blocks(verilog, folder / "top.asc") + "endmodule")
     verilog = re.sub(r"(?m)^wire pin_\d+;\n", "", verilog)  # declared already, as ports
     # The stand-in needs only the PLL's dividers and its two outputs.
-    settings = re.search(r"(?s)SB_PLL40_\w+ #\(.*?\n\);", verilog)[0]
-    dividers, outputs = (
-        ", ".join(re.findall(rf"\.(?:{names})\(.*?\)", settings))
-        for names in ("DIV[RFQ]", "LOCK|PLLOUTGLOBAL")
-    )
-    verilog = verilog.replace(settings, f"bench_pll #({dividers}) pll ({outputs});")
+    if settings := re.search(r"(?s)SB_PLL40_\w+ #\(.*?\n\);", verilog):
+        dividers, outputs = (
+            ", ".join(re.findall(rf"\.(?:{names})\(.*?\)", settings[0]))
+            for names in ("DIV[RFQ]", "LOCK|PLLOUTGLOBAL")
+        )
+        verilog = verilog.replace(settings[0], f"bench_pll #({dividers}) pll ({outputs});")
     models = "".join(map(cell_model, ("SB_RAM40_4K", "SB_SPRAM256KA", "SB_MAC16")))
     (folder / "chip.v").write_text(f"`timescale 1ns / 1ps\n{verilog}{models}")
 
@@ -99,17 +99,33 @@ def verilator(folder, *sources):
     subprocess.run(["obj_dir/Vbench"], cwd=folder, check=True)
 
 
-def play(simulator, folder, data, *, rx, high=(), spi=(), watch, milliseconds):
+def play(
+    simulator,
+    folder,
+    data=b"\0",
+    *,
+    rx=None,
+    high=(),
+    spi=(),
+    watch,
+    milliseconds,
+    oscillator=None,
+    press=None,
+):
     """Sends `data` to the pin `rx` at 12 Mbaud, and returns a waveform for each pin in `watch`.
 
     With the pins of `spi`, which are clock, data and select, it goes to those at 30 MHz instead.
+    The pin `oscillator` gets 12 MHz. `press` is a button's pin, and the millisecond when it falls.
     """
-    ports = [f".pin_{rx}(rx)", *(f".pin_{pin}(1'b1)" for pin in high)]
+    ports = [f".pin_{pin}(1'b1)" for pin in high]
+    driven = {"rx": rx, "oscillator": oscillator, "button": press and press[0]}
+    ports += [f".pin_{pin}({net})" for net, pin in driven.items() if pin]
     ports += [f".pin_{pin}({net})" for pin, net in zip(spi, ("sck", "mosi", "cs_n"), strict=False)]
     ports += [f".pin_{pin}(pins[{n}])" for n, pin in enumerate(watch)]
     (folder / "ports.vh").write_text(", ".join(ports))
     (folder / "bytes.hex").write_text(data.hex("\n") + "\n")
     sizes = [f"-DPINS={len(watch)}", f"-DBYTES={len(data)}", f"-DMILLISECONDS={milliseconds}"]
+    sizes += ["-DOSCILLATOR"] * bool(oscillator) + ([f"-DPRESS={press[1]}"] if press else [])
     simulator(folder, *sizes, *["-DSPI"] * bool(spi), _BENCH, "chip.v")
 
     log = [line.split() for line in (folder / "pins.txt").read_text().splitlines()]

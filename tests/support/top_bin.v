@@ -10,7 +10,16 @@ module bench_pll #(parameter DIVR = 0, DIVF = 0, DIVQ = 0) (output reg LOCK, PLL
 endmodule
 
 module bench;
-    reg rx = 1, sck = 0, mosi = 0, cs_n = 1;
+    reg rx = 1, sck = 0, mosi = 0, cs_n = 1, oscillator = 0, button = 1;
+`ifdef OSCILLATOR
+    always #41.667 oscillator = !oscillator;
+`endif
+`ifdef PRESS
+    initial begin
+        repeat (`PRESS) #1_000_000;
+        button = 0;
+    end
+`endif
     wire [`PINS-1:0] pins;
     chip board (
         `include "ports.vh"

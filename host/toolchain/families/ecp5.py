@@ -12,11 +12,11 @@ from amaranth.build import Platform
 from amaranth.vendor import LatticePlatform
 
 from pixelwire.gateware.common.block_ram import BLOCK_18K
-from pixelwire.gateware.controller.pll.ecp5 import Ecp5Pll
 from pixelwire.gateware.controller.target import Target
+from pixelwire.gateware.pll.ecp5 import Ecp5Pll
 from pixelwire.gateware.units import InputError
 
-from .fpga import USUAL_VOLTS, Fpga, Pull, Site, fewest_frame_rams, lvcmos
+from .fpga import USUAL_VOLTS, Fpga, Pull, Site, fewest_frame_rams, lvcmos, yosys_file
 
 # As rated. The tools allow a 12F all 56 of the 25F's, but Lattice promises only these.
 _BLOCK_RAMS = {"12": 32, "25": 56, "45": 108, "85": 208}
@@ -46,9 +46,9 @@ class Ecp5(Fpga):
         self.target = Target(block=BLOCK_18K, block_rams=blocks, multipliers=True, pll=Ecp5Pll())
 
     def map_rams(self, folder: Path) -> str:
-        return fewest_frame_rams("lattice/brams_16kd.txt", folder)
+        return fewest_frame_rams(yosys_file("lattice/brams_16kd.txt"), folder)
 
-    def controller_options(self, *, fanout: bool) -> list[str]:
+    def synth_options(self) -> list[str]:
         # LUTs are plenty, and RAM made of them would be one more kind of cell to trust.
         return ["-nolutram", "-nowidelut"]
 

@@ -13,17 +13,11 @@ from amaranth.vendor import SiliconBluePlatform
 
 from pixelwire.gateware.common.block_ram import BLOCK_4K
 from pixelwire.gateware.controller.frames.spram import SPRAM_BYTES
-from pixelwire.gateware.controller.pll.ice40 import Ice40Pll
 from pixelwire.gateware.controller.target import Target
+from pixelwire.gateware.pll.ice40 import Ice40Pll
 from pixelwire.gateware.units import InputError
 
-from .fpga import USUAL_VOLTS, Fpga, Pull, Site, fewest_frame_rams
-
-# Yosys 0.71 reorders a block RAM's contents with XORs, so the undefined bits of a word that is not
-# full spread to the defined ones, which are lost. This maps the RAMs early, and defines them all.
-_DEFINE_RAMS = (
-    "memory_libmap -lib +/ice40/brams.txt -no-auto-huge; setundef -zero -params t:$__ICE40_RAM4K_"
-)
+from .fpga import USUAL_VOLTS, Fpga, Pull, Site, fewest_frame_rams, yosys_file
 
 
 class _Device(NamedTuple):
@@ -83,14 +77,16 @@ class Ice40(Fpga):
 
     def map_rams(self, folder: Path) -> str:
         # With so few blocks, Yosys wastes none on frames that are a pixel wide.
-        words = fewest_frame_rams("ice40/brams.txt", folder, "frame_words")
-        return f"{words}; {_DEFINE_RAMS}"
+        return fewest_frame_rams(yosys_file("ice40/brams.txt"), folder, "frame_words")
 
-    def controller_options(self, *, fanout: bool) -> list[str]:
+    def synth_options(self) -> list[str]:
+        return ["-dsp"] * self.target.multipliers
+
+    def compact_options(self, *, fanout: bool) -> list[str]:
         # The eight cells of a tile share one enable and one carry chain, so rare ones waste cells.
         # Doing without them costs speed, which the UP5K needs for fan-out and the others do not.
         if self.target.multipliers:
-            return ["-dsp"] if fanout else ["-dsp", "-dffe_min_ce_use", "2"]
+            return [] if fanout else ["-dffe_min_ce_use", "2"]
         return ["-dffe_min_ce_use", "4", *["-nocarry"] * self._is_small]
 
     def bare_platform(self) -> type[Platform]:

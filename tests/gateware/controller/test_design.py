@@ -14,6 +14,7 @@ from pixelwire.gateware.controller.input.status import description_room
 from pixelwire.gateware.controller.target import UP5K
 from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.toolchain.bitstream import prepare
+from pixelwire.host.toolchain.controller_job import controller_job
 
 
 @pytest.mark.parametrize(
@@ -222,7 +223,7 @@ def test_a_full_memory_leaves_the_other_stages_their_block_rams(options, orders,
     chains[0]["leds"] += leds % len(orders)
     config = from_settings(options | {"chain": chains}, board="ice40-hx8k")
     assert config.design.third_slot_leds <= 1
-    prepare(config, tmp_path)
+    prepare(controller_job(config), tmp_path)
     cells = json.loads((tmp_path / "top.json").read_text())["modules"]["top"]["cells"].values()
     assert 30 <= sum(cell["type"] == "SB_RAM40_4K" for cell in cells) <= 32
 

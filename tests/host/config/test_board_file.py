@@ -12,10 +12,10 @@ from pixelwire.host.config.board_file import board_from
 from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.pinout import Pad
 from pixelwire.host.programs import link_flags, link_rates
-from pixelwire.host.toolchain import bitstream
+from pixelwire.host.toolchain.controller_job import controller_job
 from pixelwire.host.toolchain.families import gowin
-from pixelwire.host.toolchain.families.fpga import Fpga
 from pixelwire.host.toolchain.families.parts import fpga_named, part_of
+from support.builds import prepared
 from support.extras import need_extra
 
 EXAMPLES = Path(__file__).parents[3] / "examples/boards"
@@ -55,23 +55,35 @@ def board(base, changes=""):
     return board_from({key: value for key, value in document.items() if value != ""})
 
 
-def constraints(path, tmp_path, monkeypatch, **flags):
-    """The pin of each port, and the text of the tools' input."""
-    monkeypatch.setattr(Fpga, "synthesize", lambda *args: None)
-    config = load(board=str(path), leds=1, **flags)
-    bitstream.prepare(config, tmp_path)
-    text = (tmp_path / config.board.fpga.constraints).read_text()
-    pins = re.findall(r'(?:set_io|LOCATE COMP) "?([^" ]+)"? (?:SITE ")?(\w+)', text)
-    return {name.replace("__io", ""): pin for name, pin in pins}, (tmp_path / "top.il").read_text()
+@pytest.mark.parametrize(
+    ("base", "mhz", "reason"),
+    [
+        (UP5K, "25", "nearest that it makes is 23.8281 MHz. Use one of, say, 12, 16, 24, 48 MHz"),
+        (UP5K, "100", "10 to 133 MHz at its phase detector and 533 to 1066 MHz in its VCO"),
+        (UP5K, "8", "PLL takes 10 to 133 MHz"),
+        (UP5K, "192", "PLL takes 10 to 133 MHz"),
+        (ECP5, "8", "PLL takes 10 to 400 MHz"),
+        (ECP5, "14.7456", "nearest that it makes is 24.0"),
+        (GOWIN, "2", "PLL takes 3 to 400 MHz"),
+        (GOWIN, "3.579545", "the nearest that it makes is 2"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_an_oscillator_that_cannot_give_the_controller_s_clock(base, mhz, reason, tmp_path):
+    (path := tmp_path / "board.toml").write_text(re.sub(r"\d+MHz", f"{mhz}MHz", base))
+    with pytest.raises(InputError, match=r"board.toml: .* the controller's 24 MHz") as refusal:
+        load(board=str(path))
+    assert reason in str(refusal.value)
 
 
 def test_the_upduino(tmp_path, monkeypatch):
-    pins, design = constraints(EXAMPLES / "upduino-v3.toml", tmp_path, monkeypatch, chains=31)
+    config = load(board=str(EXAMPLES / "upduino-v3.toml"), chains=31, leds=1)
+    pins, _, design = prepared(controller_job(config), tmp_path, monkeypatch)
     header = (
         "23 25 26 27 32 35 31 37 34 43 36 42 38 28 10 12 21 13 19 18 11 9 6 44 4 3 48 45 47 46 2"
     )
-    wanted = {"oscillator_0": "20", "uart_0__rx": "15", "uart_0__tx": "14", "pull_up_0": "16"}
-    assert pins == wanted | {f"chains_0[{n}]": pin for n, pin in enumerate(header.split())}
+    wanted = {"oscillator_0": "20", "rx_0": "15", "tx_0": "14", "pull_up_0": "16"}
+    assert pins == wanted | {f"chains_{n}": pin for n, pin in enumerate(header.split())}
     assert "SB_PLL40_CORE" in design  # as pin 20 is not the PLL's own
 
 
@@ -80,12 +92,12 @@ def test_the_upduino(tmp_path, monkeypatch):
     [
         (
             7,
-            {"uart_0__rx": "M13", "uart_0__tx": "P11"},
+            {"rx_0": "M13", "tx_0": "P11"},
             "F3 F1 G3 G2 H3 H5 A15 F16 A14 E13 B14 A13",
         ),
         (
             8,
-            {"uart_0__rx": "R7", "uart_0__tx": "T6", "pull_up_0": "R6"},
+            {"rx_0": "R7", "tx_0": "T6", "pull_up_0": "R6"},
             "C4 D4 E4 D3 F5 E3 D16 E15 C16 B16 C15 B15",
         ),
     ],
@@ -93,8 +105,9 @@ def test_the_upduino(tmp_path, monkeypatch):
 def test_the_colorlight(version, others, ends, tmp_path, monkeypatch):
     need_extra("ecp5")
     path = EXAMPLES / f"colorlight-5a-75b-v{version}.toml"
-    pins, _ = constraints(path, tmp_path, monkeypatch, chains=48)
-    outputs = [pins.pop(f"chains_0[{n}]") for n in range(48)]
+    config = load(board=str(path), chains=48, leds=1)
+    pins = prepared(controller_job(config), tmp_path, monkeypatch).pins
+    outputs = [pins.pop(f"chains_{n}") for n in range(48)]
     assert (pins, outputs[:6] + outputs[-6:]) == ({"oscillator_0": "P6"} | others, ends.split())
     with pytest.raises(InputError, match=r"spi needs three input pins, .* outputs are buffered"):
         from_settings({"spi": {"clock": "j1.1", "data": "j1.2", "select": "j1.3"}}, board=str(path))
@@ -113,7 +126,6 @@ def test_the_colorlight(version, others, ends, tmp_path, monkeypatch):
         (UP5K, 'device = "GW1N-9C"', "device is only for Gowin's parts"),
         (UP5K, "oscillator = 20", "oscillator is 20; write it like oscillator = { pin"),
         (UP5K, "oscillator = { pin = 20 }", "oscillator.frequency is missing"),
-        (UP5K, 'oscillator = { pin = 20, frequency = "25MHz" }', "nearest that it makes is 23.8"),
         (UP5K, "oscillator = { pin = 20, frequency = 12 }", 'add its unit, like "12MHz"'),
         (UP5K, "serial = { rx = 1, tx = 14 }", "rx is on pin 1, which is no input or output"),
         (UP5K, "serial = { rx = 14, tx = 14 }", "pin 14 is used twice, by rx and tx"),
@@ -384,7 +396,7 @@ def test_the_advice_follows_the_serial_port(serial, flags, rates, tmp_path):
 def test_flashing_needs_a_loader_and_says_so_before_the_build(cli):
     Path("up5k.toml").write_text(UP5K)
     result = cli("build", "--board", "up5k.toml", "--flash")
-    assert (result.code, "--flash needs a line like loader" in result.err) == (2, True)
+    assert (result.code, "flashing needs a line like loader" in result.err) == (2, True)
     assert not Path("out").exists()
     loader = board(UP5K, "loader = { board = 'colorlight', cable = 'ft232' }").flashers[0]
     assert loader == ("openFPGALoader", "-b", "colorlight", "-c", "ft232", "-f", "--verify")

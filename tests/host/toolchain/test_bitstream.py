@@ -5,8 +5,8 @@ import re
 import pytest
 
 from pixelwire.host.config.settings import from_settings
-from pixelwire.host.toolchain import bitstream
-from pixelwire.host.toolchain.families.fpga import Fpga
+from pixelwire.host.toolchain.controller_job import controller_job
+from support.builds import prepared
 
 
 @pytest.mark.parametrize(
@@ -20,12 +20,12 @@ from pixelwire.host.toolchain.families.fpga import Fpga
 )
 def test_speed_is_traded_for_cells_only_where_it_can_be_spared(settings, options):
     config = from_settings(settings, leds=1)
-    assert config.board.fpga.controller_options(fanout=config.design.fanout) == options.split()
+    assert [*config.board.fpga.synth_options(), *controller_job(config).options] == options.split()
 
 
 def test_the_ftdi_s_spi_pins_and_the_flash_s_select_are_pulled_up(tmp_path, monkeypatch):
-    monkeypatch.setattr(Fpga, "synthesize", lambda *args: None)
-    bitstream.prepare(from_settings({"spi": "ftdi"}, chains=1, leds=1), tmp_path)
+    job = controller_job(from_settings({"spi": "ftdi"}, chains=1, leds=1))
+    _, constraints, rtlil = prepared(job, tmp_path, monkeypatch)
     # The board's own file pulls up the serial port's two.
-    assert re.findall(r"parameter.*PULLUP (\S+)", (tmp_path / "top.il").read_text()) == ["1"] * 6
-    assert re.search(r"set_frequency spi_clock\S* 30\.0", (tmp_path / "top.pcf").read_text())
+    assert re.findall(r"parameter.*PULLUP (\S+)", rtlil) == ["1"] * 6
+    assert re.search(r"set_frequency port_spi_clock\S* 30\.0", constraints)

@@ -6,18 +6,18 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
-from pixelwire.gateware.controller.pll import ice40
 from pixelwire.host.boards import BOARDS
 from pixelwire.host.commands.build import warnings
 from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.toolchain import bitstream, place
+from pixelwire.host.toolchain.controller_job import controller_job
 from pixelwire.host.toolchain.families.fpga import Fpga
 from pixelwire.host.toolchain.place import route
 from pixelwire.sim.tools import ToolError
+from support.builds import prepared
 from support.designs import MIXED_160
 from support.schematics import PMODS
 from support.scripts import tool
@@ -43,7 +43,7 @@ def is_bitstream(path):
 
 
 def test_the_default_build_and_flash(cli, tmp_path, monkeypatch):
-    tool(tmp_path, "iceprog", 'echo "$1" > flashed')
+    tool(tmp_path, "iceprog", 'echo "$1" > flashed; echo VERIFY OK')
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     result = cli("build", "--flash")
     assert result.code == 0
@@ -98,7 +98,7 @@ def test_a_warning_where_dithering_must_pause():
 @pytest.mark.parametrize(
     ("settings", "others"),
     [
-        ({}, {"led_r_0": "11", "led_g_0": "37"}),
+        ({}, {"error_0": "11", "activity_0": "37"}),
         (
             {"spi": "ftdi"},
             {
@@ -106,24 +106,22 @@ def test_a_warning_where_dithering_must_pause():
                 "spi_data_0": "14",
                 "spi_select_0": "11",
                 "flash_cs_n_0": "16",
-                "led_g_0": "37",
+                "activity_0": "37",
             },
         ),
     ],
 )
 def test_the_pins_are_the_schematic_s(settings, others, tmp_path, monkeypatch):
-    monkeypatch.setattr(Fpga, "synthesize", lambda *args: None)
-    bitstream.prepare(from_settings(settings, chains=24), tmp_path)
-    pins = re.findall(r"set_io (\S+) (\S+)", (tmp_path / "top.pcf").read_text())
-    wanted = {"clk12_0": "35", "uart_0__rx": "6", "uart_0__tx": "9", "button_0": "10", **others}
-    wanted |= {f"chains_0[{n}]": pin for n, pin in enumerate(PMODS)}
-    assert {name.replace("__io", ""): pin for name, pin in pins} == wanted
+    pins = prepared(controller_job(from_settings(settings, chains=24)), tmp_path, monkeypatch).pins
+    wanted = {"clk12_0": "35", "rx_0": "6", "tx_0": "9", "button_0": "10", **others}
+    wanted |= {f"chains_{n}": pin for n, pin in enumerate(PMODS)}
+    assert pins == wanted
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"spi": "ftdi"}])
 def test_no_pin_that_the_ftdi_can_drive_is_driven_high(settings, tmp_path):
-    bitstream.prepare(from_settings(settings, chains=1, leds=1), tmp_path)
+    bitstream.prepare(controller_job(from_settings(settings, chains=1, leds=1)), tmp_path)
     top = json.loads((tmp_path / "top.json").read_text())["modules"]["top"]
     pads = {
         cell["connections"]["PACKAGE_PIN"][0]: cell
@@ -159,7 +157,7 @@ def test_other_boards(board, cli):
     [(None, 1.1, 1500), ("everything.toml", 1.1, 5280), ("pi.toml", 1.1, 5280)],
 )
 def test_timing_on_three_seeds(name, spare, cells, root, tmp_path):
-    device = bitstream.prepare(load(name and root / "examples" / name), tmp_path)
+    device = bitstream.prepare(controller_job(load(name and root / "examples" / name)), tmp_path)
     for seed in (1, 2, 3):
         routed = route(UP5K, tmp_path, *device, seed=seed)
         assert routed.cells <= cells
@@ -182,7 +180,7 @@ def test_the_icestick_takes_any_size_that_its_memory_holds(lengths, order, tmp_p
     config = from_settings(
         {"chain": [{"leds": leds, "order": order} for leds in lengths]}, board="icestick"
     )
-    assert bitstream.build(config, tmp_path).timing_met
+    assert bitstream.build(controller_job(config), tmp_path).timing_met
     assert is_bitstream(tmp_path / "top.bin")
 
 
@@ -214,6 +212,7 @@ def test_a_design_that_does_not_fit(cli, tmp_path):
     result = cli("build", "big.toml")
     assert result.code == 1
     assert re.search(r"does not fit: it needs \d+ logic cells, and the board has 1280", result.err)
+    assert "Use fewer chains or LEDs" in result.err
 
 
 @pytest.mark.parametrize(("core", "spi", "told"), [(26, 29, "29.0 MHz of 30"), (23, 31, "of 24")])
@@ -221,15 +220,18 @@ def test_one_clock_that_misses_its_timing_fails_the_build(core, spi, told, cli, 
     routed = place.Routed(1, 1, 1, {"core": (core, 24), "spi": (spi, 30)})
     monkeypatch.setattr(bitstream, "prepare", lambda config, folder: ())
     monkeypatch.setattr(bitstream, "route", lambda *args, seed: routed)
+    monkeypatch.setattr(bitstream, "slowest_path", lambda folder, clock: f"in {clock}")
     result = cli("build")
     assert result.code == 1
-    assert f"{told}, so no bitstream was written" in result.out
+    assert (
+        f"{told}, so no bitstream was written.\nin {'core' if core < 24 else 'spi'}" in result.out
+    )
 
 
 @pytest.mark.slow
 def test_missed_timing_is_a_failed_build(cli, monkeypatch, tmp_path):
-    too_fast = {"DIVR": 0, "DIVF": 63, "DIVQ": 2, "FILTER_RANGE": 1}  # 192 MHz
-    monkeypatch.setattr(ice40.Ice40Pll, "solve", lambda *_: SimpleNamespace(parameters=too_fast))
+    monkeypatch.setattr("pixelwire.host.toolchain.controller_job.CLOCK", 192_000_000)
+    monkeypatch.setattr("pixelwire.host.toolchain.board_top.check_clocks", lambda *args: None)
     result = cli("build", "--chains", 1, "--leds", 1, "--json")
     assert (result.code, result.json["timing_met"], result.json["bitstream"]) == (1, False, None)
     assert not (tmp_path / "out/top.bin").exists()
@@ -264,10 +266,8 @@ def test_installed_elsewhere_in_a_folder_with_spaces(source, root, tmp_path):
 
 
 def test_the_fan_out_s_pins_are_the_schematic_s(tmp_path, monkeypatch):
-    monkeypatch.setattr(Fpga, "synthesize", lambda *args: None)
-    bitstream.prepare(load(fanout=True, chains=160), tmp_path)
-    pins = dict(re.findall(r"set_io (\S+) (\S+)", (tmp_path / "top.pcf").read_text()))
-    names = ["fanout_clock_0__io", "fanout_latch_0__io", *(f"chains_0__io[{n}]" for n in range(20))]
+    pins = prepared(controller_job(load(fanout=True, chains=160)), tmp_path, monkeypatch).pins
+    names = ["fanout_clock_0", "fanout_latch_0", *(f"chains_{n}" for n in range(20))]
     assert [pins[name] for name in names] == PMODS[:22]
     assert warnings(load(fanout=True, chains=112)) == []
     assert "Snap off" in warnings(load(fanout=True, chains=113))[0]
@@ -279,7 +279,7 @@ def test_the_fan_out_s_pins_are_the_schematic_s(tmp_path, monkeypatch):
 def test_160_dithered_chains_meet_timing_on_three_seeds(chains, root, tmp_path):
     settings = tomllib.loads((root / "examples/fanout.toml").read_text())
     settings |= {"chain": chains, "extract_white": True} if chains else {}
-    device = bitstream.prepare(from_settings(settings), tmp_path)
+    device = bitstream.prepare(controller_job(from_settings(settings)), tmp_path)
     for seed in (1, 2, 3):
         clocks = route(UP5K, tmp_path, *device, seed=seed).clocks.values()
         assert min(mhz / needed for mhz, needed in clocks) >= 1.1

@@ -6,7 +6,7 @@ import pytest
 
 from pixelwire.host.boards import BOARDS
 from pixelwire.host.toolchain import flash as flashing
-from support.scripts import tool
+from support.scripts import LOADER_SUCCESS, tool
 
 NO_LIBRARY = "error while loading shared libraries: libftdi1.so.2: cannot open shared object file"
 
@@ -29,7 +29,7 @@ def flash(tmp_path, monkeypatch):
 
 
 def test_a_verified_write(flash, tmp_path):
-    script = f'echo "$@" > {tmp_path}/words; echo "$@"; echo "Wait for CDONE DONE"'
+    script = f'echo "$@" > {tmp_path}/words; echo "$@"; echo "{LOADER_SUCCESS["ice40"]}"'
     assert flash(openFPGALoader=script) is None
     assert (tmp_path / "words").read_text().startswith("-b ice40_generic -f --verify /")
     assert flash(iceprog="echo 'cdone: low'; echo VERIFY OK; echo 'cdone: high'") is None
@@ -40,7 +40,43 @@ def test_a_verified_write(flash, tmp_path):
     ["Wait for CDONE Fail", "Wait for CDONE \x1b[31mFAIL\x1b[0m", "Verification failed at 4"],
 )
 def test_a_failure_with_an_exit_code_of_0(said, flash):
-    assert "could not verify or start the bitstream" in flash(openFPGALoader=f"echo '{said}' >&2")
+    script = f"echo '{LOADER_SUCCESS['ice40']}'; echo '{said}' >&2"
+    assert "could not verify or start the bitstream" in flash(openFPGALoader=script)
+
+
+@pytest.mark.parametrize(("board", "family"), [("tang-nano-9k", "gowin"), ("ulx3s-12f", "ecp5")])
+def test_a_good_write_in_other_families(board, family, flash):
+    assert flash(board, openFPGALoader=f"echo '{LOADER_SUCCESS[family]}'") is None
+
+
+@pytest.mark.parametrize(
+    ("board", "name", "said"),
+    [
+        ("tang-nano-9k", "openFPGALoader", "DONE\nEither GOWIN_VLD or POR should be set, aborting"),
+        ("tang-nano-9k", "openfpgaloader-cli", "Parse file DONE\nErase FLASH timeout"),
+        ("ulx3s-12f", "openFPGALoader", "Erasing: 100.00%\nDone\nWriting: 100.00%\nDone"),
+        ("ulx3s-12f", "openFPGALoader", "Done\nVerifying write (May take time)\nReading: 12.00%"),
+        ("icebreaker", "openFPGALoader", "Wait for CDONE DONE"),
+        ("icebreaker", "iceprog", "cdone: high\nBye."),
+        ("icebreaker", "iceprog", ""),
+    ],
+)
+def test_a_write_without_the_tool_s_sign_of_success_has_failed(board, name, said, flash):
+    problem = flash(board, **{name: f"echo '{said}'"})
+    assert f"{name} could not verify or start the bitstream ({' '.join(said.split())})" in problem
+
+
+@pytest.mark.parametrize("code", [0, 1])
+def test_a_protected_flash_is_no_bad_cable(code, flash):
+    problem = flash("ulx3s-12f", openFPGALoader=f"echo Error: block protection is set; exit {code}")
+    assert "run `openFPGALoader -b ulx3s --unprotect-flash` once, with no file" in problem
+    assert "cable" not in problem
+
+
+def test_only_a_ulx3s_is_warned_of_its_bootloader():
+    warned = [name for name, board in BOARDS.items() if flashing.check_flashable(board, name)]
+    assert warned == ["ulx3s-12f", "ulx3s-85f"]
+    assert "replaces its US2 bootloader" in flashing.check_flashable(BOARDS["ulx3s-12f"], "")[0]
 
 
 def test_an_fpga_that_does_not_start_and_the_hx8k_s_jumpers(flash):
@@ -84,7 +120,8 @@ def test_windows_tells_of_a_missing_dll_only_by_its_exit_code(flash, monkeypatch
 
 
 def test_another_tool_is_tried_where_one_lacks_its_library(flash):
-    assert flash(iceprog=f"echo '{NO_LIBRARY}'; exit 127", openFPGALoader="echo Done") is None
+    good = f"echo '{LOADER_SUCCESS['ice40']}'"
+    assert flash(iceprog=f"echo '{NO_LIBRARY}'; exit 127", openFPGALoader=good) is None
 
 
 def test_no_tool(flash):

@@ -15,7 +15,7 @@ from support.extras import need_extra
 from support.rig import QUERY
 from support.routed import ecp5, gowin
 from support.schematics import TANG_NANO_9K, ULX3S_12F
-from support.scripts import tool
+from support.scripts import LOADER_SUCCESS, tool
 from support.senders import awa
 from support.sheets import legal_frames, once_cleared
 from support.top_bin import play, received, verilator
@@ -36,7 +36,7 @@ def built(cli, tmp_path, monkeypatch):
         need_extra(extra)
         monkeypatch.setattr(bitstream, "scratch_folder", lambda: nullcontext(tmp_path))
         monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
-        tool(tmp_path, "openFPGALoader", 'echo "$@" > flashed')
+        tool(tmp_path, "openFPGALoader", f'echo "$@" > flashed; echo "{LOADER_SUCCESS[extra]}"')
         assert shutil.which("openFPGALoader") == str(tmp_path / "openFPGALoader")
         (tmp_path / "lights.toml").write_text(f"board = '{board}'\ngamma = 2.2\n{settings}")
         result = cli("build", "lights.toml", "--flash", "--json").json

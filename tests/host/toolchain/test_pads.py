@@ -48,7 +48,7 @@ def test_every_pad_that_is_open_to_fan_out_builds_with_a_ddr_register(part, cloc
     files = platform().prepare(DdrOnEveryPin()).files
     for name in ("top.il", fpga.constraints):
         (tmp_path / name).write_text(files[name])
-    fpga.synthesize(tmp_path, "top.il", "top")
+    fpga.synthesize(tmp_path, ["top.il"], "top")
     route(fpga, tmp_path, *fpga.board_arguments(tmp_path), seed=1)
     fpga.pack(tmp_path)
     assert (tmp_path / fpga.bitstream).stat().st_size

@@ -34,7 +34,7 @@ def test_a_table_that_does_not_fill_its_words_loses_no_bit(width, tmp_path):
     (tmp_path / "top.il").write_text(
         rtlil.convert(ChainTable(chains=101, columns={"v": values}, spare_ram=True))
     )
-    UP5K.synthesize(tmp_path, "top.il", "top")
+    UP5K.synthesize(tmp_path, ["top.il"], "top")
     assert "".join(initial_bits(tmp_path)).count("1") == sum(value.bit_count() for value in values)
 
 
@@ -117,7 +117,7 @@ def test_an_odd_number_of_block_rams_is_not_rounded_up_to_save_multiplexers(boar
     fpga = BOARDS[board].fpga
     ram = PlainRam(23 * fpga.target.block.size // 2)
     (tmp_path / "top.il").write_text(rtlil.convert(ram))
-    fpga.synthesize(tmp_path, "top.il", "top")
+    fpga.synthesize(tmp_path, ["top.il"], "top")
     cells = json.loads((tmp_path / "top.json").read_text())["modules"]["top"]["cells"].values()
     assert (
         sum(

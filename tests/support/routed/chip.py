@@ -45,18 +45,16 @@ class Chip:
         self._nets |= {net: f"wire {net};" for net in nets}
         self._lines.append(f"assign {bus(nets)} = {bus(a)} * {bus(b)};")
 
-    def block_ram(self, widths, contents, **ports):
+    def block_ram(self, widths, contents, may_reset=False, **ports):
         """`contents` are its 2048 bytes, of 9 bits each."""
         assert {*widths} <= {1, 2, 4, 9, 18, 36}
         whole = sum(byte << 9 * n for n, byte in enumerate(contents))
         parameters = {"WIDTH_A": widths[0], "WIDTH_B": widths[1], "INIT": f"18432'h{whole:x}"}
-        self.cell("block_ram", parameters, **ports)
+        self.cell("block_ram", parameters | {"MAY_RESET": int(may_reset)}, **ports)
 
     def input(self, pin, net):
-        oscillator, megahertz = self._oscillator
-        if pin == oscillator:  # the PLL's model needs only its first few cycles
-            self._nets[net] = f"reg {net} = 0;"
-            self._lines.append(f"initial repeat (8) #{500 / megahertz:.3f} {net} = !{net};")
+        if pin == self._oscillator[0]:
+            self.assign(net, "oscillator")
         else:
             self._ports.append(f"input pin_{pin}")
             self.assign(net, f"pin_{pin}")
@@ -69,5 +67,9 @@ class Chip:
     def write(self, folder):
         models = Path(__file__).with_name("cells.v").read_text()
         head = ["`timescale 1ns / 1ps", models, f"module chip({', '.join(self._ports)});"]
+        # A PLL's model needs only the oscillator's first few cycles.
+        often = "repeat (8)" if any(line.startswith("pll ") for line in self._lines) else "forever"
+        half = f"#{500 / self._oscillator[1]:.3f}"
+        head += ["reg oscillator = 0;", f"initial {often} {half} oscillator = !oscillator;"]
         lines = [*head, *self._nets.values(), *self._lines, "endmodule\n"]
         (folder / "chip.v").write_text("\n".join(lines))

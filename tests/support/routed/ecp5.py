@@ -83,6 +83,7 @@ def _block_ram(chip, cell):
     chip.block_ram(
         widths,
         contents,
+        may_reset=cell.text("RESETMODE") == "SYNC",
         clock=cell.net("CLKA" if cell.has("CLKA") else "CLKB"),
         reset=f"{cell.input('RSTA')} | {cell.input('RSTB')}",
         outputs={"out_a": cell.nets("DOA", 18), "out_b": cell.nets("DOB", 18)},

@@ -5,8 +5,7 @@ from fractions import Fraction
 
 from amaranth.hdl import Instance, IOValue, Signal, Value
 
-from ..ticks import CLOCK
-from .clock import MHZ, Pll, Setting
+from .clock import MHZ, Parameters, Pll, Setting, dividers_near
 
 # The loop's analogue settings, as Project Trellis's ecppll gives them.
 _LOOP = {"ICP_CURRENT": 12, "LPF_RESISTOR": 8, "MFG_ENABLE_FILTEROPAMP": 1, "MFG_GMCREF_SEL": 2}
@@ -19,32 +18,37 @@ class Ecp5Pll(Pll):
 
     inputs = detectors = (10, 400)
     vcos = (400, 800)
+    outputs = (3.125, 400)
 
-    def settings(self, oscillator: Fraction) -> Iterator[Setting]:
+    def settings(self, oscillator: Fraction, rate: Fraction) -> Iterator[Setting]:
         for divider, detector in self.references(oscillator, 128):
             for feedback in range(1, self.vcos[1] * MHZ // detector + 1):
                 vco = detector * feedback
-                output_divider = max(round(vco / CLOCK), 1)
-                parameters = {"CLKI_DIV": divider, "CLKFB_DIV": 1, "CLKOP_DIV": feedback}
-                parameters["CLKOS_DIV"] = output_divider
-                yield Setting(parameters, detector, vco, vco / output_divider)
+                for output_divider in dividers_near(vco / rate, 128):
+                    parameters = {"CLKI_DIV": divider, "CLKFB_DIV": 1, "CLKOP_DIV": feedback}
+                    parameters["CLKOS_DIV"] = output_divider
+                    yield Setting(parameters, detector, vco, vco / output_divider)
 
     def cell(
-        self, oscillator: Fraction, source: Value | IOValue, clock: Value, locked: Value
+        self,
+        parameters: Parameters,
+        oscillator: Fraction,
+        source: Value | IOValue,
+        clock: Value,
+        locked: Value,
     ) -> Instance:
-        dividers = self.solve(oscillator).parameters
         loop = Signal()
         return Instance(
             "EHXPLLL",
             *(("a", name, str(value)) for name, value in _LOOP.items()),
-            *(("p", name, value) for name, value in dividers.items()),
+            *(("p", name, value) for name, value in parameters.items()),
             *(("i", name, int(name in _TIED_HIGH)) for name in (*_TIED_LOW, *_TIED_HIGH)),
             p_FEEDBK_PATH="CLKOP",
             p_CLKOP_ENABLE="ENABLED",
             p_CLKOS_ENABLE="ENABLED",
             # One less than its divider is an output's phase of zero.
-            p_CLKOP_CPHASE=dividers["CLKOP_DIV"] - 1,
-            p_CLKOS_CPHASE=dividers["CLKOS_DIV"] - 1,
+            p_CLKOP_CPHASE=parameters["CLKOP_DIV"] - 1,
+            p_CLKOS_CPHASE=parameters["CLKOS_DIV"] - 1,
             i_CLKI=source,
             i_CLKFB=loop,
             o_CLKOP=loop,

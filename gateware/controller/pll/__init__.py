@@ -1,1 +1,0 @@
-"""The controller's clock from a board's oscillator, with a file for each family's PLL."""

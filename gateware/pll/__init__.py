@@ -1,0 +1,1 @@
+"""A design's clock from a board's oscillator, with a file for each family's PLL."""

@@ -1,0 +1,112 @@
+"""Builds a design of the user's own for a board, in one call."""
+
+import os
+import sys
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from amaranth.lib import wiring
+
+from pixelwire.gateware.pll.clock import same_rate
+from pixelwire.gateware.units import InputError, Quantity, flag, hertz, show_hertz, whole
+from pixelwire.sim.tools import ToolError
+
+from .boards import Board
+from .config.board_file import find_board
+from .toolchain import flash as flashing
+from .toolchain.bitstream import Job, MissedTiming, build
+from .toolchain.wires import PinNames, wires_for
+
+
+@dataclass(frozen=True)
+class Built:
+    """What `build_bitstream` made.
+
+    Attributes:
+        bitstream: the file to flash.
+        cells, block_rams: how many the design takes.
+        fmax_mhz: the fastest rate for the clock with the least to spare. None if no register feeds
+            another.
+    """
+
+    bitstream: Path
+    cells: int
+    block_rams: int
+    fmax_mhz: float | None
+
+
+def build_bitstream(
+    design: wiring.Component,
+    *,
+    clock: Quantity,
+    pins: PinNames,
+    board: str | os.PathLike[str] | Board = "icebreaker",
+    out: str | os.PathLike[str] = "out",
+    flash: bool = False,
+    seed: int = 1,
+) -> Built:
+    """Builds `design` for `board`, which is a name or a board's file, into the folder `out`.
+
+    The domain `sync` runs at `clock`, and is held in reset until that is steady. `pins` gives each
+    port a pin's name, or a list of names from bit 0 up. None leaves a port or a bit unconnected.
+    `flash` also writes the bitstream to the board. `seed` is the placer's.
+
+    Raises `InputError` for a wrong argument, or a core that was made for another clock. Raises
+    `ToolError` if the design does not fit, misses timing, or cannot be flashed.
+    """
+    if not _is_a_component(design):
+        given = "a class; call it, to make one" if isinstance(design, type) else f"{design!r}"
+        raise InputError(f"the design must be a wiring.Component, and it is {given}")
+    if not isinstance(out, str | os.PathLike):
+        raise InputError(f'out is {out!r}; name a folder, like "out"')
+    name, found = _board(board)
+    wires = wires_for(design, found, pins)
+    job = Job(design=design, board=found, rate=_rate(clock, name, found), wires=wires)
+    cautions = found.warnings_for(wire.pin.name for wire in wires if wire.direction == "o")
+    if flag(flash, "flash"):
+        cautions += flashing.check_flashable(found, name)
+    for caution in cautions:
+        _say(f"Warning: {caution}")
+    try:
+        routed = build(job, Path(out), seed=whole(seed, "seed", 0, 2**31 - 1), step=_say)
+    except MissedTiming as error:
+        raise ToolError(
+            f"{error}\nPut a register in that path, or use a slower clock. If little is lacking, "
+            "try another seed."
+        ) from None
+    bitstream = Path(out) / found.fpga.bitstream
+    if flash:
+        _say(f"Flashing {bitstream}")
+        if problem := flashing.flash(found, bitstream):
+            raise ToolError(problem)
+    fmax = round(routed.tightest[0], 2) if routed.clocks else None
+    return Built(bitstream, routed.cells, routed.block_rams, fmax)
+
+
+def _is_a_component(design: object) -> bool:
+    """True also for one in a wrapper like `ResetInserter`, which passes its attributes on."""
+    is_instance = not isinstance(design, type) and hasattr(design, "elaborate")
+    return is_instance and isinstance(getattr(design, "signature", None), wiring.Signature)
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def _board(board: object) -> tuple[str, Board]:
+    if isinstance(board, Board):
+        return "this board", board
+    return find_board(os.fspath(board) if isinstance(board, os.PathLike) else board)
+
+
+def _rate(clock: Quantity, name: str, board: Board) -> Fraction:
+    if (asked := hertz(clock)) < 1000:
+        raise InputError(f'clock is {clock!r}; give a rate with its unit, like "48MHz"')
+    if same_rate(rate := board.fpga.target.pll.nearest_rate(board.oscillator, asked), asked):
+        return rate
+    raise InputError(
+        f"clock is {clock!r}, which {name} cannot make from its oscillator of "
+        f"{show_hertz(board.oscillator)}. The nearest that it can is {show_hertz(rate)}; give "
+        "that to the build and to each core"
+    )

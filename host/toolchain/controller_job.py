@@ -1,0 +1,82 @@
+"""The controller, as one more design to build."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from amaranth.hdl import Const
+
+from pixelwire.gateware.controller.frames.spram import Spram
+from pixelwire.gateware.controller.input.spi import SPI_HZ
+from pixelwire.gateware.controller.ticks import CLOCK
+from pixelwire.gateware.top import Top
+
+from ..boards import Board, BoardPin
+from ..config.pins import SPI_PINS
+from ..config.settings import Config
+from .bitstream import Job
+from .wires import Wire
+
+_TO_SHRINK = (
+    "Use fewer chains or LEDs, turn off colour stages or the current limit, set a fixed baud, or "
+    "choose a larger board"
+)
+
+
+def controller_job(config: Config) -> Job:
+    board, pll = config.board, config.board.fpga.target.pll
+    top = Top(config.design, description=config.description(), spram=Spram)
+    wires = [*_chains(config, top), *_serial_and_button(board, top), *_lamps(config, top)]
+    return Job(
+        design=top,
+        board=board,
+        rate=pll.nearest_rate(board.oscillator, Fraction(CLOCK)),
+        wires=[*wires, *_spi(config, top)],
+        options=board.fpga.compact_options(fanout=config.design.fanout),
+        to_shrink=_TO_SHRINK,
+    )
+
+
+def _chains(config: Config, top: Top) -> Iterator[Wire]:
+    header_pin = config.board.header_pin
+    for n, name in enumerate(config.data_pins):
+        yield Wire("chains", n, top.dout[n], "o", header_pin(name, "o"))
+    if config.fanout:
+        for key, value in (("clock", top.shift_clock_ddr), ("latch", top.latch)):
+            yield Wire(f"fanout_{key}", 0, value, "o", header_pin(config.fanout[key], "o"))
+
+
+def _serial_and_button(board: Board, top: Top) -> Iterator[Wire]:
+    for name, value in (("rx", top.rx), ("tx", top.tx), ("button", top.button)):
+        if pin := board.fitted_pins.get(name):
+            yield Wire(name, 0, value, pin.direction, pin)
+
+
+def _lamps(config: Config, top: Top) -> Iterator[Wire]:
+    board = config.board
+    # The FTDI's SPI has its select on the red LED's pin. On v1.1a, the green LED's pin selects a
+    # PSRAM on the same bus, so that LED stays dark.
+    is_shared = config.spi == "ftdi"
+    if board.activity_led:
+        lit = Const(0) if is_shared else top.activity
+        yield Wire("activity", 0, lit, "o", board.resource_pin("activity", board.activity_led))
+    if board.error_led and not is_shared:
+        yield Wire("error", 0, top.error, "o", board.resource_pin("error", board.error_led))
+
+
+def _spi(config: Config, top: Top) -> Iterator[Wire]:
+    board, spi = config.board, config.spi
+    if not spi:
+        return
+    if isinstance(spi, dict):
+        pins = [board.header_pin(spi[key], "i") for key in SPI_PINS]
+    else:
+        pulled_up = board.fpga.attributes(pull="up")
+        pins = [BoardPin(pin, pin, "i", pulled_up) for pin in board.ftdi_spi or ()]
+        # The flash shares this bus. Its select is also the first serial port's DTR, so only a
+        # pull-up may hold it high.
+        select = board.resource_pin("flash", ("spi_flash_1x", 0), "cs").fpga_pin
+        held = BoardPin(select, select, "o", pulled_up, open_drain=True)
+        yield Wire("flash_cs_n", 0, Const(1), "o", held)
+    inputs = (top.spi_sck, top.spi_data, top.spi_cs_n)
+    for key, pin, value in zip(SPI_PINS, pins, inputs, strict=True):
+        yield Wire(f"spi_{key}", 0, value, "i", pin, SPI_HZ if key == "clock" else None)

@@ -1,0 +1,96 @@
+"""Tells which lines of a design's source its slowest path runs through."""
+
+import json
+import linecache
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import amaranth
+
+from pixelwire.sim.wording import table
+
+_AMARANTH = Path(amaranth.__file__).parent
+_SOURCE = re.compile(r"(.+\.(?:py|v|sv)):(\d+)")
+_YOSYS_OWN = "/share/"
+Line = tuple[str, int]  # a file, and a line's number
+
+
+def slowest_path(folder: Path, clock: str) -> str:
+    """Describes the slowest path of the net `clock`, from the tools' files in `folder`.
+
+    Synthesis keeps the lines of signals, registers and arithmetic, but not those of plain gates.
+    """
+    paths = json.loads((folder / "report.json").read_text())["critical_paths"]
+    own = [p["path"] for p in paths if p["from"].split()[-1] == p["to"].split()[-1] == clock]
+    steps: list[dict[str, Any]] = max(
+        own, key=lambda path: sum(step["delay"] for step in path), default=[]
+    )
+    netlist = _YosysNetlist(json.loads((folder / "top.json").read_text())["modules"]["top"])
+    reached: dict[Line, float] = {}
+    elapsed = 0.0
+    for step in steps:
+        lines = netlist.lines_of_net(step["net"]) if "net" in step else []
+        if step is steps[-1]:
+            lines, elapsed = netlist.lines_of_end(step["to"]["cell"]), elapsed + step["delay"]
+        for line in lines:
+            reached.setdefault(line, elapsed)
+        elapsed += step["delay"]
+    if not reached:
+        return "The slowest path has no source lines."
+    rows = [
+        (f"  {ns:4.1f} ns", f"{_shown(file)}:{number}", linecache.getline(file, number).strip())
+        for (file, number), ns in reached.items()
+    ]
+    return f"The slowest path runs through these lines:\n{table(rows)}"
+
+
+def _shown(file: str) -> Path:
+    path = Path(file)
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+class _YosysNetlist:
+    """Yosys's output. nextpnr's report uses its names, and a net is a number in it."""
+
+    def __init__(self, module: dict[str, Any]) -> None:
+        self._cells, self._bits = module["cells"], {}
+        self._sources: dict[int, list[Any]] = defaultdict(list)  # its signals, and its driver
+        self._readers: dict[int, list[Any]] = defaultdict(list)
+        for name, signal in module["netnames"].items():
+            for n, bit in enumerate(signal["bits"], signal.get("offset", 0)):
+                self._bits[f"{name}[{n}]" if len(signal["bits"]) > 1 else name] = bit
+                self._sources[bit].append(signal)
+        for cell in self._cells.values():
+            for bit in _pins(cell, "output"):
+                self._sources[bit].append(cell)
+            for bit in _pins(cell, "input"):
+                self._readers[bit].append(cell)
+
+    def lines_of_net(self, name: str) -> list[Line]:
+        return _lines(self._sources[self._bits[name]]) if name in self._bits else []
+
+    def lines_of_end(self, placed: str) -> list[Line]:
+        """nextpnr names a cell after one of Yosys's. It may pack a LUT with the register after."""
+        name = max((name for name in self._cells if placed.startswith(name)), key=len, default=None)
+        ends = [self._cells[name]] if name else []
+        if ends and "LUT" in ends[0]["type"]:
+            ends = [cell for bit in _pins(ends[0], "output") for cell in self._readers[bit]]
+        return _lines(ends)
+
+
+def _pins(cell: dict[str, Any], direction: str) -> list[int]:
+    ports = (name for name, own in cell.get("port_directions", {}).items() if own == direction)
+    return [bit for port in ports for bit in cell["connections"].get(port, [])]
+
+
+def _lines(items: Iterable[dict[str, Any]]) -> list[Line]:
+    places = (place for item in items for place in item["attributes"].get("src", "").split("|"))
+    found = (match for place in places if (match := _SOURCE.match(place)))
+    return [
+        (match[1], int(match[2]))
+        for match in found
+        if not match[1].startswith(_YOSYS_OWN) and not Path(match[1]).is_relative_to(_AMARANTH)
+    ]
