@@ -13,6 +13,7 @@ from PIL import Image
 from pixelwire.gateware import CHIPS, WsFanOut, solve
 from pixelwire.gateware.chips import currents
 from pixelwire.host import links
+from pixelwire.host.boards import BOARDS
 from pixelwire.host.commands import build, chips
 from pixelwire.host.config.board_file import board_from
 from pixelwire.host.config.settings import from_settings
@@ -26,6 +27,7 @@ from support.virtual import virtual
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LAMP = [path.read_text() for path in ROOT.glob("examples/amaranth/*.py")]
 
 
 def blocks(language):
@@ -70,7 +72,21 @@ def python_blocks():
         and "README" not in block.id
         else block
         for block in blocks("python")
+        if block.values[0] not in LAMP  # which tests/host/test_examples.py runs
     ]
+
+
+def test_the_lamp_s_page_has_the_example_s_files():
+    assert sorted(b.values[0] for b in blocks("python") if "own-design" in b.id) == sorted(LAMP)
+
+
+def test_the_rates_that_each_board_is_said_to_make():
+    page = (ROOT / "docs/own-design.md").read_text()
+    rows = re.findall(r"(?m)^\| .* \| (\d+) MHz \| ([\d, ]+) MHz \|$", page)
+    listed = {int(own): [int(n) for n in others.split(",")] for own, others in rows}
+    for board in BOARDS.values():
+        rates = [n * 10**6 for n in listed[board.oscillator / 10**6]]
+        assert [board.fpga.target.pll.nearest_rate(board.oscillator, n) for n in rates] == rates
 
 
 @pytest.mark.filterwarnings("error::pixelwire.gateware.common.cautions.Caution")

@@ -2,11 +2,21 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
-from pixelwire.sim import Strip, read_capture
+from pixelwire.gateware import Matrix
+from pixelwire.host.toolchain import bitstream
+from pixelwire.sim import Panel, Strip, read_capture
+from support.extras import need_extra
+from support.routed import gowin
+from support.schematics import ICEBREAKER, TANG_NANO_9K
+from support.sheets import legal_frames
+from support.simulators import compiled
+from support.top_bin import play, unpack, verilator
 
 pytestmark = pytest.mark.slow
 
@@ -24,11 +34,49 @@ def example(root, tmp_path):
     return run
 
 
-def test_a_project_with_its_own_gateware_and_sim_packages(example):
-    example("amaranth", "python", "-m", "pytest", "sim")
-    assert (
-        example("amaranth", "python", "make_bitstream.py") / "build/top.bin"
-    ).stat().st_size > 100_000
+def test_the_lamp_s_test_beside_packages_that_are_named_as_our_folders_are(example, tmp_path):
+    for name in ("gateware", "sim", "host"):
+        (tmp_path / "amaranth" / name).mkdir(parents=True)
+        (tmp_path / "amaranth" / name / "__init__.py").touch()
+    with Image.open(example("amaranth", "python", "-m", "pytest") / "out/lamp.gif") as gif:
+        assert gif.n_frames == 14
+
+
+@pytest.mark.parametrize("board", ["icebreaker", "tang-nano-9k"])
+def test_the_lamp_s_bitstream_shows_what_its_simulation_does(board, root, tmp_path, monkeypatch):
+    """The button goes down between the first frame and the second."""
+    monkeypatch.syspath_prepend(root / "examples/amaranth")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["build_lamp.py"])
+    monkeypatch.setattr(bitstream, "scratch_folder", lambda: nullcontext(tmp_path))
+    script, names = (root / "examples/amaranth/build_lamp.py").read_text(), {}
+    if board == "icebreaker":
+        exec(script, names)
+        unpack(tmp_path / "out/top.bin", (pins := ICEBREAKER)["package"], tmp_path)
+    else:
+        need_extra("gowin")
+        script = script.replace("pmod1a.1", "io.25").replace("pmod1a.2", "io.26")
+        exec(script.replace("icebreaker", board), names)
+        gowin.unpack(tmp_path, pins := TANG_NANO_9K)
+    press, watch = (pins["high"][0], 10), pins["headers"][:2]
+    wires = play(verilator, tmp_path, press=press, watch=watch, milliseconds=39)
+    matrix = Matrix(width=16, height=16, serpentine=True, chains=2)
+    flashed = Panel(matrix, [Strip(wire, leds=128) for wire in wires])
+
+    sim = compiled(lamp := names["Lamp"]())
+    sim.add_clock(1 / 48e6)
+    simulated = Panel.attach(sim, lamp.dout, matrix)
+
+    async def bench(ctx):
+        await ctx.delay(10e-3)
+        ctx.set(lamp.mode, 1)
+
+    sim.add_testbench(bench)
+    simulated.run_until_frames(3)
+    assert flashed.frames == simulated.frames
+    assert flashed.frames[0] != flashed.frames[1]
+    flashed.assert_picture(sys.modules["lamp"].PICTURE)
+    assert [len(legal_frames(wire, "universal")) for wire in wires] == [3, 3]
 
 
 def test_a_verilog_design(example):
