@@ -30,6 +30,8 @@ class Dimmer(wiring.Component):
         m = Module()
         bit = Signal(range(LEVEL_BITS))  # of `level`; 0 while no pixel is being worked on
         pixel = Signal.like(self.i.p.data)
+        adds = Signal()  # that bit. It is picked a cycle early, to keep it out of the adders' path.
+        m.d.sync += adds.eq(self.level[1:].bit_select(bit, 1))
         m.d.comb += self.i.ready.eq((bit == 0) & has_room(self.o))
         with m.If(self.o.ready):
             m.d.sync += self.o.valid.eq(0)
@@ -42,7 +44,6 @@ class Dimmer(wiring.Component):
             m.d.sync += [self.o.p.data.eq(join(sums)), bit.eq(1)]
         with m.Elif(bit != 0):
             pairs = zip(split(self.o.p.data), split(pixel), strict=True)
-            adds = self.level.bit_select(bit, 1)
             sums = [(so_far + Mux(adds, value, 0))[1:] for so_far, value in pairs]
             m.d.sync += [self.o.p.data.eq(join(sums)), bit.eq(bit + 1)]
             m.d.sync += self.o.valid.eq(bit == LEVEL_BITS - 1)

@@ -140,16 +140,24 @@ class Registers(wiring.Component):
         bus, leds = self.bus, self._layout.leds
         size = -(-len(self.length) // 8)  # in bytes
         parts = Signal.like(self.length) if size > 1 else self.length
-        asked = Cat(
+        merged = Cat(
             Mux(strobe, bus.write_data.word_select(n, 8), parts.word_select(n, 8))
             for n, strobe in enumerate(bus.write_strobes)
         )
         with m.If(self._selected["LENGTH"]):
             m.d.comb += bus.read_data.eq(self.length)
-            with m.If(bus.access & (asked != 0) & ~at_least(asked, leds + 1)):
-                m.d.sync += [parts.eq(asked), self.length.eq(asked)]
-            if size > 1:
-                below_top = 8 * (size - 1)
-                may_fit = ~at_least(asked[below_top:], (leds >> below_top) + 1)
-                with m.If(bus.access & ~bus.write_strobes[:size].all() & may_fit):
-                    m.d.sync += parts.eq(asked)
+        # The range is checked in the free cycle after the access, so that no path is long.
+        asked = Signal(8 * size, reset_less=True)
+        is_asked, is_partial = Signal(), Signal()
+        m.d.sync += [
+            asked.eq(merged),
+            is_asked.eq(bus.access & self._selected["LENGTH"] & (merged[8 * size :] == 0)),
+            is_partial.eq(~bus.write_strobes[:size].all()),
+        ]
+        with m.If(is_asked & (asked != 0) & ~at_least(asked, leds + 1)):
+            m.d.sync += [parts.eq(asked), self.length.eq(asked)]
+        if size > 1:
+            below_top = 8 * (size - 1)
+            may_fit = ~at_least(asked[below_top:], (leds >> below_top) + 1)
+            with m.If(is_asked & is_partial & may_fit):
+                m.d.sync += parts.eq(asked)
