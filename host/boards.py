@@ -105,6 +105,10 @@ class Board:
         """Its frequency."""
         return Fraction(self._resources[self.platform.default_clk, 0].clock.frequency)
 
+    def nearest_rate(self, rate: Fraction) -> Fraction:
+        """The nearest to `rate` that `sync` can have on this board."""
+        return self.fpga.target.pll.nearest_rate(self.oscillator, rate)
+
     @cached_property
     def _resources(self) -> dict[Resource, Subsignal]:
         return {(each.name, each.number): each for each in self.platform.resources}

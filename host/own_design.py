@@ -55,9 +55,7 @@ def build_bitstream(
     Raises `InputError` for a wrong argument, or a core that was made for another clock. Raises
     `ToolError` if the design does not fit, misses timing, or cannot be flashed.
     """
-    if not _is_a_component(design):
-        given = "a class; call it, to make one" if isinstance(design, type) else f"{design!r}"
-        raise InputError(f"the design must be a wiring.Component, and it is {given}")
+    _check_component(design)
     if not isinstance(out, str | os.PathLike):
         raise InputError(f'out is {out!r}; name a folder, like "out"')
     name, found = _board(board)
@@ -84,10 +82,19 @@ def build_bitstream(
     return Built(bitstream, routed.cells, routed.block_rams, fmax)
 
 
-def _is_a_component(design: object) -> bool:
-    """True also for one in a wrapper like `ResetInserter`, which passes its attributes on."""
-    is_instance = not isinstance(design, type) and hasattr(design, "elaborate")
-    return is_instance and isinstance(getattr(design, "signature", None), wiring.Signature)
+def _check_component(design: object) -> None:
+    """One in a wrapper like `ResetInserter` will do, as that passes its attributes on."""
+    if isinstance(design, type):
+        raise InputError(f"the design is a class; make one of it, with {design.__name__}()")
+    if isinstance(getattr(design, "signature", None), wiring.Signature):
+        return
+    if isinstance(design, wiring.Component):
+        raise InputError("the design has no ports yet; call super().__init__() in its __init__")
+    raise InputError(
+        f"the design is a {type(design).__name__}, which has no ports to put on pins. Make it a "
+        "wiring.Component that declares them, like `dout: Out(1)`, and returns its Module from "
+        "elaborate"
+    )
 
 
 def _say(text: str) -> None:
@@ -103,7 +110,7 @@ def _board(board: object) -> tuple[str, Board]:
 def _rate(clock: Quantity, name: str, board: Board) -> Fraction:
     if (asked := hertz(clock)) < 1000:
         raise InputError(f'clock is {clock!r}; give a rate with its unit, like "48MHz"')
-    if same_rate(rate := board.fpga.target.pll.nearest_rate(board.oscillator, asked), asked):
+    if same_rate(rate := board.nearest_rate(asked), asked):
         return rate
     raise InputError(
         f"clock is {clock!r}, which {name} cannot make from its oscillator of "

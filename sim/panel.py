@@ -12,7 +12,7 @@ from pixelwire.gateware.matrix import Matrix
 from pixelwire.gateware.units import InputError, Quantity
 
 from .animation import save_frames
-from .diagnosis.wiring import wiring_cause
+from .diagnosis.wiring import lag_cause, wiring_cause
 from .strip import Strip
 from .wording import counted
 
@@ -119,13 +119,20 @@ class Panel:
     def _causes(self, wanted: Picture, wrong: list[tuple[int, int]]) -> list[str]:
         """What would explain the whole picture, and what would explain its first wrong chain."""
         matrix, causes = self.matrix, []
-        if wiring := wiring_cause(matrix, [each.colours for each in self.strips], wanted, wrong):
-            causes.append(wiring)
+        chains = [each.colours for each in self.strips]
+        if cause := wiring_cause(matrix, chains, wanted, wrong) or lag_cause(
+            matrix, chains, wanted
+        ):
+            causes.append(cause)
         chain, _ = matrix.locate(*wrong[0])
         strip, length = self.strips[chain], matrix.lengths[chain]
         points = (matrix.point(chain, led) for led in range(length))
         if cause := strip.explain([wanted[y][x] for x, y in points] + strip.colours[length:]):
             causes.append(f"On chain {chain}: {cause}")
+        try:
+            strip.assert_timing()
+        except AssertionError as failure:
+            causes.append(f"The timing of chain {chain} is wrong too:\n{failure}")
         return causes
 
     def save_frames(self, path: str | os.PathLike[str], *, fps: float = 10) -> None:

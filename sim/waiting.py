@@ -77,7 +77,7 @@ def _what_the_pin_did(din: Waveform, chain: ChainModel, frame: int) -> str:
     if not len(din.edges):
         return (
             f"{waited}: the pin stayed low. Check that the design has a clock and pixels to send, "
-            f"{longer}."
+            f"and drives this pin from a core that is in m.submodules; {longer}."
         )
     pulses, size = len(din.pulses()[0]), chain.pixel_format.bits
     gave = f"{waited}: the pin gave {counted(pulses, 'pulse')} ({counted(pulses // size, 'pixel')})"

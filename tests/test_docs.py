@@ -86,7 +86,7 @@ def test_the_rates_that_each_board_is_said_to_make():
     listed = {int(own): [int(n) for n in others.split(",")] for own, others in rows}
     for board in BOARDS.values():
         rates = [n * 10**6 for n in listed[board.oscillator / 10**6]]
-        assert [board.fpga.target.pll.nearest_rate(board.oscillator, n) for n in rates] == rates
+        assert [board.nearest_rate(n) for n in rates] == rates
 
 
 @pytest.mark.filterwarnings("error::pixelwire.gateware.common.cautions.Caution")

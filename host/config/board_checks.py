@@ -17,7 +17,7 @@ _USUAL_OSCILLATORS = (12, 16, 24, 25, 27, 48, 50, 100)  # MHz
 def check_controller_clock(name: str, board: Board) -> None:
     """Refuses an oscillator that cannot give the controller's clock. Other designs may not mind."""
     pll, clock = board.fpga.target.pll, Fraction(CLOCK)
-    if same_rate(nearest := pll.nearest_rate(board.oscillator, clock), clock):
+    if same_rate(nearest := board.nearest_rate(clock), clock):
         return
     if pll.nearest(board.oscillator, clock) is None:
         reason = "this FPGA's PLL takes {} to {} MHz".format(*pll.inputs)

@@ -16,6 +16,7 @@ from pixelwire.sim.writing import make_folder, replacing, scratch_folder, writin
 
 from ..boards import Board
 from .board_top import BoardTop
+from .drivers import stuck_outputs
 from .families.fpga import READERS
 from .place import DoesNotFit, Routed, route
 from .slowest_path import slowest_path
@@ -92,7 +93,10 @@ def _write_added_files(platform: Platform, folder: Path) -> list[str]:
 def build(
     job: Job, out: Path, *, seed: int = 1, step: Callable[[str], None] = lambda text: None
 ) -> Routed:
-    """Writes the bitstream and the tools' logs to `out`. After a failure, it writes only logs."""
+    """Writes the bitstream and the tools' logs to `out`. After a failure, it writes only logs.
+
+    `step` is given each line of progress, and each warning.
+    """
     fpga = job.board.fpga
     fpga.check_tools()
     bitstream = out / fpga.bitstream
@@ -102,6 +106,11 @@ def build(
             step("[1/3] Synthesizing")
             arguments = prepare(job, folder)
             make_folder(out)
+            for wire in stuck_outputs(folder, job.wires):
+                step(
+                    f"Warning: the output {wire.port} on {wire.pin.name} never changes. If it "
+                    "should, check that each core is in m.submodules, and is given its pixels."
+                )
             step("[2/3] Placing and routing")
             routed = route(fpga, folder, *arguments, seed=seed)
             if routed.timing_met:
@@ -116,7 +125,7 @@ def build(
             achieved, needed = routed.tightest
             raise MissedTiming(
                 f"Timing is missed: {achieved:.1f} MHz of {round(needed, 2):g}, so no bitstream "
-                f"was written.{stale}\n{slowest_path(folder, routed.tightest_clock)}\n"
+                f"was written.{stale}\n{slowest_path(folder, routed.tightest_clock, needed)}\n"
                 f"nextpnr's whole report is in {out / 'nextpnr.log'}.",
                 routed,
             )

@@ -12,7 +12,8 @@ from pixelwire.gateware.serializer.fanned import FannedSerializer
 from pixelwire.gateware.units import InputError
 
 from ..boards import Board
-from .timed_cores import check_clocks, timed_cores
+from .drivers import check_drivers
+from .timed_cores import check_clocks, refuse_own_sync, timed_cores
 from .wires import Wire
 
 
@@ -34,7 +35,9 @@ class BoardTop(Elaboratable):
             source=self._oscillator(m, platform),
         )
         m.submodules.design = design = Fragment.get(self._design, platform)
-        check_clocks(design, self._rate, platform)
+        refuse_own_sync(design)
+        check_drivers(design, self._wires)
+        check_clocks(design, self._board, self._rate, platform)
         in_step = self._must_be_in_step(design)
         pulled_up = [
             Wire("pull_up", n, Const(1), "o", pin) for n, pin in enumerate(self._board.pull_ups)
@@ -103,8 +106,7 @@ class BoardTop(Elaboratable):
 
 
 def _request(platform: Platform, wire: Wire) -> io.PortLike:
-    # The prefix keeps a port like `led` apart from the platform's own resource of that name.
-    name, pin = f"port_{wire.port.replace('.', '__')}", wire.pin
+    name, pin = wire.resource, wire.pin
     pins = Pins(pin.fpga_pin, dir=wire.direction, invert=pin.active_low)
     platform.add_resources([Resource(name, wire.place, pins, Attrs(**pin.attributes))])
     port = platform.request(name, wire.place, dir="-")

@@ -23,13 +23,13 @@ _TO_SHRINK = (
 
 
 def controller_job(config: Config) -> Job:
-    board, pll = config.board, config.board.fpga.target.pll
+    board = config.board
     top = Top(config.design, description=config.description(), spram=Spram)
     wires = [*_chains(config, top), *_serial_and_button(board, top), *_lamps(config, top)]
     return Job(
         design=top,
         board=board,
-        rate=pll.nearest_rate(board.oscillator, Fraction(CLOCK)),
+        rate=board.nearest_rate(Fraction(CLOCK)),
         wires=[*wires, *_spi(config, top)],
         options=board.fpga.compact_options(fanout=config.design.fanout),
         to_shrink=_TO_SHRINK,

@@ -83,7 +83,8 @@ def _run(board: Board, name: str, command: list[str]) -> str:
             advice += " It also needs a libusb driver on interface 0, from Zadig."
             advice += " Put FTDI's driver back to use its serial port." * (not board.is_ftdi)
         what = "write to the board" if done.returncode else "verify or start the bitstream"
-        raise _Failure(f"{name} could not {what} ({' '.join(said.split())[-300:]}). {advice}")
+        quoted = " ".join(said.split())[-300:] or "it printed nothing"
+        raise _Failure(f"{name} could not {what} ({quoted}). {advice}")
     return said
 
 

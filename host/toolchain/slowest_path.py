@@ -18,7 +18,7 @@ _YOSYS_OWN = "/share/"
 Line = tuple[str, int]  # a file, and a line's number
 
 
-def slowest_path(folder: Path, clock: str) -> str:
+def slowest_path(folder: Path, clock: str, needed_mhz: float) -> str:
     """Describes the slowest path of the net `clock`, from the tools' files in `folder`.
 
     Synthesis keeps the lines of signals, registers and arithmetic, but not those of plain gates.
@@ -38,13 +38,12 @@ def slowest_path(folder: Path, clock: str) -> str:
         for line in lines:
             reached.setdefault(line, elapsed)
         elapsed += step["delay"]
-    if not reached:
-        return "The slowest path has no source lines."
     rows = [
-        (f"  {ns:4.1f} ns", f"{_shown(file)}:{number}", linecache.getline(file, number).strip())
+        (f"  {ns:5.1f} ns", f"{_shown(file)}:{number}", linecache.getline(file, number).strip())
         for (file, number), ns in reached.items()
     ]
-    return f"The slowest path runs through these lines:\n{table(rows)}"
+    head = f"The slowest path takes {elapsed:.1f} ns, where a cycle is {1000 / needed_mhz:.1f} ns."
+    return f"{head} It reaches these lines, at these times:\n{table(rows)}" if rows else head
 
 
 def _shown(file: str) -> Path:

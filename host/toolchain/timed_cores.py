@@ -17,6 +17,8 @@ from pixelwire.gateware.ws_rx_model import WsRxModel
 from pixelwire.sim.fast.pins import now, run_to
 from pixelwire.sim.waveform import SECOND
 
+from ..boards import Board
+
 _CYCLES_WATCHED = 64  # of a core's own clock
 _PERIOD = SECOND // 10**6  # of `sync` in that simulation; any will do, as only ratios count
 
@@ -60,14 +62,17 @@ def timed_cores(design: Fragment) -> list[TimedCore]:
     return found
 
 
-def check_clocks(design: Fragment, rate: Fraction, platform: Platform) -> None:
-    """`rate` is that of `sync`."""
-    domains = [domain for each, _ in _modules(design) for domain in each.domains.values()]
-    if any(domain.name == "sync" for domain in domains):
+def refuse_own_sync(design: Fragment) -> None:
+    if any("sync" in fragment.domains for fragment, _ in _modules(design)):
         raise InputError(
             "the design defines the domain sync, which the build makes for it; remove that "
             "ClockDomain, and whatever drives its clock"
         )
+
+
+def check_clocks(design: Fragment, board: Board, rate: Fraction, platform: Platform) -> None:
+    """`rate` is that of `sync`."""
+    domains = [domain for each, _ in _modules(design) for domain in each.domains.values()]
     # A platform's own form of this method works only once the whole design is elaborated.
     constraints = Platform.iter_signal_clock_constraints(platform)
     stated = {
@@ -77,8 +82,6 @@ def check_clocks(design: Fragment, rate: Fraction, platform: Platform) -> None:
         if domain.clk is signal
     }
     for core in timed_cores(design):
-        if core.domain not in ("sync", *(domain.name for domain in domains)):
-            continue  # Amaranth refuses a domain that nothing defines
         real = rate if core.domain == "sync" else _measured(design, core, rate)
         real = real or stated.get(core.domain)
         if real is None:
@@ -88,7 +91,8 @@ def check_clocks(design: Fragment, rate: Fraction, platform: Platform) -> None:
                 "state its rate with platform.add_clock_constraint(domain.clk, hertz)"
             )
         if not core.suits(real):
-            other = f", or build with clock={_quoted(core.solved_for)}" * (core.domain == "sync")
+            could = core.domain == "sync" and core.suits(board.nearest_rate(core.solved_for))
+            other = f", or build with clock={_quoted(board.nearest_rate(core.solved_for))}" * could
             raise InputError(
                 f"{core} was made for {show_hertz(core.solved_for)}, but its domain "
                 f"{core.domain} runs at {show_hertz(real)}, so its times would be wrong; give the "

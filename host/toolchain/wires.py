@@ -1,5 +1,6 @@
 """Joins a design's ports to a board's pins, by their names, and refuses what would not work."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
@@ -30,6 +31,11 @@ class Wire(NamedTuple):
     direction: Direction
     pin: BoardPin
     clock: int | None = None
+
+    @property
+    def resource(self) -> str:
+        """Its name to the platform. The prefix keeps a port like `led` apart from the board's."""
+        return f"port_{self.port.replace('.', '__')}"
 
 
 def wires_for(design: wiring.Component, board: Board, pins: PinNames) -> list[Wire]:
@@ -91,7 +97,7 @@ def _wires_of(
     each = 2 if port.endswith(_DDR) and len(value) % 2 == 0 else 1
     if each * len(listed) != len(value):
         fix = f"list {len(value) // each}, from bit 0 up, with None for a bit that needs no pin"
-        if (len(value), len(listed)) == (2, 1):
+        if (len(value), len(listed)) == (2, 1) and re.search("clk|clock|sck", port.lower()):
             fix += f". If it is a WsFanOut's shift_clock_ddr, end the port's name in {_DDR}"
         raise InputError(
             f"the port {port} has {counted(len(value), 'bit')}, and is given "

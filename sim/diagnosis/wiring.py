@@ -1,4 +1,4 @@
-"""Which wiring of a matrix would make a wrong picture right."""
+"""Which wiring of a matrix, or of its scanner, would make a wrong picture right."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, product
@@ -16,6 +16,7 @@ _PANEL_ORDER["panel_turned"] = (False, True)
 _PANEL_SIDES = (4, 8, 16, 32, 64)  # as panels are sold
 # Among so many tilings, one may move a few points to the right places by chance.
 _FEWEST_POINTS_FOR_TILES = 8
+_FEWEST_COLOURS_FOR_LAG = 3  # a bar that is one step behind has two
 _MOST_TOLD = 3
 
 
@@ -45,6 +46,24 @@ def wiring_cause(
     return (
         f"The picture would be right on a panel with {', or with '.join(told)}. Give the design "
         "and the test the wiring that the real panel has."
+    )
+
+
+def lag_cause(matrix: Matrix, chains: Sequence[list[int]], wanted: list[list[int]]) -> str | None:
+    """Finds a picture in which each point has the colour of the one that was scanned before it."""
+    order = [
+        (n, led)
+        for led in range(matrix.leds)
+        for n, leds in enumerate(matrix.lengths)
+        if led < leds
+    ]
+    shown = [chains[n][led] for n, led in order]
+    meant = [wanted[y][x] for x, y in (matrix.point(*each) for each in order)]
+    if shown[1:] != meant[:-1] or len(set(shown[1:])) < _FEWEST_COLOURS_FOR_LAG:
+        return None
+    return (
+        "Each point has the colour of the point that was scanned before it. If the colours come "
+        "from a memory or a register, raise the scanner's latency."
     )
 
 

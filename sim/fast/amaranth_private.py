@@ -9,7 +9,16 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
-from amaranth.hdl import ClockDomain, Fragment, MemoryData, Signal, Value, ValueCastable
+from amaranth.hdl import (
+    ClockDomain,
+    Fragment,
+    Instance,
+    IOBufferInstance,
+    MemoryData,
+    Signal,
+    Value,
+    ValueCastable,
+)
 from amaranth.hdl._ast import (
     Assign,
     Concat,
@@ -109,6 +118,23 @@ def driven_bits(statements: Iterable[Any]) -> list[tuple[Signal, int]]:
     collector = LHSMaskCollector()
     collector.visit_stmt(statements)
     return list(collector.masks())
+
+
+def all_driven_bits(design: Design) -> dict[int, int]:
+    """A mask of each signal's bits that anything in the design drives, by the signal's `id`."""
+    collector = LHSMaskCollector()
+    for fragment in design.fragments:
+        outputs = [port.data for port in ports.reads] if (ports := memory_ports(fragment)) else []
+        if isinstance(fragment, Instance):
+            outputs = [value for value, way in fragment.ports.values() if way == "o"]
+        elif isinstance(fragment, IOBufferInstance):
+            outputs = [fragment.i]
+        for value in outputs:
+            if isinstance(value, Value):
+                collector.visit_value(value, ~0)
+        for statements in fragment.statements.values():
+            collector.visit_stmt(statements)
+    return {id(signal): mask for signal, mask in collector.masks()}
 
 
 def synchronizer_settings(synchronizer: FFSynchronizer) -> tuple[int, int, bool, str]:

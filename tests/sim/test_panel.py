@@ -121,6 +121,19 @@ def test_other_causes():
     assert "Frame 0 had these colours, but frame 1 is on show" in failure(moved_on, picture)
 
 
+def test_a_rom_that_answers_later_than_the_scanner_expects():
+    matrix = Matrix(width=3, height=2, chains=2)  # so it is scanned column by column
+    late = showing([[9, 4, 5], [1, 2, 3]], sent_for=matrix)
+    assert "raise the scanner's latency" in failure(late, [[1, 2, 3], [4, 5, 6]])
+    assert "latency" not in failure(late, [[1, 2, 3], [4, 6, 5]])
+
+
+def test_a_picture_that_is_misread_is_told_of_its_timing():
+    panel = Panel(Matrix(width=1, height=1), [Strip(wire([1], zero=600), leds=1)])
+    assert "The timing of chain 0 is wrong too:\n" in (told := failure(panel, [[0x100]]))
+    assert "is 600 ns" in told
+
+
 def test_each_way_to_write_a_picture():
     tuples = [[(x, y, 200) for x in range(3)] for y in range(2)]
     numbers = [[x << 16 | y << 8 | 200 for x in range(3)] for y in range(2)]

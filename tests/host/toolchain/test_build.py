@@ -51,6 +51,7 @@ def test_the_default_build_and_flash(cli, tmp_path, monkeypatch):
     assert Path("flashed").read_text().strip() == str(tmp_path / "out/top.bin")
     assert int(re.search(r"Cells +(\d+)", result.out)[1]) <= 1500
     assert "[3/3]" in result.err
+    assert "Warning" not in result.err
     for words in (
         "32.2 frames",
         "999.4 A",
@@ -219,8 +220,9 @@ def test_a_design_that_does_not_fit(cli, tmp_path):
 def test_one_clock_that_misses_its_timing_fails_the_build(core, spi, told, cli, monkeypatch):
     routed = place.Routed(1, 1, 1, {"core": (core, 24), "spi": (spi, 30)})
     monkeypatch.setattr(bitstream, "prepare", lambda config, folder: ())
+    monkeypatch.setattr(bitstream, "stuck_outputs", lambda folder, wires: ())
     monkeypatch.setattr(bitstream, "route", lambda *args, seed: routed)
-    monkeypatch.setattr(bitstream, "slowest_path", lambda folder, clock: f"in {clock}")
+    monkeypatch.setattr(bitstream, "slowest_path", lambda folder, clock, mhz: f"in {clock}")
     result = cli("build")
     assert result.code == 1
     assert (

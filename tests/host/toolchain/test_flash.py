@@ -63,7 +63,8 @@ def test_a_good_write_in_other_families(board, family, flash):
 )
 def test_a_write_without_the_tool_s_sign_of_success_has_failed(board, name, said, flash):
     problem = flash(board, **{name: f"echo '{said}'"})
-    assert f"{name} could not verify or start the bitstream ({' '.join(said.split())})" in problem
+    quoted = " ".join(said.split()) or "it printed nothing"
+    assert f"{name} could not verify or start the bitstream ({quoted})" in problem
 
 
 @pytest.mark.parametrize("code", [0, 1])

@@ -104,6 +104,11 @@ def test_how_near_the_rate_must_be(options, rate, suits, prepare):
             prepare(WsTx(**options), rate)
 
 
+def test_no_rate_is_advised_that_the_board_cannot_make(prepare):
+    with pytest.raises(InputError, match=r'give the core clock="48MHz"$'):
+        prepare(WsTx(clock="25MHz"))
+
+
 def in_led(how, clock):
     if how == "renamed":
         return DomainRenamer("led")(WsTx(clock=clock, fifo_depth=0))
@@ -133,6 +138,16 @@ def test_a_clock_of_unknown_rate_is_refused(clock, prepare):
 def test_a_domain_that_nothing_makes(prepare):
     with pytest.raises(InputError, match=r"'led'.* The build makes only sync"):
         prepare(Holder(in_led("renamed", "12MHz")))
+
+
+@pytest.mark.parametrize("core", [True, False])
+def test_a_domain_whose_clock_nothing_drives(core, prepare):
+    m = Module()
+    m.domains.led = ClockDomain()
+    m.d.led += (bit := Signal()).eq(~bit)
+    m.submodules += [in_led("crossing", "12MHz")] if core else []
+    with pytest.raises(InputError, match="nothing drives the clock of the domain 'led'"):
+        prepare(Holder(m))
 
 
 def test_a_design_that_makes_its_own_sync(prepare):

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 import pytest
-from amaranth.hdl import Module
+from amaranth.hdl import Module, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -27,6 +27,8 @@ class Ports(wiring.Component):
     def elaborate(self, platform):
         m = Module()
         m.submodules += [self._inside] if self._inside else []
+        outputs = [port for _, kind, port in self.signature.flatten(self) if kind.flow == Out]
+        m.d.comb += [port.eq(0) for port in outputs if isinstance(port, Signal)]
         return m
 
 
@@ -85,7 +87,7 @@ def test_the_boards_own_parts_are_on_the_schematics_pins(board, pins, cli):
         ({}, "the ports dout, mode have no pin"),
         (None, 'give a pin for each port, like {"dout": "pmod1a.1"}'),
         ({"din": "pmod1a.1"}, "'din', which is no port of the design; its ports are dout, mode"),
-        ({"dout": "pmod1a.1", "mode": None}, "dout has 2 bits, and is given 1 pin; list 2,"),
+        ({"dout": "pmod1a.1", "mode": None}, "dout has 2 bits, and is given 1 pin; list 2,.*pin$"),
         ({"dout": None, "mode": []}, "mode has 1 bit, and is given 0 pins"),
         ({"dout": ["tx", "tx"], "mode": None}, r"tx is used twice, by dout\[0\] and dout\[1\]"),
         ({"dout": ["pmod2.1", None], "mode": "pmod2.1"}, r"twice, by dout\[0\] and mode;"),
