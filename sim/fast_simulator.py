@@ -1,19 +1,26 @@
-"""Amaranth's simulator, with the design compiled."""
+"""Amaranth's simulator, with the design compiled to WebAssembly."""
 
 import warnings
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any
 
+from amaranth.hdl import Instance
 from amaranth.sim import Simulator
 
 from pixelwire.gateware.units import choice
 
-from .fast.amaranth_private import Design, start_simulator, to_femtoseconds
+from .fast.amaranth_private import (
+    Design,
+    cell_outputs,
+    clocks_of,
+    driven_bits,
+    start_simulator,
+    to_femtoseconds,
+)
 from .fast.building import build_engine
-from .fast.compiler import find_compiler, no_compiler
 from .fast.engine import FastEngine
-from .fast.processes import Unsupported
+from .fast.expressions import Unsupported
 from .tools import ToolError
 
 ENGINES = ("auto", "compiled", "python")
@@ -22,52 +29,50 @@ ENGINES = ("auto", "compiled", "python")
 class FastSimulator(Simulator):
     """An `amaranth.sim.Simulator` that gives the same values at the same times, sooner.
 
-    The design is compiled to C++ once, and kept in a cache. Where that cannot be done, it runs on
-    Amaranth's engine, with a warning that says why. `engine="compiled"` makes that an error, and
-    `engine="python"` asks for Amaranth's engine.
+    If the design cannot be compiled, it runs on Amaranth's engine, with a warning that says why.
+    `engine="compiled"` makes that an error. `engine="python"` asks for Amaranth's engine, and so
+    does Amaranth's own name for it, "pysim".
     """
-
-    _inline_wires = False  # see fast/wires.py
 
     def __init__(self, toplevel: Any, *, engine: str = "auto") -> None:
         self._fast: FastEngine | None = None
-        wanted = choice(engine, "engine", ENGINES)
+        self._instances: list[Instance] = []
+        wanted = choice(engine, "engine", (*ENGINES, "pysim"))
         obstacle = None
 
         def make_engine(design: Design) -> FastEngine | None:
             nonlocal obstacle
+            self._instances += (each for each in design.fragments if isinstance(each, Instance))
             try:
-                self._fast = None if wanted == "python" else self._compile(design)
-            except ToolError as error:
+                self._fast = build_engine(design) if wanted in ("auto", "compiled") else None
+            except Exception as error:
+                obstacle = f"this design cannot be compiled, because {_reason(error)}"
                 if wanted == "compiled":
-                    raise
-                obstacle = str(error)
+                    raise ToolError(obstacle) from error
             return self._fast
 
         start_simulator(self, toplevel, make_engine)
+        if self._instances:
+            self.add_testbench(self._warn_of_instances, background=True)
         if obstacle:
-            _warn_once(obstacle)
-
-    def _compile(self, design: Design) -> FastEngine:
-        if not (compiler := find_compiler()):
-            raise ToolError(no_compiler())
-        try:
-            return build_engine(design, compiler, self._on_compile, inline_wires=self._inline_wires)
-        except Unsupported as error:
-            raise ToolError(f"this design cannot be compiled, because {error}") from None
-        except RecursionError:
-            raise ToolError(
-                "this design cannot be compiled, because an expression is nested too deeply; "
-                "give a part of it a signal"
-            ) from None
-
-    def _on_compile(self) -> None:
-        """Called before a design that is not in the cache is compiled."""
+            _warn_once(f"FastSimulator is using Amaranth's engine, which is far slower: {obstacle}")
 
     @property
     def compiled(self) -> bool:
         """False if the design runs on Amaranth's engine."""
         return self._fast is not None
+
+    async def _warn_of_instances(self, ctx: Any) -> None:
+        """It is a test bench, so that it runs once `add_clock` has been called for every clock."""
+        clocks = set(map(id, clocks_of(self)))
+        for cell in self._instances:
+            outputs = driven_bits([value.eq(0) for value in cell_outputs(cell)])
+            if names := [signal.name for signal, _ in outputs if id(signal) not in clocks]:
+                _warn_once(
+                    f"no simulator models the Instance {cell.type}, so nothing drives "
+                    f"{', '.join(names)}. Set that from a test bench, or model the cell where "
+                    "platform is None"
+                )
 
     def run(self) -> None:
         with self._running_to(None):
@@ -81,8 +86,17 @@ class FastSimulator(Simulator):
         return self._fast.running(deadline) if self._fast else nullcontext()
 
 
+def _reason(error: Exception) -> str:
+    if isinstance(error, RecursionError):
+        return "an expression is nested too deeply; give a part of it a signal"
+    if "mmap" in str(error):
+        return (
+            "4 GB of address space could not be reserved; lift any cap with `ulimit -v unlimited`"
+        )
+    return str(error) if isinstance(error, Unsupported) else f"of {type(error).__name__}: {error}"
+
+
 # pytest forgets Python's own record of warnings after each test.
 @cache
-def _warn_once(obstacle: str) -> None:
-    message = f"FastSimulator is using Amaranth's engine, which is far slower: {obstacle}"
+def _warn_once(message: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=3)

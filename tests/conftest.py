@@ -1,7 +1,6 @@
 import gc
 import json
 import os
-import tempfile
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,11 +20,6 @@ def pytest_sessionstart(session):
     config = session.config
     if not hasattr(config, "workerinput"):
         run_yosys("-V", cwd=ROOT)  # on first use, it compiles itself
-        if config.getoption("numprocesses"):
-            from support.simulators import precompile_header  # after its asserts are rewritten
-
-            config.add_cleanup((folder := tempfile.TemporaryDirectory()).cleanup)
-            precompile_header(Path(folder.name))
 
 
 def pytest_collection_finish():
@@ -47,15 +41,6 @@ def pytest_runtest_makereport(item, call):
         report.outcome = "failed"
         report.longrepr = f"no test may skip in CI: {report.longrepr}"
     return report
-
-
-@pytest.fixture(autouse=True, scope="session")
-def fresh_cache(tmp_path_factory, worker_id):
-    """Compiled simulations are shared by this run's workers, and by nobody else."""
-    base = tmp_path_factory.getbasetemp()
-    os.environ.setdefault(
-        "PIXELWIRE_CACHE", str((base if worker_id == "master" else base.parent) / "cache")
-    )
 
 
 @pytest.fixture

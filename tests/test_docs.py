@@ -22,7 +22,6 @@ from support.icarus import run_cocotb
 from support.senders import ledfx
 from support.settings import assert_settings_are_kept
 from support.sheets import SHEETS
-from support.simulators import need_compiler
 from support.virtual import virtual
 
 ROOT = Path(__file__).parent.parent
@@ -97,8 +96,6 @@ def test_python(code, reader_s_folder, cli, tmp_path):
         assert cli("verilog", "--chains", 2).code == 0
         run_cocotb(tmp_path / "example.py", test[1], tmp_path / "out/ws_tx.v")
         return
-    if "FastSimulator" in code:
-        need_compiler()
     names = {}
     exec(code, names)
     tests = [value for name, value in names.items() if name.startswith("test_")]

@@ -84,5 +84,6 @@ def test_no_class_reads_another_s_underscored_names(trees):
     assert "_raw" in found.pop("pixelwire.sim.fast.amaranth_private")
     assert {module: names for module, names in found.items() if names} == {
         "pixelwire.sim.cocotb_recorder": {"_name"},  # cocotb documents it
-        "pixelwire.sim.fast.processes": {"_replace"},  # and Python this
+        "pixelwire.sim.fast.code": {"_replace"},  # and Python this
+        "pixelwire.sim.fast.runtime": {"_context", "_ffi", "_func"},  # wasmtime's C interface
     }

@@ -20,8 +20,8 @@ _MOST_MEMORY = 8 << 20  # kB
 class Checkout:
     """Copies the files that git knows of, or would add, from `source` to a folder in `scratch`."""
 
-    def __init__(self, source: Path, scratch: Path, *, cache: Path) -> None:
-        self.scratch, self._cache = scratch, cache
+    def __init__(self, source: Path, scratch: Path) -> None:
+        self.scratch = scratch
         # With this name, and its parent on Python's path, the copy hides the installed package.
         self.root = scratch / "pixelwire"
         listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
@@ -54,7 +54,7 @@ class Checkout:
         limited = ["sh", "-c", f'ulimit -d {_MOST_MEMORY}; exec "$@"', "sh"]
         options = [f"--basetemp={scratch / 'tmp'}", "-o", "faulthandler_exit_on_timeout=true"]
         options += ["-o", f"faulthandler_timeout={_LONGEST_TEST}"]
-        environment = {"PYTHONPATH": str(scratch), "PIXELWIRE_CACHE": str(self._cache)}
+        environment = {"PYTHONPATH": str(scratch)}
         with log.open("w") as output:
             process = subprocess.Popen(
                 [*limited, sys.executable, "-m", "pytest", *options, *args],

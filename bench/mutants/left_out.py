@@ -24,7 +24,6 @@ FILES = (
     "host/virtual_board.py",
     "host/toolchain/bitstream.py",
     "host/toolchain/flash.py",
-    "sim/fast/cache.py",
     "sim/writing.py",
 )
 # The same goes for these functions and constants: UDP ports, multicast groups and /dev/null.

@@ -15,9 +15,8 @@ from .mutant import Mutant
 def try_all(root: Path, mutants: Sequence[Mutant]) -> int:
     """Prints each mutant's fate, and returns how many were caught. `root` is never changed."""
     with tempfile.TemporaryDirectory() as scratch:
-        # Compiled simulations are named after their contents, so all the copies can share them.
-        cache, cores = Path(scratch, "cache"), os.cpu_count() or 1
-        checkouts = [Checkout(root, Path(scratch, str(n)), cache=cache) for n in range(cores)]
+        cores = os.cpu_count() or 1
+        checkouts = [Checkout(root, Path(scratch, str(n))) for n in range(cores)]
         print("Running the quick tests, to find those that cover each mutant", flush=True)
         tests = covering_tests(checkouts[0], mutants)
         free: queue.SimpleQueue[Checkout] = queue.SimpleQueue()

@@ -95,7 +95,7 @@ def add_engine(parser: argparse.ArgumentParser) -> None:
         "--engine",
         choices=ENGINES,
         default="auto",
-        help="auto takes the compiled one where there is a C++ compiler",
+        help="python is Amaranth's simulator, which is far slower",
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from amaranth.hdl import ClockDomain, Const, DomainRenamer, Fragment
 
 from pixelwire.gateware.units import InputError
-from pixelwire.sim.fast.amaranth_private import all_driven_bits, driven_bits
+from pixelwire.sim.fast.amaranth_private import cell_outputs, driven_bits
 
 from .wires import Wire
 
@@ -19,7 +19,9 @@ def check_drivers(design: Fragment, wires: Sequence[Wire]) -> None:
     prepared = copy.prepare(
         missing_domain=lambda name: ClockDomain(name) if name == "sync" else None
     )
-    driven = all_driven_bits(prepared)
+    statements = [value.eq(0) for each in prepared.fragments for value in cell_outputs(each)]
+    statements += [own for each in prepared.fragments for own in each.statements.values()]
+    driven = {id(signal): mask for signal, mask in driven_bits(statements)}
     for wire in (wire for wire in wires if not isinstance(wire.value, Const)):
         for signal, mask in driven_bits([wire.value.eq(0)]):
             own = driven.get(id(signal), 0) & mask

@@ -1,7 +1,5 @@
 """The controller in a simulator, with its inputs as one word and its outputs as others."""
 
-import sys
-
 import numpy as np
 from amaranth.hdl import Cat, ClockDomain, Elaboratable, Module, Signal
 
@@ -9,10 +7,10 @@ from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.controller.frames.spram import PlainRam, WordRam, junk
 from pixelwire.gateware.top import Top
 
-from ..fast.compiler import find_compiler, no_compiler
 from ..fast.pins import Changes, add_feed, add_probe, run_to
 from ..fast_simulator import FastSimulator
 from ..waveform import SECOND
+from .inlining import inlined
 
 # Where each pin sits in the word of inputs, and in the first word of outputs. Each word of outputs
 # begins with the next `WORD_PINS` of `dout`.
@@ -63,25 +61,12 @@ class _Wrapper(Elaboratable):
         return m
 
 
-class _Simulator(FastSimulator):
-    _inline_wires = True
-
-    def _on_compile(self) -> None:
-        print("Compiling the simulation; the next run of this design skips this.", file=sys.stderr)
-
-
 class Harness:
-    """`engine` is "compiled", "python", or "auto" for the first where there is a C++ compiler."""
+    """`engine` is `FastSimulator`'s."""
 
     def __init__(self, design: Design, description: bytes, engine: str) -> None:
-        if engine == "auto" and not find_compiler():
-            engine = "python"
-            print(
-                f"Using Amaranth's simulator, which is far slower: {no_compiler()}.",
-                file=sys.stderr,
-            )
         wrapper = _Wrapper(design, description)
-        self.sim = _Simulator(wrapper, engine="python" if engine == "python" else "compiled")
+        self.sim = FastSimulator(wrapper if engine == "python" else inlined(wrapper), engine=engine)
         self.sim.add_clock(_CYCLE / SECOND)
         self._inputs = add_feed(self.sim, wrapper.inputs)
         self._outputs = [add_probe(self.sim, word) for word in wrapper.outputs]

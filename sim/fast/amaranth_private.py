@@ -31,12 +31,18 @@ from amaranth.hdl._ast import (
 )
 from amaranth.hdl._ir import Design, PortDirection
 from amaranth.hdl._mem import MemoryInstance
-from amaranth.hdl._xfrm import LHSMaskCollector
+from amaranth.hdl._xfrm import (
+    FragmentTransformer,
+    LHSMaskCollector,
+    StatementTransformer,
+    ValueTransformer,
+)
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.data import View
 from amaranth.sim import DomainReset, Simulator
 from amaranth.sim._async import (
     AsyncProcess,
+    DelayTrigger,
     ProcessContext,
     SampleTrigger,
     TestbenchContext,
@@ -69,6 +75,10 @@ __all__ = [
 ]
 
 # Reading a design
+
+
+class Rewriter(FragmentTransformer, ValueTransformer, StatementTransformer):
+    """Copies a fragment. A subclass's `on_Signal` gives what stands for each signal."""
 
 
 class ReadPort(NamedTuple):
@@ -120,21 +130,14 @@ def driven_bits(statements: Iterable[Any]) -> list[tuple[Signal, int]]:
     return list(collector.masks())
 
 
-def all_driven_bits(design: Design) -> dict[int, int]:
-    """A mask of each signal's bits that anything in the design drives, by the signal's `id`."""
-    collector = LHSMaskCollector()
-    for fragment in design.fragments:
-        outputs = [port.data for port in ports.reads] if (ports := memory_ports(fragment)) else []
-        if isinstance(fragment, Instance):
-            outputs = [value for value, way in fragment.ports.values() if way == "o"]
-        elif isinstance(fragment, IOBufferInstance):
-            outputs = [fragment.i]
-        for value in outputs:
-            if isinstance(value, Value):
-                collector.visit_value(value, ~0)
-        for statements in fragment.statements.values():
-            collector.visit_stmt(statements)
-    return {id(signal): mask for signal, mask in collector.masks()}
+def cell_outputs(fragment: Fragment) -> list[Value]:
+    """What an `Instance`, an I/O buffer or a memory drives."""
+    outputs = [port.data for port in ports.reads] if (ports := memory_ports(fragment)) else []
+    if isinstance(fragment, Instance):
+        outputs = [value for value, way in fragment.ports.values() if way == "o"]
+    elif isinstance(fragment, IOBufferInstance):
+        outputs = [fragment.i]
+    return [value for value in outputs if isinstance(value, Value)]
 
 
 def synchronizer_settings(synchronizer: FFSynchronizer) -> tuple[int, int, bool, str]:
@@ -160,6 +163,11 @@ def start_simulator(
             return make_engine(design) or PySimEngine(design)
 
     Simulator.__init__(sim, toplevel, engine=Chosen)
+
+
+def clocks_of(sim: Simulator) -> list[Signal]:
+    """Those that `add_clock` drives."""
+    return [domain.clk for domain in sim._clocked]
 
 
 def has_started(sim: Simulator) -> bool:
@@ -231,6 +239,36 @@ class Trigger(_PyTriggerState):
             process.runnable, process.waits_on = True, None
 
 
+class LoneDelay(Trigger):
+    """What `await ctx.delay()` awaits. It does as `Trigger` would, with less to set up."""
+
+    _broken, _oneshot = False, True
+
+    def __init__(self, engine: Any, combination: Any) -> None:
+        self._engine, self._combination = engine, combination
+        engine.state.set_delay_waker(combination._triggers[0].interval_fs, self.activate)
+
+    def activate(self) -> None:
+        if self._combination._process.waits_on is self:
+            self._engine.triggered.add(self)
+        else:
+            self._broken = True
+
+    def run(self) -> None:
+        process, self._result = self._combination._process, (True,)
+        process.runnable, process.waits_on = True, None
+        # Amaranth sets the alarm again, which makes one more instant.
+        self._engine.state.set_delay_waker(
+            self._combination._triggers[0].interval_fs, self.activate
+        )
+
+
+def trigger_for(engine: Any, combination: Any, *, oneshot: bool) -> Trigger:
+    if oneshot and len(parts := combination._triggers) == 1 and type(parts[0]) is DelayTrigger:
+        return LoneDelay(engine, combination)
+    return Trigger(engine, combination, oneshot=oneshot)
+
+
 class _Tick(TickTrigger):
     """`ctx.tick()`, whose `until` and `repeat` skip the edges that end nothing."""
 
@@ -270,16 +308,17 @@ class _Tick(TickTrigger):
     async def _wait(self, condition: Value | None, edges: int | None) -> tuple[Any, ...]:
         domain, engine = self._domain, self._engine
         trigger = Trigger(engine, self._collect_trigger(), oneshot=False, clock=domain.clk)
-        wait = engine.add_wait(trigger, domain, condition, edges)
+        wait = engine.waits.add(trigger, domain)
         try:
+            wait.start(condition, edges)
             while True:
                 if (result := await trigger) is None:
                     continue
                 values = _sampled(result)
-                if engine.is_last_edge(wait) if edges else values[-1]:
+                if wait.is_at_last_edge if edges else values[-1]:
                     return values
         finally:
-            engine.remove_wait(wait)
+            engine.waits.remove(wait)
 
 
 def _sampled(result: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -290,9 +329,14 @@ def _sampled(result: tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 class _Ticking:
+    """Quicker forms of a context's two commonest triggers."""
+
     def tick(self: Any, domain: str | ClockDomain = "sync", *, context: Any = None) -> _Tick:
         found = TestbenchContext.tick(self, domain, context=context)
         return _Tick(self._engine, self._process, domain=found._domain)
+
+    def delay(self: Any, interval: float) -> TriggerCombination:
+        return TriggerCombination(self._engine, self._process, triggers=(DelayTrigger(interval),))
 
 
 class _ProcessContext(_Ticking, ProcessContext):

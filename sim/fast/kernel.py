@@ -1,101 +1,107 @@
-"""Calls the functions in kernel.cc."""
+"""Python's side of kernel.wat: it fills in the records of layout.py, and reads what happened."""
 
-import ctypes
-import enum
-import threading
-import weakref
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any
+import time
+from array import array
+from types import SimpleNamespace
 
-NEVER = 2**64 - 1
-# What a call of `settle` or `run` returns.
-SETTLED, PAUSED, ARRIVED = range(3)
-# The changes of a slot that Python is told of. A one-bit signal can be watched for just one edge.
-FALL, RISE, ANY_CHANGE = 1, 2, 4
+import numpy as np
 
+from .layout import BYTES, CLOCK, GROUP, NEVER, ROOT, WORD
+from .numbers import ALL
+from .runtime import Block, Machine
 
-class _Unused(threading.local):
-    """Kernels whose simulators were collected by this thread.
-
-    The `finally` of an unfinished test bench may still use one during that collection, so it is
-    closed only when the same thread next opens a kernel.
-    """
-
-    def __init__(self) -> None:
-        self._closers: list[Callable[[], None]] = []
-
-    def add(self, close: Callable[[], None]) -> None:
-        self._closers.append(close)
-
-    def close_all(self) -> None:
-        while self._closers:
-            self._closers.pop()()
-
-
-_unused = _Unused()
-
-
-class Event(enum.IntEnum):
-    """In the order in which they are to be handled."""
-
-    SKIPPED = 0  # the kernel skipped an edge of this instant, for a wait
-    WAIT_ENDED = 1
-    CHANGED = 2  # a watched slot; the detail is the row
-    MESSAGE = 3  # a process has something to print or raise
-
-
-def addresses(items: Sequence[int]) -> tuple[Any, int]:
-    """An array of pointers and its length, as two arguments."""
-    return (ctypes.c_void_p * len(items))(*items), len(items)
+# Python acts on Ctrl-C only between calls, so the kernel pauses about this often.
+_SECONDS_A_TURN = 0.02
+_MOST_DELTAS_A_TURN = 1 << 18
 
 
 class Kernel:
-    def __init__(self, library: ctypes.CDLL, run: Any, process_count: int, block_size: int) -> None:
-        pointer, number = ctypes.c_void_p, ctypes.c_uint64
-        library.pw_open.restype, library.pw_close.argtypes = pointer, [pointer]
-        library.pw_open.argtypes = [pointer, number, number]
-        address = library.pw_open(run, process_count, block_size)
-        _unused.close_all()
-        weakref.finalize(self, _unused.add, partial(library.pw_close, address))
-        self._status = memoryview((number * 3).from_address(address)).cast("B").cast("Q")
-        self._events = ctypes.POINTER(ctypes.c_uint32).from_address(address + self._status.nbytes)
+    """`root` has the words of `ROOT`. `settle`, `settle_and_feed` and `run` are kernel.wat's.
 
-        def method(name: str, *arguments: Any, result: Any = None) -> Callable[..., Any]:
-            function = getattr(library, f"pw_{name}")
-            function.argtypes, function.restype = [pointer, *arguments], result
-            return partial(function, address)
+    Each process sets its word in `message_flags` if it has something to print or raise.
+    """
 
-        array = (pointer, number)
-        self.add_slot = method("add_slot", number, number, number, result=pointer)
-        self.add_domain = method("add_domain", pointer, number, pointer, result=pointer)
-        self.add_process = method("add_process", pointer, *array, number)
-        self.add_clock = method("add_clock", pointer, number, number)
-        self.add_wait = method("add_wait", number, pointer, number, *array, number, result=pointer)
-        self.edges_left = method("edges_left", pointer, result=number)
-        self.remove_wait = method("remove_wait", pointer)
-        self.add_probe = method("add_probe", *array, *array, result=pointer)
-        self.log_length = method("log_length", pointer, result=number)
-        self.take_log = method("take_log", pointer, pointer)
-        self.add_feed = method("add_feed", pointer, number, number, result=number)
-        self.extend_feed = method("extend_feed", number, *array)
-        self.report_all = method("report_all", number)
-        self.stage = method("stage", pointer, number)
-        self.reset = method("reset")
-        self.settle = method("settle", number, result=number)
-        self.run = method("run", number, number, result=number)
+    def __init__(self, process_count: int) -> None:
+        self.machine = machine = Machine()
+        self.root = machine.allocate(ROOT.size).words
+        self._groups = machine.allocate(-(-process_count // WORD) * GROUP.size)
+        self._changes, self._most_changes = machine.allocate(0), 1  # that one is a feed's
+        self.message_flags = machine.allocate(process_count)
+        self._clocks: list[tuple[Block, int]] = []  # each with its phase
+        self._last_records: dict[int, Block] = {}
+        self._turn, self._turn_began = 256, time.perf_counter()
+        self._room = 0  # the last address at which Python may add a change
 
-    @property
-    def now(self) -> int:
-        return self._status[0]
+    def load(self, text: str) -> None:
+        functions = self.machine.load(text, "settle", "settle_and_feed", "run")
+        self.settle, self.settle_and_feed, self.run = functions
+        self.reset()
 
-    @property
-    def deltas(self) -> int:
-        return self._status[1]
+    def reset(self) -> None:
+        root = self.root
+        self.take_messages()
+        root[ROOT.now] = root[ROOT.reported_end] = 0
+        root[ROOT.next_feed], root[ROOT.changes_end] = NEVER, root[ROOT.changes]
+        self._make_room()
+        for at in range(0, len(self._groups.words), GROUP.size):
+            group = self._groups.words[at:]
+            group[GROUP.woken], group[GROUP.due] = ALL, 0
+        for clock, phase in self._clocks:
+            clock.words[CLOCK.next_edge] = phase
 
-    def events(self) -> list[tuple[int, int, int]]:
-        """Those of the last `settle` or `run`: the kind, its subject's number, and a detail."""
-        if not (count := self._status[2]):
-            return []
-        numbers = iter(self._events[: 3 * count])
-        return sorted(zip(numbers, numbers, numbers, strict=True))
+    def group(self, process: int) -> int:
+        """The address of a process's `GROUP`."""
+        return self._groups.address + BYTES * GROUP.size * (process // WORD)
+
+    def add_record(self, kind: SimpleNamespace, chain: int) -> Block:
+        """Makes a record, at the end of the chain that starts in that field of `ROOT`."""
+        record, last = self.machine.allocate(kind.size), self._last_records.get(chain)
+        (last.words if last else self.root[chain:])[kind.next] = record.address
+        self._last_records[chain] = record
+        return record
+
+    def add_clock(self, change: int, phase: int, half_period: int) -> None:
+        clock = self.add_record(CLOCK, ROOT.clocks)
+        clock.words[CLOCK.change :] = array("Q", (change, half_period, phase))
+        self._clocks.append((clock, phase))
+        self.expect_changes(1)
+        self._make_room()
+
+    def expect_changes(self, count: int) -> None:
+        """The kernel does not check for room in its list of changes, so Python leaves enough."""
+        self._most_changes += count
+
+    def stage(self, change: int) -> None:
+        if self.root[ROOT.changes_end] > self._room:
+            self._make_room()
+        end = self.root[ROOT.changes_end]
+        self.machine.words[end // BYTES], self.root[ROOT.changes_end] = change, end + BYTES
+
+    def _make_room(self) -> None:
+        root, spare = self.root, self._most_changes + 1
+        staged = self._changes.words[: (root[ROOT.changes_end] - root[ROOT.changes]) // BYTES]
+        self._changes = block = self.machine.resized(self._changes, len(staged) + spare)
+        block.words[: len(staged)] = staged
+        root[ROOT.changes], root[ROOT.changes_end] = block.address, block.address + staged.nbytes
+        self._room = block.address + block.words.nbytes - BYTES * spare
+
+    def take_reported(self) -> list[int]:
+        """The changes of the last commit that Python watches for."""
+        end, self.root[ROOT.reported_end] = self.root[ROOT.reported_end], 0
+        return self._changes.words[: (end - self._changes.address) // BYTES].tolist()
+
+    def take_messages(self) -> list[int]:
+        """The number of each process that has something to print or raise."""
+        self.root[ROOT.has_messages], flags = 0, np.asarray(self.message_flags.words)
+        numbers, flags[:] = flags.nonzero()[0].tolist(), 0
+        return numbers
+
+    def wake(self, process: int) -> None:
+        self.machine.words[self.group(process) // BYTES + GROUP.woken] |= 1 << process % WORD
+
+    def next_turn(self) -> None:
+        """Sets when the kernel next pauses, by how long it took to get to this pause."""
+        began, self._turn_began = self._turn_began, time.perf_counter()
+        is_quick = self._turn_began - began < _SECONDS_A_TURN
+        self._turn = min(2 * self._turn, _MOST_DELTAS_A_TURN) if is_quick else self._turn // 4 + 1
+        self.root[ROOT.pause_at] = self.root[ROOT.deltas] + self._turn

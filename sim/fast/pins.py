@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from types import SimpleNamespace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from amaranth.hdl import DriverConflict, Signal, Value
@@ -16,11 +16,14 @@ from pixelwire.gateware.units import InputError
 
 from .amaranth_private import Slice, engine_of, has_started, put_first, signals_in
 from .engine import FastEngine
-from .formulas import formula
-from .kernel import addresses
+from .formulas import Formula, formula
+from .layout import BYTES, FEED, NEVER, PROBE, ROOT, change
+from .numbers import ALL, pieces
+from .runtime import Block
 
 Changes = NDArray[np.int64]  # rows of a time in femtoseconds, and a value
 NO_CHANGES: Changes = np.zeros((0, 2), np.int64)
+_FIRST_LOG, _LONGEST_LOG = 1 << 8, 1 << 14  # words
 
 
 def need_simulator(sim: object) -> None:
@@ -61,29 +64,55 @@ def on_reset(sim: Simulator, action: Callable[[], None]) -> None:
         put_first(engine, SimpleNamespace(runnable=False, critical=False, reset=action))
 
 
-class Probe(Protocol):
-    def take(self) -> Changes:
-        """The changes since the last call. Of several at one time, the last counts."""
+def add_probe(sim: Simulator, value: Value) -> "_KernelProbe | _PythonProbe":
+    """For an unsigned value of up to 62 bits. Call it before `sim` runs.
 
-
-def add_probe(sim: Simulator, value: Value) -> Probe:
-    """For an unsigned value of up to 62 bits. Call it before `sim` runs."""
+    Its `take` returns the changes since the last call. Of several at one time, the last counts.
+    """
     engine = engine_of(sim)
-    if isinstance(engine, FastEngine) and (steps := formula(engine.state, value)):
-        return _KernelProbe(engine, steps, signals_in(value))
+    if isinstance(engine, FastEngine) and (
+        made := formula(engine.kernel.machine, engine.state, value)
+    ):
+        return _KernelProbe(engine, made, signals_in(value))
     return _PythonProbe(sim, value)
 
 
 class _KernelProbe:
-    def __init__(self, engine: FastEngine, steps: tuple[Any, int], signals: list[Signal]) -> None:
-        self._kernel = engine.kernel
-        inputs = addresses([engine.state.slot(signal).address for signal in signals])
-        self._address = self._kernel.add_probe(*steps, *inputs)
+    def __init__(self, engine: FastEngine, made: Formula, signals: list[Signal]) -> None:
+        self._kernel = kernel = engine.kernel
+        address, self._record = kernel.add_record(PROBE, ROOT.probes)
+        self._record[PROBE.function] = made.function
+        self._record[PROBE.constants] = made.constants.address
+        self._log = kernel.machine.allocate(_FIRST_LOG)
+        for slot in map(engine.state.slot, signals):
+            slot.add_action(address + BYTES * PROBE.is_stale, 1)
+            slot.add_action(BYTES * ROOT.has_stale_probes, 1)
+        engine.reset_actions.append(self._forget)
+        engine.log_emptiers.append(self._empty_log)
+        self._forget()
+
+    def _forget(self) -> None:
+        self._taken: list[Changes] = []
+        self._record[PROBE.last] = NEVER  # which is no value
+        self._record[PROBE.is_stale] = self._kernel.root[ROOT.has_stale_probes] = 1
+        self._start_log()
+
+    def _start_log(self) -> None:
+        self._record[PROBE.log_end] = self._log.address
+        self._record[PROBE.log_limit] = self._log.address + self._log.words.nbytes
+
+    def _empty_log(self) -> None:
+        count = (self._record[PROBE.log_end] - self._log.address) // BYTES
+        if count:
+            self._taken.append(np.array(self._log.words[:count], np.int64).reshape(-1, 2))
+            # A busy pin's log grows, so that it seldom stops the kernel.
+            self._log = self._kernel.machine.resized(self._log, min(2 * count, _LONGEST_LOG))
+            self._start_log()
 
     def take(self) -> Changes:
-        changes = np.empty((self._kernel.log_length(self._address), 2), np.int64)
-        self._kernel.take_log(self._address, changes.ctypes.data)
-        return changes
+        self._empty_log()
+        taken, self._taken = self._taken, []
+        return np.concatenate([NO_CHANGES, *taken])
 
 
 class _PythonProbe:
@@ -110,14 +139,10 @@ class _PythonProbe:
         return changes
 
 
-class Feed(Protocol):
-    def extend(self, changes: Changes) -> None:
-        """Adds changes, in order, and from the present on. A reset forgets them."""
+def add_feed(sim: Simulator, pins: Value) -> "_KernelFeed | _PythonFeed":
+    """For one bit of a signal, or up to 62 of its lowest. Call it before `sim` runs.
 
-
-def add_feed(sim: Simulator, pins: Value) -> Feed:
-    """For a signal or a slice of one, of up to 62 bits. Call it before `sim` runs.
-
+    Its `extend` adds changes, in order, from the present on; a reset forgets them.
     A feed sets its pins as a test bench would, and before any other does: after the clock edges
     of that instant have had their effect.
     """
@@ -137,12 +162,30 @@ def add_feed(sim: Simulator, pins: Value) -> Feed:
 
 class _KernelFeed:
     def __init__(self, engine: FastEngine, signal: Signal, start: int, width: int) -> None:
-        self._kernel = engine.kernel
-        self._number = self._kernel.add_feed(engine.state.slot(signal).address, start, width)
+        self._kernel, slot = engine.kernel, engine.state.slot(signal)
+        ((word, self._shift, _, _),) = pieces(start, width)
+        self._record = self._kernel.add_record(FEED, ROOT.feeds).words
+        self._record[FEED.change] = change(slot.address, slot.pairs(0)[word])
+        self._record[FEED.kept] = ALL ^ (1 << width) - 1 << self._shift
+        self._list: Block | None = None
+        engine.reset_actions.append(self._forget)
+        self._forget()
+
+    def _forget(self) -> None:
+        self._write(np.zeros(0, np.uint64))
 
     def extend(self, changes: Changes) -> None:
-        changes = np.ascontiguousarray(changes, np.int64)
-        self._kernel.extend_feed(self._number, changes.ctypes.data, len(changes))
+        assert self._list
+        first = (self._record[FEED.at] - self._list.address) // BYTES
+        added = changes.astype(np.uint64) << np.array([0, self._shift], np.uint64)
+        self._write(np.concatenate((self._list.words[first : self._count], added.ravel())))
+
+    def _write(self, words: NDArray[np.uint64]) -> None:
+        root, self._count = self._kernel.root, len(words)
+        self._list = block = self._kernel.machine.resized(self._list, len(words) + 1)
+        np.asarray(block.words)[: len(words)] = words
+        block.words[len(words)], self._record[FEED.at] = NEVER, block.address
+        root[ROOT.next_feed] = min(root[ROOT.next_feed], block.words[0])
 
 
 class _PythonFeed:

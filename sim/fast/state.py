@@ -1,89 +1,119 @@
 """The kernel's signals and memories, in the form that Amaranth's own code reads and writes."""
 
-import ctypes
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from amaranth.hdl import MemoryData, Signal
+from amaranth.hdl import MemoryData, Shape, Signal
 
 from .amaranth_private import initial_rows
-from .kernel import ANY_CHANGE, FALL, RISE, Kernel
-from .layout import WORD, BlockLayout, row_words, shape_and_depth
+from .kernel import Kernel
+from .layout import ACTION, BYTES, PAIR, ROOT, SLOT, WORD, change
+from .numbers import ALL, Number, load, word_count
 
 Waker = Callable[[Any], bool]  # takes a trigger, and returns whether it wants the next change too
+# What a commit finds, which picks a slot's list of actions.
+LOW, HIGH, UNDONE = SLOT.on_low, SLOT.on_high, SLOT.on_undone
+# The changes that Python can watch for, as in `SLOT.watch`. The first two are for one-bit signals.
+FALL, RISE, ANY_CHANGE = 1, 2, 3
 _TIDY_EVERY = 64
-_PRESENT, _NEXT = 0, 1  # the rows of a signal
+_PAIR_BYTES = BYTES * PAIR.size
 
 
 class _Slot:
-    """Rows of one shape. See slot.h for how they lie in memory."""
+    """Rows of one shape. layout.py says how they lie in memory."""
 
-    def __init__(self, kernel: Kernel, item: Signal | MemoryData, place: int | None) -> None:
-        shape, depth = shape_and_depth(item)
-        self._kernel, self._depth = kernel, depth
-        self._row_words = row_words(shape)
-        self._mask = (1 << shape.width) - 1
+    def __init__(self, kernel: Kernel, shape: Shape, depth: int) -> None:
+        self.width, self.signed, self.depth = shape.width, shape.signed, depth
+        self.row_words = word_count(shape.width)
+        self._kernel, self._mask = kernel, (1 << shape.width) - 1
         self._sign = 1 << shape.width - 1 if shape.signed else 0
-        self.address: int = kernel.add_slot(place or 0, self._row_words, depth)
-        # One word more, before the others: the kernel's flags of what to report.
-        count = 1 + 2 * depth * self._row_words
-        block = (ctypes.c_uint32 * count).from_address(self.address - WORD // 8)
-        words = memoryview(block).cast("B").cast("I")
-        self._watch, self._words = words[:1], words[1:]
+        self.address, words = kernel.machine.allocate(
+            SLOT.size + PAIR.size * self.row_words * depth
+        )
+        self._head, self._first_pair = words, self.address + BYTES * SLOT.size
+        self._present = words[SLOT.size + PAIR.present :: PAIR.size]
+        self._next = words[SLOT.size + PAIR.next :: PAIR.size]
+        self._actions: dict[tuple[int, int], Any] = {}  # the words of each, by its case and address
 
-    def _load(self, row: int) -> int:
-        size = self._row_words
+    def pairs(self, row: int) -> range:
+        """The addresses of a row's pairs of words."""
+        first = self._first_pair + _PAIR_BYTES * self.row_words * row
+        return range(first, first + _PAIR_BYTES * self.row_words, _PAIR_BYTES)
+
+    def row_at(self, pair: int) -> int:
+        return (pair - self._first_pair) // _PAIR_BYTES // self.row_words
+
+    def add_action(self, address: int, mask: int, cases: Iterable[int] = (LOW, HIGH)) -> None:
+        """Has a commit OR `mask` into the word at `address`."""
+        for case in cases:
+            if (case, address) not in self._actions:
+                at, action = self._kernel.machine.allocate(ACTION.size)
+                action[ACTION.next], action[ACTION.address] = self._head[case], address
+                self._head[case], self._actions[case, address] = at, action
+            self._actions[case, address][ACTION.mask] |= mask
+
+    def _fill(self, rows: list[int]) -> None:
+        shifts = range(0, WORD * self.row_words, WORD)
+        words = np.array(
+            [(row & self._mask) >> at & ALL for row in rows for at in shifts], np.uint64
+        )
+        np.asarray(self._head)[SLOT.size :] = words.repeat(PAIR.size)
+
+    def _load(self, words: Any, row: int) -> int:
+        size = self.row_words
         if size == 1:
-            bits = self._words[row]
+            bits = words[row]
         else:
-            bits = int.from_bytes(self._words[row * size : (row + 1) * size], "little")
+            bits = int.from_bytes(words[row * size : (row + 1) * size].tobytes(), "little")
         return (bits ^ self._sign) - self._sign
 
-    def _store(self, row: int, value: int) -> None:
-        size = self._row_words
-        if size == 1:
-            self._words[row] = value & self._mask
-        else:
-            data = (value & self._mask).to_bytes(size * WORD // 8, "little")
-            self._words[row * size : (row + 1) * size] = memoryview(data).cast("I")
-
     def _update(self, row: int, value: int, mask: int) -> None:
-        before = self._load(self._depth + row)
-        if (before ^ value) & mask & self._mask:
-            self._store(self._depth + row, before & ~mask | value & mask)
-            self._kernel.stage(self.address, row)
+        flips = (self._load(self._next, row) ^ value) & mask & self._mask
+        at = row * self.row_words
+        while flips:
+            if flips & ALL:
+                self._next[at] ^= flips & ALL
+                self._kernel.stage(change(self.address, self._first_pair + _PAIR_BYTES * at))
+            flips, at = flips >> WORD, at + 1
 
 
 class SignalSlot(_Slot):
-    def __init__(self, kernel: Kernel, signal: Signal, place: int | None) -> None:
-        super().__init__(kernel, signal, place)
+    def __init__(self, kernel: Kernel, signal: Signal) -> None:
+        super().__init__(kernel, signal.shape(), 1)
         self.signal = signal
         self.is_comb = False
         self._watchers: dict[int, list[tuple[weakref.ref[Any], Waker]]] = {}
-        self.reset()
+        if signal.init:
+            self.reset()
 
     def reset(self) -> None:
-        self._store(_PRESENT, self.signal.init)
-        self._store(_NEXT, self.signal.init)
+        self._fill([self.signal.init])
+
+    @cached_property
+    def numbers(self) -> list[Number]:
+        """The code that reads its present value, and its next one."""
+        loads = ([load(pair + BYTES * n) for pair in self.pairs(0)] for n in range(PAIR.size))
+        return [Number(words, self.width).part(0, self.width, self.signed) for words in loads]
 
     @property
     def curr(self) -> int:
-        return self._load(_PRESENT)
+        return self._load(self._present, 0)
 
     @property
     def next(self) -> int:
-        return self._load(_NEXT)
+        return self._load(self._next, 0)
 
     def update(self, value: int, mask: int = ~0) -> None:
         self._update(0, value, mask)
 
-    def watch(self, trigger: Any, waker: Waker, change: int = ANY_CHANGE) -> None:
+    def watch(self, trigger: Any, waker: Waker, kind: int = ANY_CHANGE) -> None:
         """Calls `waker` with `trigger` at each such change, for as long as the trigger exists."""
-        watchers = self._watchers.setdefault(change, [])
+        watchers = self._watchers.setdefault(kind, [])
         watchers.append((weakref.ref(trigger), waker))
-        self._watch[0] |= change
+        self._head[SLOT.watch] |= kind
         if len(watchers) % _TIDY_EVERY == 0:  # or a signal that never changes would collect them
             watchers[:] = [(alive, waker) for alive, waker in watchers if alive()]
 
@@ -103,33 +133,29 @@ class SignalSlot(_Slot):
 
     def wake(self) -> None:
         """Calls those who watch for the change that has just been committed."""
-        for change in (ANY_CHANGE, RISE if self._words[0] & 1 else FALL):
-            if watchers := self._watchers.get(change):
+        other, still = FALL if self._present[0] & 1 else RISE, 0
+        for kind, watchers in self._watchers.items():
+            if kind != other:
                 watchers[:] = [
                     (alive, waker)
                     for alive, waker in watchers
                     if (trigger := alive()) and waker(trigger)
                 ]
-            if not watchers:
-                self._watch[0] &= ~change
+            still |= kind if watchers else 0
+        self._head[SLOT.watch] = still
 
 
 class MemorySlot(_Slot):
-    def __init__(self, kernel: Kernel, memory: MemoryData, place: int | None) -> None:
-        super().__init__(kernel, memory, place)
+    def __init__(self, kernel: Kernel, memory: MemoryData) -> None:
+        super().__init__(kernel, Shape.cast(memory.shape), memory.depth)
         self.memory = memory
         self.reset()
 
     def reset(self) -> None:
-        rows = [row & self._mask for row in initial_rows(self.memory)]
-        if self._row_words == 1:  # as a whole, since a frame store has 65536 rows
-            np.asarray(self._words)[:] = np.tile(np.array(rows, np.uint32), 2)
-        else:
-            for n, row in enumerate(2 * rows):
-                self._store(n, row)
+        self._fill(initial_rows(self.memory))
 
     def read(self, row: int) -> int:
-        return self._load(row)
+        return self._load(self._present, row)
 
     def write(self, row: int, value: int, mask: int = ~0) -> None:
         self._update(row, value, mask)
@@ -138,24 +164,25 @@ class MemorySlot(_Slot):
 class State:
     """A slot is made when it is first asked for, so a bench may use signals that no design has."""
 
-    def __init__(self, kernel: Kernel, layout: BlockLayout) -> None:
-        self._kernel, self._layout = kernel, layout
-        self.slots: list[Any] = []  # in the kernel's order
+    def __init__(self, kernel: Kernel) -> None:
+        self._kernel = kernel
+        self.slots: list[Any] = []
+        self.by_address: dict[int, Any] = {}
         self._numbers: dict[int, int] = {}  # by `id`, because `==` on signals makes an expression
         self.alarms: dict[Callable[[], object], int] = {}  # when to call each
 
     def _number(self, item: Signal | MemoryData) -> int:
-        number = self._numbers.get(id(item))
-        if number is None:
-            number = self._numbers[id(item)] = len(self.slots)
+        if id(item) not in self._numbers:
             kind: Any = SignalSlot if isinstance(item, Signal) else MemorySlot
-            self.slots.append(kind(self._kernel, item, self._layout.place(item)))
-        return number
+            self.slots.append(slot := kind(self._kernel, item))
+            self._numbers[id(item)], self.by_address[slot.address] = len(self.slots) - 1, slot
+        return self._numbers[id(item)]
 
     get_signal = get_memory = _number
 
     def slot(self, item: Signal | MemoryData) -> Any:
-        return self.slots[self._number(item)]
+        number = self._numbers.get(id(item))
+        return self.slots[self._number(item) if number is None else number]
 
     def reset(self) -> None:
         self.alarms.clear()
@@ -163,4 +190,4 @@ class State:
             slot.reset()
 
     def set_delay_waker(self, interval: int, waker: Callable[[], object]) -> None:
-        self.alarms[waker] = self._kernel.now + interval
+        self.alarms[waker] = self._kernel.root[ROOT.now] + interval

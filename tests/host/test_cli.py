@@ -10,7 +10,6 @@ from pixelwire.host.cli import main
 from pixelwire.sim import ShiftRegister, Strip, check, read_capture
 from support.senders import adalight
 from support.sheets import SHEETS
-from support.simulators import need_compiler
 
 SMALL = "[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n"
 
@@ -76,7 +75,6 @@ def test_unusable_input(args, cli, tmp_path):
 
 
 def test_sim_shows_the_pattern_and_writes_a_picture_and_a_vcd(cli, tmp_path):
-    need_compiler()
     (tmp_path / "small.toml").write_text(SMALL)
     result = cli("sim", "small.toml", "--out", "a b", "--json")
     assert (result.code, result.json["violations"]) == (0, 0)
@@ -94,7 +92,6 @@ def test_sim_shows_the_pattern_and_writes_a_picture_and_a_vcd(cli, tmp_path):
 
 
 def test_sim_plays_a_file_to_its_last_latch(cli, tmp_path):
-    need_compiler()
     (tmp_path / "small.toml").write_text(SMALL)
     (tmp_path / "bytes").write_bytes(adalight(bytes(24)) + adalight(bytes(range(24))))
     frames = cli("sim", "small.toml", "--serial", "bytes", "--baud", "12e6", "--json").json[

@@ -1,4 +1,4 @@
-"""A full disk, a missing compiler and an early Ctrl-C."""
+"""A full disk, a failed compilation and an early Ctrl-C."""
 
 import errno
 import os
@@ -11,6 +11,7 @@ import pytest
 
 from pixelwire.gateware import InputError
 from pixelwire.host import Controller
+from pixelwire.sim.fast import runtime
 from support.posix import need_posix
 from support.terminal import Terminal
 from support.virtual import PIXELWIRE
@@ -32,12 +33,12 @@ def test_a_full_disk_is_named(place, cli, monkeypatch):
     assert not os.listdir()
 
 
-def test_virtual_says_at_once_that_it_has_no_compiler(cli, monkeypatch):
+def test_virtual_says_at_once_that_it_cannot_compile(cli, monkeypatch):
     need_posix()
-    monkeypatch.setenv("CXX", "no-such-compiler")
+    monkeypatch.setattr(runtime, "_compiled", lambda text: 1 / 0)
     done = cli("virtual", "--seconds", 1)
     assert (done.code, done.out) == (1, "")
-    assert "no C++ compiler" in done.err
+    assert "cannot be compiled, because of ZeroDivisionError" in done.err
 
 
 def test_ctrl_c_during_the_imports():

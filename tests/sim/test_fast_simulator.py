@@ -1,6 +1,7 @@
 """What a user of `FastSimulator` relies on. fast/test_difference.py compares it at random."""
 
 import gc
+import os
 import re
 import signal
 import subprocess
@@ -22,16 +23,16 @@ from amaranth.sim import DomainReset, Simulator
 
 from pixelwire.gateware import InputError
 from pixelwire.sim import FastSimulator, Recorder, fast_simulator
+from pixelwire.sim.fast import runtime
 from pixelwire.sim.fast.pins import now
 from pixelwire.sim.tools import ToolError
 from support.posix import need_posix
-from support.simulators import compiled, need_compiler, on_both
+from support.simulators import compiled, on_both
 
 MICROSECOND = 10**9
 
 
 def counter():
-    """All these tests share one design, so that it is compiled once."""
     m = Module()
     m.domains.sync = sync = ClockDomain()
     count = Signal(40)
@@ -308,7 +309,6 @@ def test_the_vcd_has_the_usual_names(tmp_path):
 @pytest.mark.parametrize("design", ["counter().m", "loop"])
 def test_ctrl_c_stops_a_run_that_never_wakes_python(design):
     need_posix()
-    need_compiler()
     code = f"""
 from test_fast_simulator import *
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits none
@@ -349,11 +349,20 @@ def count_to_three(sim, d):
     assert counts == [3]
 
 
-def test_without_a_compiler_it_warns_once_and_still_runs(monkeypatch, not_yet_warned):
-    monkeypatch.setenv("CXX", "no-such-compiler")
-    with pytest.warns(
-        RuntimeWarning, match="far slower.*CXX='no-such-compiler'; correct"
-    ) as caught:
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (OSError(28, "No space left on device"), "of OSError: .* No space left"),
+        (RecursionError(), "an expression is nested too deeply; give a part of it a signal"),
+        (MemoryError(), "of MemoryError"),
+    ],
+)
+def test_after_any_failure_it_warns_once_and_still_runs(error, words, monkeypatch, not_yet_warned):
+    def fail(text):
+        raise error
+
+    monkeypatch.setattr(runtime, "_compiled", fail)
+    with pytest.warns(RuntimeWarning, match=f"far slower: .* because {words}") as caught:
         sim = FastSimulator((d := counter()).m)
     assert caught[0].filename == __file__
     assert isinstance(sim, Simulator)
@@ -361,46 +370,106 @@ def test_without_a_compiler_it_warns_once_and_still_runs(monkeypatch, not_yet_wa
     count_to_three(sim, d)
     with warnings.catch_warnings(action="error", category=RuntimeWarning):
         FastSimulator(counter().m)
-    with pytest.raises(ToolError, match=r"no C\+\+ compiler"):
+    with pytest.raises(ToolError, match=words):
         FastSimulator(counter().m, engine="compiled")
 
 
-def test_a_broken_compiler_is_named(monkeypatch, tmp_path, not_yet_warned):
-    need_posix()
-    monkeypatch.setenv("CXX", "false")
-    monkeypatch.setenv("PIXELWIRE_CACHE", str(tmp_path))
-    with pytest.warns(RuntimeWarning, match=r"(?s)false could not compile.*Set CXX"):
-        sim = FastSimulator((d := counter()).m)
-    count_to_three(sim, d)
-
-
-def nested(value):
-    for _ in range(90):
-        value = value.bit_select(Signal(), 4)
-    return value
-
-
-@pytest.mark.parametrize(
-    ("whole", "name"),
-    [
-        (lambda a, b: Array([a[:2], b])[a[0]].as_value(), "Array whose items differ in width"),
-        (lambda a, b: Cat(b, a, b), "Cat that has one bit twice"),
-        (lambda a, b: a.bit_select(b << Signal(12), 4), "shifts left by a number of 12 bits"),
-        (lambda a, b: a.bit_select(nested(b), 4), "nested too deeply"),
-    ],
-)
-def test_what_it_cannot_do_is_handed_to_amaranth(whole, name, not_yet_warned):
-    need_compiler()
+def test_a_value_that_is_too_wide_for_amaranth_too():
     m = Module()
-    m.d.sync += whole(Signal(4), Signal(4))[1:4].eq(7)
-    with pytest.warns(RuntimeWarning, match=name):
-        assert not FastSimulator(m).compiled
-    with pytest.raises(ToolError, match=name):
+    m.d.comb += Signal().eq(1 << Signal(17))
+    with pytest.raises(ToolError, match="it has a value of 131072 bits"):
         FastSimulator(m, engine="compiled")
 
 
-def test_many_modules_share_one_function_and_all_run():
-    """There are more processes than the kernel has room for in a slot's header."""
+def in_a_new_python(code, **environment):
+    here = Path(__file__).parent
+    path = f"import sys; sys.path[:0] = {[str(here), str(here.parent)]!r}"
+    command = [sys.executable, "-c", f"{path}\nfrom test_fast_simulator import *\n{code}"]
+    options = {"capture_output": True, "text": True, "check": True, "timeout": 60}
+    return subprocess.run(command, env=os.environ | environment, **options)
+
+
+def test_it_needs_no_compiler_or_disk_and_works_after_a_fork(tmp_path):
+    need_posix()
+    code = """
+count_to_three(compiled((d := counter()).m), d)
+if os.fork():
+    sys.exit(os.wait()[1] != 0)
+(d := counter()).m.d.sync += Signal(9).eq(d.count)
+count_to_three(compiled(d.m), d)
+"""
+    in_a_new_python(code, PATH="", CXX="false", PIXELWIRE_CACHE=str(tmp_path / "cache"))
+    assert not os.listdir(tmp_path)
+
+
+@pytest.mark.slow
+def test_a_cap_on_address_space_is_named():
+    need_posix()
+    code = """
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
+count_to_three(FastSimulator((d := counter()).m), d)
+"""
+    assert "lift any cap with `ulimit -v unlimited`" in in_a_new_python(code).stderr
+
+
+@pytest.mark.parametrize("engine", ["python", "pysim"])
+def test_amaranth_s_engine_by_either_name(engine):
+    sim = FastSimulator((d := counter()).m, engine=engine)
+    assert not sim.compiled
+    count_to_three(sim, d)
+
+
+@pytest.mark.parametrize("engine", ["compiled", "python"])
+def test_an_instance_s_outputs_draw_one_warning(engine, not_yet_warned):
+    def run():
+        m, product = Module(), Signal(4)
+        m.domains.sync = sync = ClockDomain()
+        m.submodules += Instance("SB_MAC16", i_A=Signal(), o_O=product[1:])
+        m.submodules += Instance("SB_HFOSC", o_CLKHF=sync.clk)  # `add_clock` drives that
+        m.submodules += Instance("SB_WARMBOOT", i_BOOT=product[0])
+        sim = FastSimulator(m, engine=engine)
+        sim.add_clock(1e-6)
+        sim.run_until(3e-6)
+
+    with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
+        run()
+        run()
+    assert [str(each.message).partition(". ")[0] for each in caught] == [
+        "no simulator models the Instance SB_MAC16, so nothing drives product"
+    ]
+
+
+def test_a_process_may_set_more_than_the_list_of_changes_had_room_for():
+    m = Module()
+    m.submodules.memory = memory = Memory(shape=70, depth=3000, init=[])
+    sim, rows = compiled(m), [memory.data[n] for n in range(3000)]
+
+    async def process(ctx):
+        for n, row in enumerate(rows):
+            ctx.set(row, n << 58)
+
+    async def bench(ctx):
+        assert [ctx.get(row) >> 58 for row in rows] == list(range(3000))
+
+    sim.add_process(process)
+    sim.add_testbench(bench)
+    sim.run()
+
+
+def test_many_waits_and_much_recording_take_no_more_of_the_kernel_s_memory():
+    async def bench(ctx, d):
+        for n in range(3000):
+            await ctx.tick().until(d.count > 100 * n)
+
+    sim, d = start(compiled, bench)
+    recorder = Recorder(sim, d.odd)
+    sim.run()
+    assert len(recorder.waveform().edges) > 299_000
+    assert sim._engine.kernel.machine.allocate(0).address < 500_000  # the edges take 4.8 MB
+
+
+def test_more_processes_than_one_group_holds():
     m, stages = Module(), [Signal(9) for _ in range(201)]
     for n in range(200):
         m.submodules[f"stage{n}"] = stage = Module()

@@ -10,10 +10,8 @@ from pixelwire.host.config.settings import from_settings
 from pixelwire.sim.board.bench import Bench
 
 from .sheets import legal_frames, once_cleared
-from .simulators import need_compiler
 
 QUERY = bytes.fromhex("41736b000055")
-# Each design takes seconds to compile, so the tests share a few.
 SMALL = {"chain": [{"leds": 5}, {"leds": 3}]}
 EVERYTHING = {
     "gamma": 2.2,
@@ -34,7 +32,6 @@ class Rig(Bench):
     """Starts after the first frame of the pattern, which `first` holds."""
 
     def __init__(self, settings, **options):
-        need_compiler()
         config = _config(json.dumps(settings))
         super().__init__(config.design, description=config.description(), **options)
         self._seen = 0

@@ -8,7 +8,6 @@ import threading
 from pathlib import Path
 
 from .posix import need_posix
-from .simulators import need_compiler
 
 PIXELWIRE = Path(sys.executable).parent / "pixelwire"
 
@@ -35,7 +34,6 @@ class Virtual:
 @contextlib.contextmanager
 def virtual(folder, *flags, settings=""):
     need_posix()
-    need_compiler()
     (folder / "small.toml").write_text(settings + "[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n")
     command = [PIXELWIRE, "virtual", folder / "small.toml", "--seconds", "240", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:

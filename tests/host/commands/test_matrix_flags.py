@@ -9,7 +9,6 @@ from pixelwire.host.commands.matrix import add_matrix, matrix_from, matrix_view
 from pixelwire.host.config.settings import from_settings
 from pixelwire.host.screen import drawn
 from support.senders import awa
-from support.simulators import need_compiler
 
 
 def view(flags, **settings):
@@ -53,7 +52,6 @@ def test_the_terminal_shows_rows_of_the_picture():
 
 
 def test_sim_draws_the_picture_that_was_sent(cli, tmp_path):
-    need_compiler()
     (tmp_path / "small.toml").write_text("[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n")
     (tmp_path / "frame.bin").write_bytes(awa(reds(255, 0, 0, 0, 255, 255, 0, 0).tobytes()))
     assert cli("sim", "small.toml", "--serial", "frame.bin", "--width", 4, "--serpentine").code == 0

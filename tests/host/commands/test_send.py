@@ -14,7 +14,6 @@ from pixelwire.host import Controller, board_protocol
 from pixelwire.host.scenes import open_scene
 from support import senders
 from support.posix import need_posix
-from support.simulators import need_compiler
 from support.terminal import Terminal
 from support.virtual import PIXELWIRE, virtual
 
@@ -122,7 +121,6 @@ def test_a_sender_that_stops_in_mid_frame_and_comes_back(board):
 
 def test_virtual_draws_on_a_terminal_and_removes_its_link(tmp_path):
     need_posix()
-    need_compiler()
     near, far = os.openpty()
     (tmp_path / "small.toml").write_text("[[chain]]\nleds = 5\n[[chain]]\nleds = 3\n")
     command = [PIXELWIRE, "virtual", "small.toml", "--link", "port", "--seconds", "60"]

@@ -23,7 +23,6 @@ from support.simulators import compiled, on_both
 
 
 def corners():
-    """One design for all these tests, so that it is compiled once."""
     m = Module()
     m.domains += [ClockDomain("sync"), ClockDomain("slow"), glitchy := ClockDomain("glitchy")]
 

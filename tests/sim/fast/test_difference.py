@@ -13,7 +13,7 @@ from pixelwire.sim.fast.pins import now
 from support import random_designs
 from support.simulators import compiled
 
-# PIXELWIRE_SEEDS=300 tries more. Each design takes seconds to compile, so it meets several benches.
+# PIXELWIRE_SEEDS=300 tries more.
 SEEDS = range(int(os.environ.get("PIXELWIRE_SEEDS", 16)))
 QUICK = 1
 BENCHES = 6

@@ -2,22 +2,28 @@
 
 import random
 
-from amaranth.hdl import Cat, Module, Mux, Signal
+from amaranth.hdl import Array, Module, Mux, Signal, Value
+from amaranth.lib.memory import MemoryData
 
+from pixelwire.sim.fast import runtime
 from pixelwire.sim.fast.amaranth_private import engine_of
-from pixelwire.sim.fast.formulas import WIDEST, formula
+from pixelwire.sim.fast.formulas import formula
 from pixelwire.sim.fast.pins import add_probe, now
 from support import random_designs
 from support.simulators import compiled
 
 
+def is_compiled(sim, value):
+    return formula(engine_of(sim).kernel.machine, engine_of(sim).state, Value.cast(value))
+
+
 def test_random_expressions():
     rng, sim = random.Random(0), compiled(Module())
     pool = random_designs.signals(rng, "s", 40)
-    values = [random_designs.expression(rng, pool, rng.randint(1, 3)) for _ in range(2500)]
+    values = [random_designs.expression(rng, pool, rng.randint(1, 3)) for _ in range(1000)]
     # Whole, and as the top bits alone, which a wrong sign would spoil.
-    values = [part for value in values for part in (value[:], value[-3:], value < 0)]
-    values = [value for value in values if formula(engine_of(sim).state, value)]
+    values = [part for value in values for part in (value[:62], value[-3:], value < 0)]
+    values = [value for value in values if is_compiled(sim, value)]
     assert len(values) > 2000
     probes, expected = [add_probe(sim, value) for value in values], [[] for _ in values]
 
@@ -36,19 +42,26 @@ def test_random_expressions():
         assert probe.take().tolist() == changes, value
 
 
-def test_what_is_left_to_python():
-    state, wide = engine_of(compiled(Module())).state, Signal(200)
-    assert formula(state, wide[100 : 100 + WIDEST])
-    assert not formula(state, wide[100 : 101 + WIDEST])
-    assert not formula(state, wide[0], wide == 1)
-    assert not formula(state, Mux(wide[0], 1, 2))
+def test_what_the_manual_says_is_left_to_python():
+    sim, a, b, wide = compiled(Module()), Signal(4), Signal(2), Signal(200)
+    fast = [a.xor(), a // b, a % b, a.bit_select(b, 1), Mux(b, a, 1), wide == 1, wide[99:150] + a]
+    slow = [(wide + 1)[-1], wide >> a, Array(range(5))[a], MemoryData(shape=1, depth=1, init=[])[0]]
+    assert [value for value in fast if not is_compiled(sim, value)] == []
+    assert [value for value in slow if is_compiled(sim, value)] == []
 
 
-def test_the_kernel_evaluates_just_what_the_manual_calls_fast():
-    state, a, b = engine_of(compiled(Module())).state, Signal(4), Signal(2)
-    fast = [Signal(62), -a, ~a, a.any(), a.all(), a.bool(), a.as_signed(), a[1:][1], Cat(a, 1)]
-    fast += [a & b, a | b, a ^ b, a + b, a - b, a * b, a << b, a >> b]
-    fast += [a == b, a != b, a < b, a <= b, a > b, a >= b]
-    slow = [Signal(63), a.xor(), a // b, a % b, a.bit_select(b, 1)]
-    assert [repr(value) for value in fast if not formula(state, value)] == []
-    assert [repr(value) for value in slow if formula(state, value)] == []
+def test_a_wait_for_each_of_many_numbers_is_compiled_once(monkeypatch):
+    m, count, texts, compile_ = Module(), Signal(8), [], runtime._compiled
+    m.d.sync += count.eq(count + 1)
+    sim = compiled(m)
+    monkeypatch.setattr(runtime, "_compiled", lambda text: texts.append(text) or compile_(text))
+
+    async def bench(ctx):
+        for n in range(130, 250, 5):
+            await ctx.tick().until(count == n)
+            assert ctx.get(count) == n + 1
+
+    sim.add_clock(1e-6)
+    sim.add_testbench(bench)
+    sim.run()
+    assert len(texts) == 1

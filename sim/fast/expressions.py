@@ -1,0 +1,198 @@
+"""Code for Amaranth's expressions, which gives what its own simulator gives in every corner."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from amaranth.hdl import Const, Mux, Shape, Signal, Value
+
+from .amaranth_private import Concat, Operator, Part, Slice, SwitchValue
+from .arithmetic import NOTHING, Arithmetic
+from .code import Code
+from .layout import WORD
+from .numbers import ZERO, Number, folded, joined, truth, word_count
+
+WIDEST = 1 << 16  # bits in a value; Amaranth's simulator refuses more
+Patterns = tuple[str, ...] | None  # a case's; None matches anything
+_MOST_SELECTS = 4  # a choice among so few works them all out, which is faster than branching
+
+
+class Unsupported(Exception):
+    """The design has something that only Amaranth's engine can run. The message names it."""
+
+
+class Expressions:
+    """`read` gives a signal's value. `indexes` works out the offsets and the tests of choices.
+
+    The two differ inside a target, where a signal stands for its next value, but an index does not.
+    A test bench's expression has a function for its constants, and gives what `ctx.get` does.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        read: Callable[[Signal], Number],
+        indexes: "Expressions | None" = None,
+        bench_constant: Callable[[Const], Number] | None = None,
+    ) -> None:
+        self._code, self._math = code, Arithmetic(code)
+        self._read, self._indexes, self._bench_constant = read, indexes or self, bench_constant
+        self._known: dict[int, tuple[Signal, Number]] = {}  # by `id`
+
+    def value(self, value: Value, need: int = WIDEST) -> Number:
+        """Only the low `need` bits of the result are right."""
+        if isinstance(value, Signal):
+            number = self._known[id(value)][1] if id(value) in self._known else self._read(value)
+        elif isinstance(value, Operator):
+            number = self._operator(value.operator, value.operands, need)
+        elif isinstance(value, Const) and self._bench_constant:
+            number = self._bench_constant(value)
+        elif isinstance(value, Const):
+            number = Number.of(value.value, len(value), value.shape().signed)
+        elif isinstance(value, Slice):
+            width = value.stop - value.start
+            whole = self.value(value.value, value.start + min(width, need))
+            number = self.part(whole, value.start, width)
+        elif isinstance(value, Concat):
+            number = self._cat(value.parts, need)
+        elif isinstance(value, Part):
+            number = self._picked(value)
+        elif isinstance(value, SwitchValue):
+            number = self._choice(value, need)
+        else:
+            raise Unsupported(f"it uses {value!r}")
+        if number.width > WIDEST:
+            raise Unsupported(f"it has a value of {number.width} bits")
+        return number
+
+    def part(self, whole: Number, start: int, width: int, signed: bool = False) -> Number:
+        repeats_words = width > WORD or start + width > WORD * len(whole.words)
+        return (self._code.kept(whole) if repeats_words else whole).part(start, width, signed)
+
+    def bits(self, value: Value) -> Number:
+        """The value's bits, as an unsigned number."""
+        number = self.value(value)
+        return number.part(0, number.width)
+
+    def distance(self, part: Part) -> Number:
+        return self._math.distance(self._indexes.bits(part.offset), part.stride)
+
+    def _cat(self, values: Sequence[Value], need: int) -> Number:
+        parts, start = [], 0
+        for value in values:
+            part = self.value(value, max(need - start, 1))
+            parts.append(self._code.kept(part) if start % WORD + part.width > WORD else part)
+            start += part.width
+        return joined(parts)
+
+    def _picked(self, part: Part) -> Number:
+        """A `bit_select` or `word_select`, with the bits that Amaranth finds past the end.
+
+        In a design, those repeat the sign, whatever `as_signed` or `as_unsigned` made of it.
+        After a `~` they are all 1.
+        """
+        inner, in_design = part.value, not self._bench_constant
+        while in_design and isinstance(inner, Operator) and inner.operator in ("s", "u"):
+            inner = inner.operands[0]
+        whole = self.value(inner)
+        if in_design and isinstance(inner, Operator) and inner.operator == "~":
+            whole = joined([whole, Number.of(1, 1)]).part(0, whole.width + 1, signed=True)
+        words = self._math.shifted(">>", whole, self.distance(part), part.width)
+        return Number(words, WORD * len(words)).part(0, part.width)
+
+    def _operator(self, operator: str, operands: Sequence[Value], need: int) -> Number:
+        math = self._math
+        # The low bits of these depend only on their operands' low bits.
+        is_local = operator in ("+", "-", "*", "&", "|", "^", "~", "s", "u", "<<")
+        a = self.value(operands[0], need if is_local else WIDEST)
+        if len(operands) == 1:
+            match operator:
+                case "~":
+                    return math.inverted(a)
+                case "-":
+                    return math.sum("-", NOTHING, a, need)
+                case "s" | "u":
+                    return self.part(a, 0, a.width, operator == "s")
+                case "r^":
+                    return math.parity(a)
+                case "r&":
+                    return truth(a.part(0, a.width).matches("1" * a.width))
+            return truth(a.any())
+        b = self.value(operands[1], need if is_local and operator != "<<" else WIDEST)
+        match operator:
+            case "&" | "|" | "^":
+                return math.bitwise(operator, a, b)
+            case "+" | "-" | "*":
+                return math.sum(operator, a, b, need)
+            case "<<" | ">>":
+                width = a.width + (2**b.width - 1 if operator == "<<" else 0)
+                words = math.shifted(operator, a, math.distance(b), min(width, need))
+                return Number(words, width, a.signed)
+            case "//" | "%":
+                return self._divided(operator, self.known(a), self.known(b))
+        return math.compared(operator, a, b)
+
+    def _divided(self, operator: str, a: Value, b: Value) -> Number:
+        """Rounds down as Python does, and gives 0 where `b` is 0."""
+        quotient = self.known(self._math.quotient(self.value(abs(a)), self.value(abs(b))))
+        if a.shape().signed or b.shape().signed:
+            rounded_up = quotient + (quotient * abs(b) != abs(a))
+            quotient = self.known(self.value(Mux((a < 0) ^ (b < 0), -rounded_up, quotient)))
+        result, shape = (
+            (quotient, (a // b).shape()) if operator == "//" else (a - quotient * b, b.shape())
+        )
+        number = self.value(Mux(b != 0, result, 0), shape.width)
+        return self.part(number, 0, shape.width, shape.signed)
+
+    def known(self, number: Number) -> Value:
+        """Works `number` out now, and returns an Amaranth value that stands for the result."""
+        signal = Signal(Shape(number.width, number.signed), name="known")
+        self._known[id(signal)] = signal, self._code.kept(number, always=True)
+        return signal
+
+    def _choice(self, value: SwitchValue, need: int) -> Number:
+        code, shape = self._code, value.shape()
+        count = word_count(min(shape.width, need))
+
+        def words(choice: Value) -> list[str]:
+            return code.extended(self.value(choice, need), count)
+
+        if len(value.cases) > _MOST_SELECTS:
+            address = code.stored([ZERO] * count)
+            self.switch(value.test, value.cases, lambda choice: code.stored(words(choice), address))
+            return Number(code.loaded(address, count), shape.width, shape.signed)
+        test, result = self._indexes.bits(value.test), [ZERO] * count
+        if count > 1 or sum(len(patterns or ()) for patterns, _ in value.cases) > 1:
+            test = code.kept(test)
+        for patterns, choice in reversed(value.cases):
+            pairs = zip(chosen := words(choice), result, strict=True)
+            selects = [f"{new} {old} {_condition(test, patterns)} select" for new, old in pairs]
+            result = chosen if patterns is None else selects
+        return Number(result, shape.width, shape.signed)
+
+    def switch(
+        self, value: Value, cases: Sequence[Sequence[Any]], write: Callable[[Any], object]
+    ) -> None:
+        """Each case starts with its patterns and a body. `write` emits the code for a body."""
+        code = self._code
+        test, otherwise = code.kept(self._indexes.bits(value)), None
+        branches: list[tuple[tuple[str, ...], str]] = []
+        for patterns, body, *_ in cases:
+            block = code.block(write, body)  # even if it cannot be reached, as it names inputs
+            if otherwise is None and patterns is None:
+                otherwise = block
+            elif otherwise is None:
+                branches.append((patterns, block))
+        tests = [(_condition(test, patterns), block) for patterns, block in branches]
+        exact = {int(own[0], 2) for own, _ in branches if len(own) == 1 and own[0].isdecimal()}
+        if len(exact) == len(branches) > _MOST_SELECTS and test.width <= WORD:
+            values = sorted(zip((int(own[0], 2) for own, _ in branches), tests, strict=True))
+            code.emit(
+                code.search(test.words[0], values, code.function(otherwise) if otherwise else "")
+            )
+        else:
+            code.emit(code.first_of(tests, otherwise or ""))
+
+
+def _condition(test: Number, patterns: Patterns) -> str:
+    tests = [test.matches(pattern) for pattern in (("",) if patterns is None else patterns)]
+    return folded("i32.or", tests or ["i32.const 0"])
