@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from amaranth.back import rtlil
-from amaranth.sim import Simulator
 
 from pixelwire.gateware import CurrentLimit, CurrentMeter
 from pixelwire.gateware.current import limit_cycles
@@ -15,6 +14,7 @@ from pixelwire.host.boards import BOARDS
 from pixelwire.sim.tools import run_yosys, yosys_data
 from support.colour import colours, items, through
 from support.serializer import push
+from support.simulators import either_simulator
 from support.stages import StageBench
 from support.top_bin import icarus
 
@@ -87,7 +87,7 @@ def test_the_inferred_multipliers_act_like_the_source(count, depth, tmp_path):
 
 def test_the_meter():
     meter = CurrentMeter(leds=3)
-    sim = Simulator(meter)
+    sim = either_simulator(meter)
     sim.add_clock(1e-6)
 
     async def bench(ctx):

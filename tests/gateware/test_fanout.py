@@ -10,7 +10,6 @@ from itertools import product
 
 import pytest
 from amaranth.hdl import ClockDomain, Module
-from amaranth.sim import Simulator
 
 from pixelwire.gateware import Chip, InputError, Limit, WsFanOut, solve, timing
 from pixelwire.gateware.common.cautions import Caution
@@ -19,6 +18,7 @@ from pixelwire.sim import Recorder, ShiftRegister, Waveform
 from support.cases import first_quick
 from support.serializer import drain, push
 from support.sheets import SHEETS, legal_frames, on_wire, once_cleared, pulses
+from support.simulators import either_simulator
 
 SK = "sk6812mini-c"
 ANY_WARNING = pytest.mark.filterwarnings("ignore:At .* MHz, ")
@@ -42,7 +42,7 @@ def run(core, source, *, power_up=0xA5, skew=0, duty=0.5):
     m = Module()
     m.domains.sync = sync = ClockDomain()
     m.submodules.core = core
-    sim = Simulator(m)
+    sim = either_simulator(m)
     sim.add_clock(1 / float(core.timing.clock))
     clock_pin = core.shift_clock_ddr if core.ddr else core.shift_clock
     data, clock, latch, underrun = (

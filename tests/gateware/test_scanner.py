@@ -4,12 +4,12 @@ import pytest
 from amaranth.hdl import Module, Mux, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
-from amaranth.sim import Simulator
 
 from pixelwire.gateware import ExtractWhite, InputError, Matrix, MatrixScanner, WsFanOut, WsTx
 from pixelwire.sim import Recorder, Strip
 from support.serializer import frame_shown
 from support.sheets import legal_frames, on_wire, pulses
+from support.simulators import either_simulator
 
 CHIP = "ws2812b"
 SMALL = Matrix(width=2, height=2, chains=2)
@@ -43,7 +43,7 @@ class Panel:
 
     def run(self, frames=1, bench=None):
         """Until that many frames have latched, and `bench` has ended."""
-        sim, scan = Simulator(self.m), self.scan
+        sim, scan = either_simulator(self.m), self.scan
         sim.add_clock(1 / float(self.tx.timing.clock))
         dout = Recorder(sim, self.tx.dout)
         pins = {"ask": scan.ask, "between": scan.between, "frame_end": scan.frame_end}
@@ -221,7 +221,7 @@ def test_it_takes_a_fan_out():
     m.submodules.core = core = WsFanOut(clock="24MHz", chip=CHIP, chains=9)
     m.submodules.scan = scan = MatrixScanner(matrix, core)
     wiring.connect(m, scan.o, core.i)
-    sim = Simulator(m)
+    sim = either_simulator(m)
     sim.add_clock(1 / 24e6)
     ends = Recorder(sim, scan.frame_end)
     sim.run_until(200e-6)

@@ -7,7 +7,6 @@ import pytest
 from amaranth.hdl import DomainRenamer, Module
 from amaranth.lib import wiring
 from amaranth.lib.fifo import SyncFIFO
-from amaranth.sim import Simulator
 
 from pixelwire.gateware import (
     Chip,
@@ -27,6 +26,7 @@ from pixelwire.gateware import (
 from pixelwire.sim import Recorder
 from support.serializer import frame_shown, push, run
 from support.sheets import SHEETS, legal_frames, on_wire, pulses
+from support.simulators import either_simulator
 from support.stages import StageBench
 
 # The times of `universal`, which allows hardly any pause, but with a reset that is soon simulated.
@@ -56,7 +56,7 @@ def scanned(matrix, stages, *, fifo_depth=0, **options):
 
 
 def wires_after(frames, m, scan, tx):
-    sim = Simulator(m)
+    sim = either_simulator(m)
     sim.add_clock(1 / 12e6)
     dout = Recorder(sim, tx.dout)
 

@@ -10,7 +10,6 @@ import numpy as np
 from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
-from amaranth.sim import Simulator
 
 from pixelwire.gateware import pixel_stream
 from pixelwire.gateware.top import Top
@@ -18,6 +17,7 @@ from pixelwire.host.config.settings import from_settings
 from pixelwire.sim.board.harness import BUSY, ERROR, IDLE_INPUTS, QUEUED, SCK
 from support.rig import SMALL, Rig
 from support.senders import awa
+from support.simulators import either_simulator
 
 # Its memory has room for only 165 LEDs of a third frame. A frame is on the wire for 36 ms, so the
 # next one can wait for longer than `idle_after`.
@@ -116,7 +116,7 @@ def test_an_underrun_would_light_the_error_lamp():
     settings = {"board": "icestick", "chip": "tm1809", "chain": [{"leds": 2}]}
     top = Top(from_settings(settings).design, description=b"")
     top.wire_order = Stuck()
-    sim = Simulator(top)
+    sim = either_simulator(top)
     sim.add_clock(1 / 24e6)
 
     async def bench(ctx):

@@ -3,11 +3,11 @@ from types import SimpleNamespace
 
 import pytest
 from amaranth.hdl import Module
-from amaranth.sim import Simulator
 
 from pixelwire.gateware import Chip, InputError, Limit, WsAxiLite, WsWishbone
 from pixelwire.sim import Recorder, ShiftRegister, Strip, Waveform
 from support.serializer import assert_sent
+from support.simulators import either_simulator
 from support.stages import StageBench
 
 CONTROL, STATUS, IRQ_ENABLE, LENGTH, PIXELS = range(5)
@@ -16,7 +16,7 @@ CONTROL, STATUS, IRQ_ENABLE, LENGTH, PIXELS = range(5)
 @pytest.mark.parametrize("chains", [1, 3])
 def test_sends_as_many_rows_as_the_length_says_and_then_interrupts(chains):
     core = WsWishbone(clock="12MHz", chip="sk6812mini-c", chains=chains, leds=3)
-    pixels, sim = [0x010203 * n for n in range(1, 3 * chains + 1)], Simulator(core)
+    pixels, sim = [0x010203 * n for n in range(1, 3 * chains + 1)], either_simulator(core)
     sim.add_clock(1 / 12e6)
     pins = Recorder(sim, core.dout)
 
@@ -99,7 +99,7 @@ def test_behind_amaranth_soc_s_decoder(chains, leds):
     assert found["near_length"] == (0x100C, 4)
     assert found["far_pixels"] == (0x9000_0010, 4 * chains * leds)
 
-    sim = Simulator(m)
+    sim = either_simulator(m)
     sim.add_clock(1 / 12e6)
     strip = Strip.attach(sim, core.dout[chains - 1], chip="ws2812b", leds=leds)
 
@@ -135,7 +135,7 @@ def test_what_a_peripheral_has_no_use_for(peripheral, option):
 def test_a_peripheral_s_fan_out(clock):
     chip = Chip(name="brief", t0h=Limit(220, None, 380), t1h=Limit(640), reset=Limit("4us"))
     core = WsWishbone(clock=clock, chip=chip, chains=9, leds=1, fanout=True, brightness=True)
-    sim, ddr = Simulator(core), core.serializer.ddr
+    sim, ddr = either_simulator(core), core.serializer.ddr
     sim.add_clock(1 / float(core.timing.clock))
     shift_clock = core.shift_clock_ddr if ddr else core.shift_clock
     data, clocks, latch = (Recorder(sim, pin) for pin in (core.data, shift_clock, core.latch))

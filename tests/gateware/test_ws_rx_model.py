@@ -3,13 +3,13 @@ from types import SimpleNamespace
 
 import pytest
 from amaranth.hdl import Cat, ClockDomain, DomainRenamer, Module
-from amaranth.sim import Simulator
 
 from pixelwire.gateware import InputError, WsRxChain, WsRxModel, WsTx
 from pixelwire.sim import Recorder, Strip, Waveform
 from support.cases import first_quick
 from support.serializer import drain, push
 from support.sheets import PRIMARY, legal_frames, on_wire, pulses, train
+from support.simulators import either_simulator
 
 CLOCK = 41.3e6
 RESET = 106_000
@@ -17,7 +17,7 @@ RESET = 106_000
 
 def play(design, leds, edges, *, clock=CLOCK, backup=()):
     """Drives `din` at the given nanoseconds, and notes every LED's colour at each pair."""
-    sim, seen = Simulator(design), []
+    sim, seen = either_simulator(design), []
     sim.add_clock(1 / clock)
     douts, errors = (Recorder(sim, Cat(getattr(led, n) for led in leds)) for n in ("dout", "error"))
     pwm = Recorder(sim, leds[0].pwm)
@@ -64,7 +64,7 @@ def test_serializer_and_leds_on_unrelated_clocks(chip):
         m.submodules[name] = DomainRenamer(name)(led)
         m.d.comb += led.din.eq(line)
         line = led.dout
-    sim = Simulator(m)
+    sim = either_simulator(m)
     for name, hertz in {"sync": 12e6, **rates}.items():
         sim.add_clock(1 / hertz, domain=name)
     douts, errors = (Recorder(sim, Cat(getattr(led, n) for led in leds)) for n in ("dout", "error"))

@@ -5,10 +5,10 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 
 import pytest
-from amaranth.sim import Simulator
 
 from pixelwire.gateware import Chip, InputError, Limit, WsRxModel
 from pixelwire.sim import Recorder
+from support.simulators import either_simulator
 
 NS = 50  # a cycle
 # Its 1 and its reset are powers of two, where a counter that is a bit too narrow shows.
@@ -25,7 +25,7 @@ LATENCY = 3  # two cycles to synchronize an input, and one to drive an output
 def play(chip, din, backup=()):
     """Drives (high, low) pairs. Returns the last colour, and each output's edges in cycles."""
     led = WsRxModel(clock="20MHz", chip=chip)
-    sim, seen = Simulator(led), {}
+    sim, seen = either_simulator(led), {}
     sim.add_clock(NS * 1e-9)
     names = ("dout", "latched", "error", "on_backup", "pwm")
     recorders = {name: Recorder(sim, getattr(led, name)) for name in names}

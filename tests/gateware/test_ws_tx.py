@@ -3,12 +3,12 @@ import random
 
 import pytest
 from amaranth.hdl import DomainRenamer
-from amaranth.sim import Simulator
 
 from pixelwire.gateware import InputError, WsTx
 from support.cases import first_quick
 from support.serializer import assert_sent, push, run, send
 from support.sheets import SHEETS, legal_frames, on_wire, pulses
+from support.simulators import either_simulator
 
 SK = "sk6812mini-c"
 
@@ -246,7 +246,7 @@ def test_how_many_of_an_eager_source_s_pixels_wait(depth, waiting):
         for _ in range(400):
             taken.append((await ctx.tick().sample(tx.i.ready))[2])
 
-    sim = Simulator(tx)
+    sim = either_simulator(tx)
     sim.add_clock(1 / 12e6)
     sim.add_testbench(bench)
     sim.run()

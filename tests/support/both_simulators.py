@@ -4,21 +4,20 @@ It must pass on both. Its benches must also get, set and sample the same values 
 its pins must have the same edges, and each run must leave every signal with the same value.
 """
 
-import amaranth.sim
 import pytest
 from amaranth.sim import Simulator
 from amaranth.sim._async import TestbenchContext, TickTrigger
 
-from pixelwire.sim import FastSimulator
 from pixelwire.sim.fast.pin_log import PinLog
 from pixelwire.sim.fast.pins import now
+from support import simulators
 
 log = []
 compiles = False
 
 
 def make_simulator(design):
-    sim = FastSimulator(design, engine="compiled") if compiles else Simulator(design)
+    sim = simulators.compiled(design) if compiles else Simulator(design)
     signals = list(sim._design.signal_lca)
 
     def logged(run):
@@ -65,7 +64,7 @@ def log_pins():
 
 
 def pytest_configure():
-    amaranth.sim.Simulator = make_simulator  # before the tests import it
+    simulators.either_simulator = make_simulator  # before the tests import it
     log_benches()
     log_pins()
 

@@ -3,11 +3,11 @@
 from types import SimpleNamespace
 
 from amaranth.hdl import ClockDomain, Module
-from amaranth.sim import Simulator
 
 from pixelwire.sim import Recorder
 
 from .sheets import legal_frames, on_wire
+from .simulators import either_simulator
 
 
 async def until(ctx, signal, level=1, domain="sync"):
@@ -50,7 +50,7 @@ def run(tx, source, *, limit=0.02, design=None, clocks=None, domain="sync"):
     sync = ClockDomain(domain)
     m.domains += [sync, *(ClockDomain(name) for name in clocks or ())]
     m.submodules.tx = design or tx
-    sim = Simulator(m)
+    sim = either_simulator(m)
     sim.add_clock(1 / float(tx.timing.clock), domain=domain)
     for name, hertz in (clocks or {}).items():
         sim.add_clock(1 / hertz, domain=name)

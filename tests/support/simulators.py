@@ -9,4 +9,7 @@ def compiled(design):
     return FastSimulator(design, engine="compiled")
 
 
+# The gateware's tests use this. `make test-both` replaces it, to run them on both simulators.
+either_simulator = compiled
+
 on_both = pytest.mark.parametrize("simulator", [Simulator, compiled], ids=["amaranth", "compiled"])

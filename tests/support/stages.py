@@ -3,9 +3,10 @@
 import random
 
 from amaranth.hdl import ClockDomain, Module
-from amaranth.sim import Simulator
 
 from pixelwire.gateware.controller.writes import Op
+
+from .simulators import either_simulator
 
 
 class StageBench:
@@ -14,7 +15,7 @@ class StageBench:
     def __init__(self, stage, *, stall=0.5, seed=0):
         m = Module()
         m.domains.sync, m.submodules.stage = ClockDomain("sync"), stage
-        self.sim, self.rng, self.stall = Simulator(m), random.Random(seed), stall
+        self.sim, self.rng, self.stall = either_simulator(m), random.Random(seed), stall
         self.sim.add_clock(1e-6)
         self.cycle = self._last_move = self._running = 0
 

@@ -1,13 +1,13 @@
 import pytest
 from amaranth.hdl import Module, Signal
-from amaranth.sim import Simulator
 
 from pixelwire.gateware.common.counters import at_least, reached, stepping, wrapping
+from support.simulators import either_simulator
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 5, 8])
 def test_every_value_of_a_counter(count):
-    counter, sim = Signal(range(count)), Simulator(Module())
+    counter, sim = Signal(range(count)), either_simulator(Module())
 
     async def bench(ctx):
         def held(value):
@@ -24,7 +24,7 @@ def test_every_value_of_a_counter(count):
 
 
 def test_at_least_for_every_value_and_number():
-    value, sim = Signal(4), Simulator(Module())
+    value, sim = Signal(4), either_simulator(Module())
 
     async def bench(ctx):
         for now in range(16):

@@ -1,10 +1,10 @@
 import random
 
 import pytest
-from amaranth.sim import Simulator
 
 from pixelwire.gateware.scanning.points import Points
 from support.matrices import any_matrix
+from support.simulators import either_simulator
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -26,7 +26,7 @@ def test_two_frames_of_points_with_and_without_stalls(seed):
                 assert point.exists == (led < matrix.lengths[chain])
                 assert not point.exists or (point.x, point.y) == matrix.point(chain, led)
 
-    sim = Simulator(points)
+    sim = either_simulator(points)
     sim.add_clock(1e-6)
     sim.add_testbench(bench)
     sim.run()

@@ -4,13 +4,13 @@ import random
 
 import pytest
 from amaranth.hdl import ClockDomain, Module, ResetInserter, Signal
-from amaranth.sim import Simulator
 
 from pixelwire import gateware
 from pixelwire.sim import Recorder, ShiftRegister
 from support.cases import first_quick
 from support.serializer import push
 from support.sheets import legal_frames, on_wire, once_cleared, pulses
+from support.simulators import either_simulator
 
 CHIP, CLOCK = "ws2812b", 12e6
 A, B = ([first + n for n in range(4)] for first in (0xA0, 0xB0))
@@ -26,7 +26,7 @@ class Bench:
         m.domains += domains.values()
         self.rst = {name: Signal() if inserted else d.rst for name, d in domains.items()}
         m.submodules.tx = ResetInserter(self.rst)(self.tx) if inserted else self.tx
-        self.sim = Simulator(m)
+        self.sim = either_simulator(m)
         self.sim.add_clock(1 / clock)
         self.sim.add_clock(1 / stream_clock, domain="video")
 

@@ -3,9 +3,9 @@
 import pytest
 from amaranth.hdl import ClockDomain, Module
 from amaranth.lib import stream
-from amaranth.sim import Simulator
 
 from pixelwire.gateware.serializer.crossing import Crossing
+from support.simulators import either_simulator
 
 SETTLE = 20  # cycles of each clock: more than a reset's handshake takes
 
@@ -17,7 +17,7 @@ class Bench:
         m = Module()
         m.domains += self.domains.values()
         m.submodules.crossing = self.crossing
-        self.sim, self.offered = Simulator(m), 0
+        self.sim, self.offered = either_simulator(m), 0
         self.sim.add_clock(1e-6)
         self.sim.add_clock(video_period, phase=0.13e-6, domain="video")
 
