@@ -42,6 +42,7 @@ def is_bitstream(path):
     return ICE40_SYNC_WORD in Path(path).read_bytes()[:64]
 
 
+@pytest.mark.slow
 def test_the_default_build_and_flash(cli, tmp_path, monkeypatch):
     tool(tmp_path, "iceprog", 'echo "$1" > flashed; echo VERIFY OK')
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")

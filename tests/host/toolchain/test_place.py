@@ -28,7 +28,7 @@ def initial_bits(folder):
     ]
 
 
-@pytest.mark.parametrize("width", [5, 9, 23])
+@pytest.mark.parametrize("width", [5, *(pytest.param(n, marks=pytest.mark.slow) for n in (9, 23))])
 def test_a_table_that_does_not_fill_its_words_loses_no_bit(width, tmp_path):
     values = [random.Random(n).getrandbits(width) for n in range(101)]
     (tmp_path / "top.il").write_text(
@@ -38,7 +38,7 @@ def test_a_table_that_does_not_fill_its_words_loses_no_bit(width, tmp_path):
     assert "".join(initial_bits(tmp_path)).count("1") == sum(value.bit_count() for value in values)
 
 
-@pytest.mark.parametrize("depth", [8, 16])
+@pytest.mark.parametrize("depth", [8, pytest.param(16, marks=pytest.mark.slow)])
 def test_a_dim_curve_is_whole_in_an_embedder_s_plain_synthesis(depth, tmp_path):
     gamma = Gamma(gamma=2.2, brightness=0.2, depth=depth)
     (tmp_path / "top.il").write_text(rtlil.convert(gamma))
