@@ -13,8 +13,9 @@ _MEASURE = (
 )
 
 
-def timed(*command: object, cwd: Path) -> tuple[float, int]:
+def timed(*command: object, cwd: Path, env: dict[str, str] | None = None) -> tuple[float, int]:
     """Seconds on the wall, and peak memory in MB."""
     start = time.perf_counter()
-    said = subprocess.check_output([sys.executable, "-c", _MEASURE, *map(str, command)], cwd=cwd)
+    measured = [sys.executable, "-c", _MEASURE, *map(str, command)]
+    said = subprocess.check_output(measured, cwd=cwd, env=env)
     return time.perf_counter() - start, int(said) // 1024
