@@ -81,25 +81,18 @@ class Rewriter(FragmentTransformer, ValueTransformer, StatementTransformer):
     """Copies a fragment. A subclass's `on_Signal` gives what stands for each signal."""
 
 
-class ReadPort(NamedTuple):
+class MemoryPort(NamedTuple):
     domain: str
     addr: Value
     data: Value
     en: Value
-    transparent_for: tuple[int, ...]  # places in the memory's list of write ports
-
-
-class WritePort(NamedTuple):
-    domain: str
-    addr: Value
-    data: Value
-    en: Value
+    transparent_for: tuple[int, ...] = ()  # for a read port: places in the list of write ports
 
 
 class MemoryPorts(NamedTuple):
     memory: MemoryData
-    reads: list[ReadPort]
-    writes: list[WritePort]
+    reads: list[MemoryPort]
+    writes: list[MemoryPort]
 
 
 def memory_ports(fragment: Fragment) -> MemoryPorts | None:
@@ -107,10 +100,10 @@ def memory_ports(fragment: Fragment) -> MemoryPorts | None:
     if not isinstance(fragment, MemoryInstance):
         return None
     reads = [
-        ReadPort(port._domain, port._addr, port._data, port._en, port._transparent_for)
+        MemoryPort(port._domain, port._addr, port._data, port._en, port._transparent_for)
         for port in fragment._read_ports
     ]
-    writes = [WritePort(p._domain, p._addr, p._data, p._en) for p in fragment._write_ports]
+    writes = [MemoryPort(p._domain, p._addr, p._data, p._en) for p in fragment._write_ports]
     return MemoryPorts(fragment._data, reads, writes)
 
 

@@ -22,17 +22,14 @@ class Arithmetic:
         return Number([f"{x} {y} {_BITWISE[operator]}" for x, y in pairs], width, signed)
 
     def inverted(self, a: Number) -> Number:
-        return self.bitwise(
-            "^", a, Number.of(-1 if a.signed else 2**a.width - 1, a.width, a.signed)
-        )
+        ones = Number.of(-1 if a.signed else 2**a.width - 1, a.width, a.signed)
+        return self.bitwise("^", a, ones)
 
     def sum(self, operator: str, a: Number, b: Number, need: int) -> Number:
         """For +, - and *."""
         width, signed = common_shape(a, b)
-        width, signed = (
-            a.width + b.width if operator == "*" else width + 1,
-            signed or operator == "-",
-        )
+        width = a.width + b.width if operator == "*" else width + 1
+        signed |= operator == "-"
         if (count := word_count(min(width, need))) == 1:
             return Number([f"{a.words[0]} {b.words[0]} {_SUMS[operator]}"], width, signed)
         call = {"+": f"{ZERO} call $add drop", "-": f"{const(-1)} call $add drop"}
@@ -71,9 +68,8 @@ class Arithmetic:
         return truth(f"{condition} i32.eqz" if operator in ("==", "<=", ">=") else condition)
 
     def parity(self, a: Number) -> Number:
-        return Number([f"{folded('i64.xor', a.part(0, a.width).words)} i64.popcnt"], WORD).part(
-            0, 1
-        )
+        word = folded("i64.xor", a.part(0, a.width).words)
+        return Number([f"{word} i64.popcnt"], WORD).part(0, 1)
 
     def distance(self, amount: Number, stride: int = 1) -> Number:
         """An amount to shift by, which is capped so that it fits one word."""

@@ -137,9 +137,8 @@ class Expressions:
         if a.shape().signed or b.shape().signed:
             rounded_up = quotient + (quotient * abs(b) != abs(a))
             quotient = self.known(self.value(Mux((a < 0) ^ (b < 0), -rounded_up, quotient)))
-        result, shape = (
-            (quotient, (a // b).shape()) if operator == "//" else (a - quotient * b, b.shape())
-        )
+        result = quotient if operator == "//" else a - quotient * b
+        shape = (a // b if operator == "//" else b).shape()
         number = self.value(Mux(b != 0, result, 0), shape.width)
         return self.part(number, 0, shape.width, shape.signed)
 
@@ -186,9 +185,8 @@ class Expressions:
         exact = {int(own[0], 2) for own, _ in branches if len(own) == 1 and own[0].isdecimal()}
         if len(exact) == len(branches) > _MOST_SELECTS and test.width <= WORD:
             values = sorted(zip((int(own[0], 2) for own, _ in branches), tests, strict=True))
-            code.emit(
-                code.search(test.words[0], values, code.function(otherwise) if otherwise else "")
-            )
+            default = code.function(otherwise) if otherwise else ""  # as each half needs it
+            code.emit(code.search(test.words[0], values, default))
         else:
             code.emit(code.first_of(tests, otherwise or ""))
 

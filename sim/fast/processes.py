@@ -8,10 +8,9 @@ from amaranth.hdl import ClockDomain, Shape, Signal
 from .amaranth_private import (
     Assign,
     Design,
+    MemoryPort,
     MemoryPorts,
-    ReadPort,
     Switch,
-    WritePort,
     driven_bits,
     memory_ports,
 )
@@ -24,15 +23,14 @@ class Process(NamedTuple):
     outputs: list[tuple[Signal, int]]  # each signal that it drives, with a mask of the bits
     statements: Sequence[Any] = ()
     memory: MemoryPorts | None = None
-    reads: Sequence[ReadPort] = ()
-    writes: Sequence[WritePort] = ()
+    reads: Sequence[MemoryPort] = ()
+    writes: Sequence[MemoryPort] = ()
 
 
 def processes_of(design: Design) -> Iterator[Process]:
     for fragment in design.fragments:
         if (ports := memory_ports(fragment)) and Shape.cast(ports.memory.shape).width:
-            names = [port.domain for port in ports.reads] + [port.domain for port in ports.writes]
-            for name in dict.fromkeys(names):
+            for name in dict.fromkeys(port.domain for port in ports.reads + ports.writes):
                 reads = [port for port in ports.reads if port.domain == name]
                 writes = [port for port in ports.writes if port.domain == name]
                 outputs = driven_bits([port.data.eq(0) for port in reads])

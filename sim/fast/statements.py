@@ -9,14 +9,13 @@ from amaranth.hdl import Cat, Const, Mux, Print, Signal, Value
 from .amaranth_private import (
     Assign,
     Concat,
+    MemoryPort,
     MemoryPorts,
     Operator,
     Part,
     Property,
-    ReadPort,
     Slice,
     Switch,
-    WritePort,
     signals_in,
 )
 from .arithmetic import Arithmetic
@@ -147,11 +146,11 @@ class ProcessWriter:
         offset = self._code.local(f"{row} {const(_PAIR_BYTES * slot.row_words)} i64.mul")
         return f"{row} {const(slot.depth)} i64.lt_u", offset
 
-    def _enabled_bits(self, port: WritePort) -> Number:
+    def _enabled_bits(self, port: MemoryPort) -> Number:
         lane = (1 << len(port.data) // len(port.en)) - 1
         return self._present.bits(Cat(Mux(bit, lane, 0) for bit in port.en))
 
-    def _write_row(self, slot: MemorySlot, port: WritePort) -> None:
+    def _write_row(self, slot: MemorySlot, port: MemoryPort) -> None:
         code, (exists, offset) = self._code, self._row(slot, port.addr)
 
         def write() -> None:
@@ -164,11 +163,10 @@ class ProcessWriter:
                 stage = _stage(f"{const(change(slot.address, pair))} {offset} i64.add")
                 code.emit(f"{flips} {ZERO} i64.ne if {store} {stage} end")
 
-        code.emit(
-            f"{exists} {self._present.value(port.en).any()} i32.and if {code.block(write)} end"
-        )
+        is_enabled = self._present.value(port.en).any()
+        code.emit(f"{exists} {is_enabled} i32.and if {code.block(write)} end")
 
-    def _read_row(self, slot: MemorySlot, port: ReadPort, ports: MemoryPorts) -> None:
+    def _read_row(self, slot: MemorySlot, port: MemoryPort, ports: MemoryPorts) -> None:
         code, math, present = self._code, self._math, self._present
 
         def read() -> None:
