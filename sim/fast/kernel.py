@@ -10,9 +10,9 @@ from .layout import BYTES, CLOCK, GROUP, NEVER, ROOT, WORD
 from .numbers import ALL
 from .runtime import Block, Machine
 
-# Python acts on Ctrl-C only between calls, so the kernel pauses about this often.
+# Python acts on Ctrl-C only between calls, so the kernel pauses at least this often.
 _SECONDS_A_TURN = 0.02
-_MOST_DELTAS_A_TURN = 1 << 18
+_MOST_DELTAS_A_TURN = 1 << 14  # an idle design may suddenly become thousands of times slower
 
 
 class Kernel:

@@ -1,6 +1,7 @@
 """What a user of `FastSimulator` relies on. fast/test_difference.py compares it at random."""
 
 import gc
+import itertools
 import os
 import re
 import signal
@@ -330,6 +331,17 @@ sim.run_until(1000)
             assert b"KeyboardInterrupt" in process.communicate(timeout=20)[1]
         finally:
             process.kill()
+
+
+def test_an_idle_design_still_lets_python_look_for_ctrl_c():
+    """It may become busy at any moment, with a cycle that takes 100 us."""
+    sim, times = compiled(counter().m), []
+    sim.add_clock(1e-6)
+    advance = sim.advance
+    sim.advance = lambda: times.append(now(sim) / 1e9) or advance()
+    sim.run_until(1)
+    assert times[-1] > 990_000
+    assert max(b - a for a, b in itertools.pairwise(times)) < 10_000
 
 
 @pytest.fixture
