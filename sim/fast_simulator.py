@@ -90,9 +90,7 @@ def _reason(error: Exception) -> str:
     if isinstance(error, RecursionError):
         return "an expression is nested too deeply; give a part of it a signal"
     if "mmap" in str(error):
-        return (
-            "4 GB of address space could not be reserved; lift any cap with `ulimit -v unlimited`"
-        )
+        return "each simulator needs 4 GB of address space; lift any cap with `ulimit -v unlimited`"
     return str(error) if isinstance(error, Unsupported) else f"of {type(error).__name__}: {error}"
 
 

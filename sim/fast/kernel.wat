@@ -1,8 +1,8 @@
 ;; Runs delta cycles as Amaranth's simulator does, until Python is needed.
 ;;
 ;; A delta cycle runs each process that was woken, on the present values, and then commits all the
-;; next values at once. An instant is all the delta cycles at one time. layout.py explains the
-;; records, such as ROOT and WAIT.
+;; next values at once. docs/fast-simulator.md explains the notation and the terms, such as feed
+;; and probe. layout.py describes the records, such as ROOT and WAIT.
 
 ;; Python calls these. Each returns 1 when it is done, or 0 if it has paused for Python to act.
 ;; `settle` runs delta cycles until the design is at rest. `settle_and_feed` then also gives it the
@@ -16,7 +16,8 @@
 (func $simulate (param $feeds i32) (param $runs i32) (result i32)
   (local $at i32) (local $end i32) (local $reported i32) (local $changed i32) (local $slot i32)
   (local $pair i32) (local $level i32) (local $action i32) (local $word i32) (local $clock i32)
-  (local $next i64) (local $now i64) (local $deltas i64) (local $woken i64) (local $bits i64)
+  (local $then i64) (local $value i64) (local $now i64) (local $deltas i64)
+  (local $woken i64) (local $bits i64)  ;; for the design's code in step 4
   (loop $instant
     (if (local.get $runs) (then
       ;; Step 1: end the instant.
@@ -25,12 +26,12 @@
 
       ;; Step 2: move to the alarm, a feed's next change or a clock's next edge, whichever is first.
       (local.set $now (i64.load (i32.const ROOT.alarm)))
-      (local.set $next (i64.load (i32.const ROOT.next_feed)))
+      (local.set $then (i64.load (i32.const ROOT.next_feed)))
       (local.set $clock (i32.const ROOT.clocks))
       (loop $each_clock
-        (local.set $now (select (local.get $now) (local.get $next) (i64.lt_u (local.get $now) (local.get $next))))
+        (local.set $now (select (local.get $now) (local.get $then) (i64.lt_u (local.get $now) (local.get $then))))
         (if (local.tee $clock (i32.load offset=CLOCK.next (local.get $clock)))
-          (then (local.set $next (i64.load offset=CLOCK.next_edge (local.get $clock))) (br $each_clock))))
+          (then (local.set $then (i64.load offset=CLOCK.next_edge (local.get $clock))) (br $each_clock))))
       (if (i64.eq (local.get $now) (i64.const -1)) (then (return (i32.const 1))))  ;; NEVER
       (i64.store (i32.const ROOT.now) (local.get $now))
 
@@ -42,7 +43,8 @@
           (i64.store offset=CLOCK.next_edge (local.get $clock)
             (i64.add (local.get $now) (i64.load offset=CLOCK.half_period (local.get $clock))))
           (local.set $pair (i32.load offset=CLOCK.change (local.get $clock)))
-          (i64.store offset=PAIR.next (local.get $pair) (i64.xor (i64.load (local.get $pair)) (i64.const 1)))
+          (i64.store offset=PAIR.next (local.get $pair)
+            (i64.xor (i64.load offset=PAIR.present (local.get $pair)) (i64.const 1)))
           (local.set $end (i32.load (i32.const ROOT.changes_end)))
           (i64.store (local.get $end) (i64.load offset=CLOCK.change (local.get $clock)))
           (i32.store (i32.const ROOT.changes_end) (i32.add (local.get $end) (i32.const 8)))
@@ -52,7 +54,7 @@
     (loop $delta (block $at_rest
       ;; Step 4: run the processes. building.py puts the design's code for that here.
       EVALUATE
-      ;; A message shows the values from before the commit.
+      ;; Python runs a Print or a failed Assert now, since it must see the values before the commit.
       (if (i32.load (i32.const ROOT.has_messages)) (then (return (i32.const 0))))
 
       ;; Step 5: commit each change, and take its slot's actions.
@@ -66,17 +68,19 @@
       (local.set $changed (i32.const 0))
       (loop $commit
         (local.set $pair (i32.load (local.get $at)))
-        (local.set $slot (i32.load offset=4 (local.get $at)))
-        (local.set $next (i64.load offset=PAIR.next (local.get $pair)))
-        (if (i64.eq (local.get $next) (i64.load (local.get $pair)))
+        (local.set $slot (i32.load offset=4 (local.get $at)))  ;; the entry's high half
+        (local.set $value (i64.load offset=PAIR.next (local.get $pair)))
+        (if (i64.eq (local.get $value) (i64.load offset=PAIR.present (local.get $pair)))
           (then (local.set $action (i32.load offset=SLOT.on_undone (local.get $slot))))
           (else
-            (i64.store (local.get $pair) (local.get $next))
+            (i64.store offset=PAIR.present (local.get $pair) (local.get $value))
             (local.set $changed (i32.const 1))
-            (local.set $level (i32.and (i32.wrap_i64 (local.get $next)) (i32.const 1)))
+            (local.set $level (i32.and (i32.wrap_i64 (local.get $value)) (i32.const 1)))
+            ;; A level of 1 moves this load on by 8 bytes, to SLOT.on_high.
             (local.set $action (i32.load offset=SLOT.on_low
               (i32.add (local.get $slot) (i32.shl (local.get $level) (i32.const 3)))))
             ;; A change that Python watches moves to the front of the list, for it to read.
+            ;; The level plus 1 is the bit of SLOT.watch that asks for it.
             (if (i32.and (i32.add (local.get $level) (i32.const 1))
                   (i32.or (i32.load offset=SLOT.watch (local.get $slot))
                           (i32.load (i32.const ROOT.watch_all))))
@@ -106,7 +110,7 @@
     (br_if $instant (local.get $runs)))
   (i32.const 1))
 
-;; Counts the edge for each wait that is at one. Returns whether any wait has ended.
+;; Updates each wait whose clock has just had its edge. Returns whether any wait has ended.
 (func $count_edges (result i32) (local $wait i32) (local $any i32) (local $left i64)
   (i32.store (i32.const ROOT.has_edges) (i32.const 0))
   (local.set $wait (i32.load (i32.const ROOT.waits)))
@@ -140,19 +144,19 @@
   (loop $each
     (local.set $at (i32.load offset=FEED.at (local.get $feed)))
     (if (i32.and (i32.eqz (local.get $pair))
-                 (i64.le_u (i64.load (local.get $at)) (i64.load (i32.const ROOT.now))))
+                 (i64.le_u (i64.load offset=EVENT.time (local.get $at)) (i64.load (i32.const ROOT.now))))
       (then
         (local.set $pair (i32.load offset=FEED.change (local.get $feed)))
         (i64.store offset=PAIR.next (local.get $pair)
-          (i64.or (i64.load offset=8 (local.get $at))
+          (i64.or (i64.load offset=EVENT.value (local.get $at))
             (i64.and (i64.load offset=PAIR.next (local.get $pair))
                      (i64.load offset=FEED.kept (local.get $feed)))))
         ;; The design is at rest, so this is the only change.
         (i64.store (i32.load (i32.const ROOT.changes)) (i64.load offset=FEED.change (local.get $feed)))
         (i32.store (i32.const ROOT.changes_end) (i32.add (i32.load (i32.const ROOT.changes)) (i32.const 8)))
-        (local.set $at (i32.add (local.get $at) (i32.const 16)))
+        (local.set $at (i32.add (local.get $at) (i32.const EVENT.end)))
         (i32.store offset=FEED.at (local.get $feed) (local.get $at))))
-    (local.set $soonest (call $least (local.get $soonest) (i64.load (local.get $at))))
+    (local.set $soonest (call $least (local.get $soonest) (i64.load offset=EVENT.time (local.get $at))))
     (br_if $each (local.tee $feed (i32.load offset=FEED.next (local.get $feed)))))
   (i64.store (i32.const ROOT.next_feed) (local.get $soonest)))
 
@@ -169,9 +173,9 @@
       (br_if $next (i64.eq (local.get $value) (i64.load offset=PROBE.last (local.get $probe))))
       (i64.store offset=PROBE.last (local.get $probe) (local.get $value))
       (local.set $end (i32.load offset=PROBE.log_end (local.get $probe)))
-      (i64.store (local.get $end) (i64.load (i32.const ROOT.now)))
-      (i64.store offset=8 (local.get $end) (local.get $value))
-      (local.set $end (i32.add (local.get $end) (i32.const 16)))
+      (i64.store offset=EVENT.time (local.get $end) (i64.load (i32.const ROOT.now)))
+      (i64.store offset=EVENT.value (local.get $end) (local.get $value))
+      (local.set $end (i32.add (local.get $end) (i32.const EVENT.end)))
       (i32.store offset=PROBE.log_end (local.get $probe) (local.get $end))
       (br_if $next (i32.lt_u (local.get $end) (i32.load offset=PROBE.log_limit (local.get $probe))))
       (i32.store (i32.const ROOT.has_full_log) (i32.const 1))

@@ -1,6 +1,8 @@
-"""The records that Python and kernel.wat share. Each field is one 64-bit word.
+"""The records that Python and kernel.wat share. docs/fast-simulator.md defines their terms.
 
-In Python, `WAIT.clock` is that field's index. In WebAssembly text, it is its offset in bytes.
+Each field is one 64-bit word. Memory is little-endian, so `i32.load` reads a field's low half.
+In Python, `CLOCK.change` is that field's index. In WebAssembly text, it is its offset in bytes.
+Records of one kind form a linked list through their field `next`, which is 0 in the last.
 """
 
 import re
@@ -19,22 +21,22 @@ def _record(*lines: str) -> SimpleNamespace:
 # The kernel's own variables, at address 0.
 ROOT = _record(
     "now deltas instants",  # the time in femtoseconds, and two counts from the start
-    "alarm deadline",  # the time of a bench's next delay, and that at which `run` stops
+    "alarm deadline",  # the time at which a bench's next delay ends, and that at which `run` stops
     "pause_at",  # the count of deltas at which to let Python look for Ctrl-C
     "changes changes_end",  # the list of words whose next value has been written
     "reported_end",  # after a commit, the list has the changes to tell Python of, up to here
-    "watch_all",  # added to every slot's `watch`
-    "has_messages has_edges has_stale_probes has_full_log next_feed",
-    "clocks waits probes feeds",  # the first record of each kind, whose `next` is the second
+    "watch_all",  # ORed with every slot's `watch`, while a VCD is written
+    "has_messages has_edges has_stale_probes has_full_log next_feed",  # flags, and a time
+    "clocks waits probes feeds",  # the heads of the linked lists
 )
-# A slot holds a signal or a memory. This head is followed by a pair of words for each 64 bits of
-# each row, lowest first: their present value, and their next one. A signal has one row.
+# A slot holds a signal or a memory. This head is followed by a PAIR for each 64 bits of each row,
+# lowest first. A signal has one row.
 SLOT = _record(
-    "on_low on_high",  # the actions for a change, by the lowest bit after it
-    "on_undone",  # the actions for a write that a later one put back
-    "watch",  # bit 0 or 1 asks to tell Python of the changes that `on_low` or `on_high` is for
+    "on_low on_high",  # the actions to take after a change that leaves the lowest bit 0, or 1
+    "on_undone",  # the actions to take if a second write has cancelled the change
+    "watch",  # 1 reports the `on_low` changes to Python, 2 the `on_high` ones, and 3 both
 )
-PAIR = _record("present next")
+PAIR = _record("present next")  # here, `next` is the value after the commit
 # An action ORs a mask into a word, as to wake some processes.
 ACTION = _record("next address mask")
 # Each word of a group has a bit for each of 64 processes.
@@ -43,13 +45,14 @@ GROUP = _record(
     "due",  # its clock edge, or its asynchronous reset, has just come
 )
 CLOCK = _record("next change half_period next_edge")
-# A coroutine in `until` or `repeat`. It sleeps through edges until a formula is true, or none is
-# left. With none left, it is not in use. `skipped_in` counts like `ROOT.instants`.
+# A wait ends at the edge at which its function is true, or `edges_left` reaches 0. It is unused
+# while that is 0. `skipped_in` is the number of the last instant in which it slept through an edge.
 WAIT = _record("next is_at_edge function constants edges_left skipped_in has_ended")
-# It logs the time and a formula's value, at the end of each instant that changed that value.
+# A probe logs an EVENT at the end of each instant that changed its function's value.
 PROBE = _record("next is_stale function constants last log_end log_limit")
-# It sets a word, but for the bits in `kept`, as a bench would. `at` walks its times and values.
+# A feed sets some bits of a word, and leaves those in the mask `kept`. `at` is its next EVENT.
 FEED = _record("next change kept at")
+EVENT = _record("time value end")  # `end` is no field: it is where the following event starts
 
 
 def with_offsets(text: str) -> str:
@@ -60,5 +63,5 @@ def with_offsets(text: str) -> str:
 
 
 def change(slot: int, pair: int) -> int:
-    """An entry for the list of changes, from the addresses of a slot and of one of its pairs."""
+    """An entry for the list of changes: a pair's address in the low half, and its slot's above."""
     return slot << 32 | pair
