@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from pixelwire.gateware import Matrix, MatrixScanner, WsTx, connect_stages
 
-# The left half of a heart. The colours are dim, so that the lamp draws under 1 A.
+# The left half of a heart, with a word for each row. The colours are dim, to draw under 1 A.
 HALF = """
 ........ ........ ..###... .#oo##.. ##o####. ######## ######## ########
 .####### ..###### ...##### ....#### .....### ......## .......# ........
@@ -30,7 +30,7 @@ class Lamp(wiring.Component):
         connect_stages(m, scan, tx)
         m.d.comb += self.dout.eq(tx.dout)
 
-        # Between frames, move the stripes and read the button. Its bounces are shorter than that.
+        # Between frames, move the stripes and read the button, whose bounces last under a frame.
         shift, down, was_down, show_picture = Signal(5), Signal(), Signal(), Signal()
         m.submodules.button = FFSynchronizer(self.mode, down)
         with m.If(scan.frame_end):

@@ -20,7 +20,7 @@ def test_the_stripes_move_until_the_button_is_pressed():
             await panel.next_frame(ctx)
             panel.assert_picture(stripes(frame))
         ctx.set(lamp.mode, 1)  # it is read as the next frame ends
-        await panel.until_frames(ctx, 14)
+        await panel.until_frames(ctx, 14)  # counted from the start
         panel.assert_picture(PICTURE)
 
     sim.add_testbench(bench)
