@@ -118,7 +118,7 @@
     (block $next
       (br_if $next (i32.eqz (i32.load offset=WAIT.is_at_edge (local.get $wait))))
       (i32.store offset=WAIT.is_at_edge (local.get $wait) (i32.const 0))
-      (br_if $next (i64.eqz (i64.load offset=WAIT.edges_left (local.get $wait))))
+      (br_if $next (i32.eqz (i32.load offset=WAIT.is_in_use (local.get $wait))))
       (local.set $left (i64.sub (i64.load offset=WAIT.edges_left (local.get $wait)) (i64.const 1)))
       (i64.store offset=WAIT.edges_left (local.get $wait) (local.get $left))
       ;; A second edge in one instant ends the wait too, as Amaranth raises an error for it.

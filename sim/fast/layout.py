@@ -45,9 +45,9 @@ GROUP = _record(
     "due",  # its clock edge, or its asynchronous reset, has just come
 )
 CLOCK = _record("next change half_period next_edge")
-# A wait ends at the edge at which its function is true, or `edges_left` reaches 0. It is unused
-# while that is 0. `skipped_in` is the number of the last instant in which it slept through an edge.
-WAIT = _record("next is_at_edge function constants edges_left skipped_in has_ended")
+# A wait ends at the edge at which its function is true, or `edges_left` reaches 0. It stays in use
+# until its coroutine runs. `skipped_in` is the last instant in which it slept through an edge.
+WAIT = _record("next is_in_use is_at_edge function constants edges_left skipped_in has_ended")
 # A probe logs an EVENT at the end of each instant that changed its function's value.
 PROBE = _record("next is_stale function constants last log_end log_limit")
 # A feed sets some bits of a word, and leaves those in the mask `kept`. `at` is its next EVENT.

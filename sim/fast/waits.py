@@ -30,7 +30,7 @@ class Wait:
             self._formula, self._condition = next(filter(None, made)), condition
             self.words[WAIT.function] = self._formula.function
             self.words[WAIT.constants] = self._formula.constants.address
-        self.words[WAIT.edges_left] = min(edges or NEVER, NEVER)
+        self.words[WAIT.is_in_use], self.words[WAIT.edges_left] = 1, min(edges or NEVER, NEVER)
         self.words[WAIT.has_ended], self.words[WAIT.skipped_in] = 0, NEVER
 
     @property
@@ -51,7 +51,7 @@ class Waits:
         return wait
 
     def remove(self, wait: Wait) -> None:
-        wait.words[WAIT.edges_left] = 0
+        wait.words[WAIT.is_in_use] = 0
         del self.active[wait]
         self._spare[wait.domain].append(wait)
 

@@ -98,6 +98,19 @@ def test_two_edges_in_one_instant_break_a_wait(simulator):
 
 
 @on_both
+@pytest.mark.parametrize("kind", ["repeat", "until"])
+def test_an_edge_in_the_same_instant_as_a_wait_s_last_breaks_it(simulator, kind):
+    async def bench(ctx):
+        await ctx.tick()
+        tick = ctx.tick("glitchy")  # it now rises once in one cycle, and twice in the next
+        with pytest.raises(BrokenTrigger):
+            await (tick.repeat(2) if kind == "repeat" else tick.until(d.toggle & ~d.copy))
+        assert ctx.get(d.shared) == 3
+
+    run(simulator, d := corners(), bench)
+
+
+@on_both
 def test_a_module_in_which_nothing_changes_still_prints_at_each_edge(simulator, capsys):
     async def bench(ctx):
         ctx.set(d.talk, 1)
