@@ -27,7 +27,7 @@ from .wires import Wire
 class Job:
     """A design to build for a board, with `sync` at `rate`.
 
-    `options` go to synthesis. `to_shrink` is the advice for a design that does not fit.
+    `options` and `setup` go to synthesis. `to_shrink` is the advice for a design that does not fit.
     """
 
     design: Elaboratable
@@ -35,6 +35,7 @@ class Job:
     rate: Fraction
     wires: Sequence[Wire]
     options: Sequence[str] = ()
+    setup: Sequence[str] = ()
     to_shrink: str = "Make it smaller, or choose a larger board"
 
 
@@ -53,7 +54,8 @@ def prepare(job: Job, folder: Path) -> list[str]:
     added = _write_added_files(platform, folder)
     for name in ("top.il", fpga.constraints):
         (folder / name).write_text(files[name], encoding="utf-8")
-    fpga.synthesize(folder, [*added, "top.il"], "top", *fpga.synth_options(), *job.options)
+    options = [*fpga.synth_options(), *job.options]
+    fpga.synthesize(folder, [*added, "top.il"], "top", *options, setup=job.setup)
     # --freq is for each clock whose rate nextpnr cannot work out, as on a Gowin it never can.
     return [*fpga.board_arguments(folder), "--freq", f"{float(job.rate / 10**6)}"]
 

@@ -32,6 +32,7 @@ def controller_job(config: Config) -> Job:
         rate=board.nearest_rate(Fraction(CLOCK)),
         wires=[*wires, *_spi(config, top)],
         options=board.fpga.compact_options(fanout=config.design.fanout),
+        setup=board.fpga.compact_setup,
         to_shrink=_TO_SHRINK,
     )
 

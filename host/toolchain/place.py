@@ -84,4 +84,6 @@ def _explain_overflow(fpga: Fpga, log: Path) -> None:
     # Neighbouring cells share clocks, enables and carries, so the last few cannot be used.
     needed, available = used.get("logic cells", (0, 1))
     if needed > _CROWDED * available or "probably at utilisation limit" in text:
-        raise DoesNotFit(f"{needed} of the board's {available} logic cells, too many to place")
+        raise DoesNotFit(
+            f"{needed} of the board's {available} logic cells, too many to place with this seed"
+        )

@@ -51,6 +51,7 @@ class Fpga(ABC):
     ddr_is_late: ClassVar[bool] = True
     # What its logic cells have room for: by default, and at most with fan-out.
     default_chains, fanout_chains = 16, MOST_CHAINS_A_BOARD
+    compact_setup: Sequence[str] = ()  # Yosys's commands that go with `compact_options`
 
     @property
     def has_tools(self) -> bool:
@@ -72,10 +73,20 @@ class Fpga(ABC):
     def run(self, tool: str, *args: str, cwd: Path) -> str:
         return run_yowasp(self.tools, tool, *args, cwd=cwd)
 
-    def synthesize(self, folder: Path, sources: Sequence[str], top: str, *options: str) -> None:
-        """Writes top.json from Verilog and RTLIL files. `options` go to synth_*."""
+    def synthesize(
+        self,
+        folder: Path,
+        sources: Sequence[str],
+        top: str,
+        *options: str,
+        setup: Sequence[str] = (),
+    ) -> None:
+        """Writes top.json from Verilog and RTLIL files.
+
+        Yosys runs the commands in `setup` first, and `options` go to synth_*.
+        """
         synth = " ".join([self.synth, *options, "-top", top])
-        script = [f"{READERS[Path(source).suffix]} {source}" for source in sources]
+        script = [*setup, *(f"{READERS[Path(source).suffix]} {source}" for source in sources)]
         script += [f"{synth} -run :map_ram", self.map_rams(folder)]
         script.append(f"{synth} -run {self.after_rams}: -json top.json")
         run_yosys("-q", "-l", "yosys.log", "-p", "; ".join(script), cwd=folder)

@@ -114,6 +114,8 @@ class Gowin(Fpga):
         is_small = named[3] == "1"
         if is_small:
             self.default_chains, self.fanout_chains = 1, 0
+            # The controller nearly fills this die. Allowed paths of 30 ns, ABC uses fewer LUTs.
+            self.compact_setup = ["scratchpad -set abc9.D 30000"]
         self.target = Target(
             block=BLOCK_18K,
             block_rams=blocks,
