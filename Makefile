@@ -10,10 +10,10 @@ test: .venv/test
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 test-slow: .venv/dev
-	$(BIN)/pytest -n auto -m slow $(ARGS)
+	$(BIN)/pytest -n auto --dist worksteal -m slow $(ARGS)
 
 test-both: .venv/test
-	$(BIN)/pytest -n auto -p support.both_simulators $(or $(ARGS),tests/gateware)
+	$(BIN)/pytest -n auto --dist worksteal -p support.both_simulators $(or $(ARGS),tests/gateware)
 
 # mypy cannot follow an editable install, so it gets the install names through a link.
 lint: .venv/dev
