@@ -14,7 +14,7 @@ class Prepared(NamedTuple):
 
 
 def prepared(job, folder, monkeypatch):
-    monkeypatch.setattr(Fpga, "synthesize", lambda *args: None)
+    monkeypatch.setattr(Fpga, "synthesize", lambda *args, **options: None)
     bitstream.prepare(job, folder)
     text = (folder / job.board.fpga.constraints).read_text()
     pins = re.findall(
