@@ -151,7 +151,7 @@ class Transposer(wiring.Component):
         shape = RowMemory(timing, chains, pixel_format)
         self.lanes, self.groups, self.slice_bits = shape.lanes, shape.groups, shape.slice_bits
         self.slicer = Slicer(pixel_format=pixel_format, slice_bits=self.slice_bits)
-        self.memory = block_ram(data.ArrayLayout(self.slice_bits, self.lanes), shape.depth)
+        self.memory = block_ram(self.slice_bits * self.lanes, shape.depth)
         ports = {"i": In(pixel_format.stream), "o": Out(plane_port(chains))}
         super().__init__(ports | {"chain": Out(range(chains))})
 
@@ -169,7 +169,7 @@ class Transposer(wiring.Component):
 
     def _write_rows(self, m: Module, rows_in: Signal, rows_out: Signal, ends_frame: Signal) -> None:
         slicer = self.slicer
-        write = self.memory.write_port(granularity=1)
+        write = self.memory.write_port(granularity=self.slice_bits)
         chain = self.chain
         padding = Signal()  # the frame ended in mid-row, and black fills the rest
         lane_bits = exact_log2(self.lanes)
@@ -226,5 +226,6 @@ class Transposer(wiring.Component):
         ]
         with m.If(arriving):
             # Take this plane's bit from each lane's slice, top bit first, and shift those in.
-            column = [read.data[n].bit_select(~bit[:in_slice], 1) for n in range(self.lanes)]
+            slices = (read.data.word_select(n, self.slice_bits) for n in range(self.lanes))
+            column = [each.bit_select(~bit[:in_slice], 1) for each in slices]
             m.d.sync += plane.eq(Cat(plane[self.lanes :], column))

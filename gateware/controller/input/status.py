@@ -57,10 +57,10 @@ class Status(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        words = [[0, byte] for byte in bytes(COUNTER_BYTES) + self._description]
-        m.submodules.memory = memory = block_ram(data.ArrayLayout(8, 2), len(words), words)
-        write, read = memory.write_port(granularity=1), read_port(m, memory)
-        running, frozen = read.data
+        words = [byte << 8 for byte in bytes(COUNTER_BYTES) + self._description]
+        m.submodules.memory = memory = block_ram(16, len(words), words)
+        write, read = memory.write_port(granularity=8), read_port(m, memory)
+        running, frozen = read.data[:8], read.data[8:]
         fetch = Signal(range(_SWEEP_CYCLES))
         sweep = Signal.like(fetch, init=_SWEEP_CYCLES - 1)  # the word that is on `read.data`
         sent = Signal(range(len(words) + 1))
@@ -68,14 +68,14 @@ class Status(wiring.Component):
         summed = Signal(9)
         counting, lowest = sweep < COUNTER_BYTES, sweep[:2] == 0
 
-        uncounted = Signal(data.ArrayLayout(2, len(COUNTERS)))
+        uncounted = Signal(2 * len(COUNTERS))
         for n, name in enumerate(COUNTERS):
-            swept = sweep == 4 * n
-            m.d.sync += uncounted[n].eq(Mux(swept, 0, uncounted[n]) + self.events[name])
+            count, swept = uncounted.word_select(n, 2), sweep == 4 * n
+            m.d.sync += count.eq(Mux(swept, 0, count) + self.events[name])
         m.d.comb += [
             # Of each 16 cycles, 12 read the counts' bytes, and the others the answer's next byte.
             read.addr.eq(Mux(fetch < COUNTER_BYTES, fetch, sent)),
-            summed.eq(running + Mux(lowest, uncounted[sweep[2:]], carry)),
+            summed.eq(running + Mux(lowest, uncounted.word_select(sweep[2:], 2), carry)),
             write.addr.eq(sweep),
             write.data.eq(summed[:8].replicate(2)),
             write.en.eq(Cat(counting, counting & ~self.answering)),

@@ -88,6 +88,9 @@ class Fpga(ABC):
         synth = " ".join([self.synth, *options, "-top", top])
         script = [*setup, *(f"{READERS[Path(source).suffix]} {source}" for source in sources)]
         script += [f"{synth} -run :map_ram", self.map_rams(folder)]
+        # Amaranth names an array's elements x[0], x[1] and so on. When Yosys maps logic to LUTs, it
+        # can take a wire named x[1] for bit 1 of x, and join the two.
+        script.append("rename -hide w:*]")
         script.append(f"{synth} -run {self.after_rams}: -json top.json")
         run_yosys("-q", "-l", "yosys.log", "-p", "; ".join(script), cwd=folder)
 
