@@ -175,6 +175,8 @@ class Transposer(wiring.Component):
         lane_bits = exact_log2(self.lanes)
         group = Signal(range(self.groups))
         room = named(m, rows_in ^ rows_out != 2)  # they are two apart when both halves are full
+        # Without a name, Yosys copies the first lane to the others, and Verilator sees a loop.
+        written = named(m, Mux(padding, 0, slicer.o.p.data))
         m.d.comb += [
             self.i.ready.eq(slicer.i.ready & room & ~padding),
             slicer.i.valid.eq(self.i.valid & room | padding),
@@ -182,7 +184,7 @@ class Transposer(wiring.Component):
             slicer.o.take.eq(1),
             group.eq(chain[lane_bits:]),
             write.addr.eq(Cat(group, slicer.index, rows_in[0])),
-            write.data.eq(Mux(padding, 0, slicer.o.p.data).replicate(self.lanes)),
+            write.data.eq(written.replicate(self.lanes)),
             write.en.eq(slicer.o.valid << chain[:lane_bits]),
         ]
         pixel_ends = named(m, slicer.o.valid & slicer.final)
