@@ -21,7 +21,7 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	mkdir -p .venv/mypy && ln -sfn ../.. .venv/mypy/pixelwire
 	cd .venv/mypy && ../bin/mypy --config-file ../../pyproject.toml \
-		-p pixelwire.gateware -p pixelwire.sim -p pixelwire.host -p pixelwire.bench
+		-p pixelwire.gateware -p pixelwire.utilities -p pixelwire.sim -p pixelwire.host -p pixelwire.bench
 
 bench: .venv/dev
 	$(BIN)/python -m bench $(ARGS)

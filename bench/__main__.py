@@ -1,6 +1,6 @@
 import sys
 
-from pixelwire.sim.wording import table
+from pixelwire.utilities.wording import table
 
 from . import (
     bridge,

@@ -7,8 +7,8 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Signal
 
 from pixelwire.gateware import Matrix, MatrixScanner, WsTx, WsWishbone, connect_stages
-from pixelwire.host.toolchain.verilog.cores import export_tx
-from pixelwire.host.toolchain.verilog.module import Port, export
+from pixelwire.host.verilog.cores import export_tx
+from pixelwire.host.verilog.module import Port, export
 
 from .size import measure
 

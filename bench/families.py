@@ -6,8 +6,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from pixelwire.host.toolchain.verilog.cores import export_tx
-from pixelwire.sim.tools import run_yosys
+from pixelwire.host.verilog.cores import export_tx
+from pixelwire.utilities.tools import run_yosys
 
 from .size import SIZES, measure
 

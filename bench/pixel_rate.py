@@ -12,8 +12,8 @@ from amaranth.sim import Simulator
 from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.top import Top
-from pixelwire.host.board_protocol import awa
 from pixelwire.host.config.settings import from_settings
+from pixelwire.host.links.protocol import awa
 
 _SPI = {"spi": {"clock": "pmod1b.1", "data": "pmod1b.2", "select": "pmod1b.3"}}
 _RGB = {"chain": [{"leds": 16}] * 4}

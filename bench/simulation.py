@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from pixelwire.host.board_protocol import awa
+from pixelwire.host.links.protocol import awa
 
 from .process import PIXELWIRE, timed
 from .releases import release_1_2, this_release

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pixelwire.host.boards import BOARDS
-from pixelwire.host.toolchain.families.fpga import Fpga
-from pixelwire.host.toolchain.families.gowin import Gowin
+from pixelwire.host.fpgas.fpga import Fpga
+from pixelwire.host.fpgas.gowin import Gowin
 from pixelwire.host.toolchain.place import route
-from pixelwire.host.toolchain.verilog.cores import export_tx
+from pixelwire.host.verilog.cores import export_tx
 
 SEEDS = (1, 2, 3)
 # Chains, FIFO depth and a clock that feeds them; then any target: cells, block RAMs and MHz.

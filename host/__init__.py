@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 __all__ = ["Built", "Controller", "LinkError", "ToolError", "build_bitstream"]
 
 if TYPE_CHECKING:
-    from pixelwire.sim.tools import ToolError
+    from pixelwire.utilities.tools import ToolError
 
     from .controller import Controller
     from .links import LinkError
@@ -16,7 +16,7 @@ else:
         "Built": ".own_design",
         "Controller": ".controller",
         "LinkError": ".links",
-        "ToolError": "pixelwire.sim.tools",
+        "ToolError": "pixelwire.utilities.tools",
         "build_bitstream": ".own_design",
     }
 

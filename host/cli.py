@@ -12,7 +12,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from pixelwire.gateware.units import InputError
-from pixelwire.sim.tools import ToolError
+from pixelwire.utilities.tools import ToolError
 
 from .links import LinkError
 

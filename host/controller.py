@@ -13,8 +13,9 @@ from pixelwire.gateware.controller.design import MOST_TOTAL_LEDS
 from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.units import InputError, Quantity, whole
 
-from .board_protocol import awa
-from .links import SerialLink, open_link
+from .links import open_link
+from .links.protocol import awa
+from .links.serial_port import SerialLink
 
 
 def parse_colour(text: str) -> tuple[int, ...]:

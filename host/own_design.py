@@ -10,7 +10,7 @@ from amaranth.lib import wiring
 
 from pixelwire.gateware.pll.clock import same_rate
 from pixelwire.gateware.units import InputError, Quantity, flag, hertz, show_hertz, whole
-from pixelwire.sim.tools import ToolError
+from pixelwire.utilities.tools import ToolError
 
 from .boards import Board
 from .config.board_file import find_board

@@ -11,10 +11,10 @@ from PIL import Image
 from pixelwire.gateware.matrix import Matrix
 from pixelwire.gateware.pixels import RGBW, PixelFormat
 from pixelwire.gateware.units import InputError, number
+from pixelwire.utilities.writing import replacing
 
-from .picture import on_screen
+from .drawing.canvas import on_screen
 from .strip import Strip
-from .writing import replacing
 
 # In pixels of the image.
 _LARGEST_LED, _GIF_SIZE, _PNG_SIZE, _GAP = 16, 512, 1600, 4

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 from pixelwire.gateware.profiles import ChipSpec, find_chip
 from pixelwire.gateware.units import InputError, Quantity, show_time
+from pixelwire.utilities.wording import counted
 
-from .checker import judge
+from .checking.checker import judge
+from .checking.pulses import Pulses
 from .diagnosis import bits, frames, line, places
 from .diagnosis.evidence import faulty, is_like_a_clock
-from .levels import judge_levels, supply
-from .pulses import Pulses
 from .report import Report
+from .scope.levels import judge_levels, supply
 from .waveform import NS, Waveform
-from .wording import counted
 
 
 def check(

@@ -9,6 +9,7 @@ from amaranth.hdl import Instance
 from amaranth.sim import Simulator
 
 from pixelwire.gateware.units import choice
+from pixelwire.utilities.tools import ToolError
 
 from .fast.amaranth_private import (
     Design,
@@ -21,7 +22,6 @@ from .fast.amaranth_private import (
 from .fast.building import build_engine
 from .fast.engine import FastEngine
 from .fast.expressions import Unsupported
-from .tools import ToolError
 
 ENGINES = ("auto", "compiled", "python")
 

@@ -10,11 +10,11 @@ from amaranth.sim import Simulator
 
 from pixelwire.gateware.matrix import Matrix
 from pixelwire.gateware.units import InputError, Quantity
+from pixelwire.utilities.wording import counted
 
 from .animation import save_frames
 from .diagnosis.wiring import lag_cause, wiring_cause
 from .strip import Strip
-from .wording import counted
 
 Picture = list[list[int]]  # rows of colours, from the top left
 _POINTS_TOLD = 5

@@ -6,8 +6,7 @@ from typing import Literal
 
 from pixelwire.gateware.chips import LABELS, Chip, Limit
 from pixelwire.gateware.units import show_hertz, show_time
-
-from .wording import beside, counted, table
+from pixelwire.utilities.wording import beside, counted, table
 
 Verdict = Literal["pass", "fail", "unknown"]
 _LISTED = 5  # frames or violations

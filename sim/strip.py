@@ -16,15 +16,15 @@ from pixelwire.gateware.profiles import SILICON, ChipSpec, find_chip
 from pixelwire.gateware.units import InputError, Quantity, show_time, whole
 
 from .causes import check
-from .chain_model import ChainModel, packed
+from .checking.pulses import ps, slack_of, threshold
 from .diagnosis.colours import colour_cause
 from .fast.amaranth_private import exact_delay
 from .fast.pin_log import PinLog
 from .fast.pins import now, one_pin, run_to
-from .latch_log import LatchLog
-from .pulses import ps, slack_of, threshold
 from .report import Report
-from .waiting import time_limit, times_to_look
+from .strips.chain_model import ChainModel, packed
+from .strips.latch_log import LatchLog
+from .strips.waiting import time_limit, times_to_look
 from .waveform import Waveform
 
 
@@ -79,7 +79,7 @@ class Strip:
     @classmethod
     def attach_cocotb(cls, signal: Any, bit: int | None = None, **options: Any) -> Self:
         """A strip on a signal, or on one `bit` of a vector, from inside a cocotb test."""
-        from .cocotb_recorder import record  # cocotb is optional
+        from .strips.cocotb_recorder import record
 
         return cls(record(signal, bit), **options)
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pixelwire.gateware.units import InputError, Quantity, choice, hertz, number
 
-from .analog import Analog
+from .scope.analog import Analog
 
 Times = NDArray[np.int64]
 

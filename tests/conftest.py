@@ -9,7 +9,7 @@ import pytest
 from amaranth.hdl import UnusedElaboratable
 
 from pixelwire.host.cli import main
-from pixelwire.sim.tools import run_yosys
+from pixelwire.utilities.tools import run_yosys
 
 ROOT = Path(__file__).parent.parent
 pytest.register_assert_rewrite("support")

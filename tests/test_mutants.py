@@ -13,9 +13,13 @@ import pytest
 def test_all_code_that_opens_a_socket_or_a_device_is_left_out(root):
     left_out = runpy.run_path(root / "bench/mutants/left_out.py")
     opens = re.compile(r"(?m)^ *(import|from) (socket|serial|pyftdi|spidev|tty|fcntl)\b|open_link")
-    paths = (path for top in ("gateware", "sim", "host") for path in (root / top).rglob("*.py"))
+    paths = (
+        path
+        for top in ("gateware", "utilities", "sim", "host")
+        for path in (root / top).rglob("*.py")
+    )
     found = {path.relative_to(root).as_posix() for path in paths if opens.search(path.read_text())}
-    assert "host/links.py" in found
+    assert "host/links/serial_port.py" in found
     assert found <= set(left_out["FILES"])
     assert [name for name in left_out["FILES"] if not (root / name).exists()] == []
 

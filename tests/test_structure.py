@@ -2,15 +2,20 @@
 
 import ast
 import sys
-from collections import Counter
-from graphlib import TopologicalSorter
+import tomllib
+from collections import Counter, defaultdict
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
+from itertools import count
 from pathlib import Path
 
 import pytest
 
+import pixelwire.host
+import pixelwire.sim
+
 ROOT = Path(__file__).parent.parent
-LAYERS = ("gateware", "sim", "host")
+LAYERS = ("gateware", "utilities", "sim", "host")
 FILES = {
     ".".join(("pixelwire", *path.relative_to(ROOT).with_suffix("").parts)): path
     for layer in LAYERS
@@ -50,10 +55,44 @@ def test_the_gateware_can_be_copied_into_another_project(trees):
     assert packages == {"amaranth", "amaranth_soc"}  # the second only on request
 
 
-def test_no_imports_go_in_a_circle(trees):
+def circle_among_neighbours(graph):
+    """Returns a circle among the files and folders of any one folder, or None."""
+    neighbours = defaultdict(set)
+    for name, targets in graph.items():
+        for target in targets - {name}:
+            here, there = name.split("."), target.split(".")
+            depth = next(n for n in count() if here[:n] != there[:n])
+            neighbours[".".join(here[:depth])].add(".".join(there[:depth]))
+    try:
+        TopologicalSorter(neighbours).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_no_files_or_folders_import_each_other_in_a_circle(trees):
     graph = {name: set(imports(name, tree)) & FILES.keys() for name, tree in trees.items()}
-    assert "pixelwire.sim.wording" in graph["pixelwire.sim.report"]
-    assert len(list(TopologicalSorter(graph).static_order())) == len(FILES)
+    assert circle_among_neighbours(graph) is None
+    # No file is in a circle after this, but two folders are.
+    graph["pixelwire.host.config.tables"].add("pixelwire.host.toolchain.slowest_path")
+    assert {*circle_among_neighbours(graph)} == {
+        "pixelwire.host.config",
+        "pixelwire.host.toolchain",
+    }
+
+
+@pytest.mark.parametrize(
+    ("package", "programs"), [(pixelwire.sim, set()), (pixelwire.host, {"cli", "start"})]
+)
+def test_only_what_users_import_or_run_is_at_the_top(package, programs):
+    homes = {getattr(package, name).__module__.rpartition(".")[2] for name in package.__all__}
+    loose = {path.stem for path in Path(package.__file__).parent.glob("*.py")}
+    assert loose - homes == {"__init__", *programs}
+
+
+def test_every_folder_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    assert set(listed) == {name.rpartition(".")[0] for name in FILES}
 
 
 def test_no_two_classes_share_a_name(trees):
@@ -83,7 +122,7 @@ def test_no_class_reads_another_s_underscored_names(trees):
     found = {name: set(underscored_reads(tree)) for name, tree in trees.items()}
     assert "_raw" in found.pop("pixelwire.sim.fast.amaranth_private")
     assert {module: names for module, names in found.items() if names} == {
-        "pixelwire.sim.cocotb_recorder": {"_name"},  # cocotb documents it
+        "pixelwire.sim.strips.cocotb_recorder": {"_name"},  # cocotb documents it
         "pixelwire.sim.fast.code": {"_replace"},  # and Python this
         "pixelwire.sim.fast.runtime": {"_context", "_ffi", "_func"},  # wasmtime's C interface
     }

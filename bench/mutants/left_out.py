@@ -4,7 +4,8 @@ import ast
 
 # These choose an address, a port, a device or a file to open or delete, or a flasher to run.
 FILES = (
-    "host/boards.py",
+    "host/boards/board.py",
+    "host/boards/built_in.py",
     "host/commands/bridge.py",
     "host/commands/build.py",
     "host/commands/common.py",
@@ -14,17 +15,20 @@ FILES = (
     "host/commands/virtual.py",
     "host/config/board_file.py",
     "host/controller.py",
-    "host/links.py",
+    "host/links/__init__.py",
+    "host/links/link.py",
+    "host/links/serial_port.py",
+    "host/links/spi.py",
     "host/own_design.py",
-    "host/port_locks.py",
-    "host/ports.py",
+    "host/links/port_locks.py",
+    "host/links/ports.py",
     "host/bridge/relay.py",
     "host/bridge/listener.py",
     "host/bridge/output.py",
-    "host/virtual_board.py",
+    "host/virtual/board.py",
     "host/toolchain/bitstream.py",
     "host/toolchain/flash.py",
-    "sim/writing.py",
+    "utilities/writing.py",
 )
 # The same goes for these functions and constants: UDP ports, multicast groups and /dev/null.
 NAMES = {

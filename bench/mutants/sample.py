@@ -15,7 +15,7 @@ from cosmic_ray.plugins import get_operator
 from .left_out import lines_left_out
 from .mutant import Mutant
 
-_PACKAGES = ("gateware", "sim", "host")
+_PACKAGES = ("gateware", "utilities", "sim", "host")
 # Only slips that a person might make. Cosmic Ray also turns `a & b` into `a ** b` and the like,
 # which any test catches, and which would flatter the rate.
 _ARITHMETIC = "Add_Sub Sub_Add Mul_Add Div_Mul FloorDiv_Mul Mod_FloorDiv"

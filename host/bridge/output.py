@@ -4,8 +4,9 @@ import contextlib
 import threading
 from collections.abc import Callable
 
-from ..board_protocol import awa
-from ..links import Link, LinkError, SerialLink
+from ..links import Link, LinkError
+from ..links.protocol import awa
+from ..links.serial_port import SerialLink
 from .channel_map import ReceivedFrame, Widths, widths_in
 
 _RETRY = 0.25

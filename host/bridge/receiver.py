@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container
 
 from pixelwire.gateware.pixels import RGB, RGBW, PixelFormat
-from pixelwire.sim.wording import counted
+from pixelwire.utilities.wording import counted
 
 from .channel_map import ChannelMap, ReceivedFrame
 

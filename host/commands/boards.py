@@ -5,7 +5,7 @@ import textwrap
 from dataclasses import replace
 from typing import Any
 
-from pixelwire.sim.wording import table
+from pixelwire.utilities.wording import table
 
 from ..boards import BOARDS, Board
 from ..config.pins import Wishes

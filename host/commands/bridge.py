@@ -10,7 +10,7 @@ from pathlib import Path
 from pixelwire.gateware.controller.design import MOST_TOTAL_LEDS
 from pixelwire.gateware.pixels import RGB, RGBW
 from pixelwire.gateware.units import InputError, choice, whole
-from pixelwire.sim.wording import table
+from pixelwire.utilities.wording import table
 
 from ..bridge.channel_map import ChannelMap, Widths, leds_in, widths_in
 from ..bridge.ddp import Ddp

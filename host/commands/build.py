@@ -7,11 +7,11 @@ from typing import Any
 from pixelwire.gateware.controller.patterns import pattern_leds
 from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.units import whole
-from pixelwire.sim.wording import counted, table
-from pixelwire.sim.writing import make_folder
+from pixelwire.utilities.wording import counted, table
+from pixelwire.utilities.writing import make_folder
 
+from ..advice.programs import link_flags, link_rates, programs
 from ..config.settings import Config
-from ..programs import link_flags, link_rates, programs
 from ..toolchain.bitstream import MissedTiming, build
 from ..toolchain.controller_job import controller_job
 from ..toolchain.flash import check_flashable, flash

@@ -9,16 +9,16 @@ from pixelwire.gateware.pixels import colour_order
 from pixelwire.gateware.units import InputError, show_hertz
 from pixelwire.sim.captures import read_named
 from pixelwire.sim.causes import check
-from pixelwire.sim.levels import supply
-from pixelwire.sim.picture import draw_check
-from pixelwire.sim.pulses import Pulses
+from pixelwire.sim.checking.pulses import Pulses
+from pixelwire.sim.drawing.check import draw_check
 from pixelwire.sim.report import Levels, Report
-from pixelwire.sim.survey import survey
+from pixelwire.sim.scope.levels import supply
 from pixelwire.sim.waveform import SECOND
-from pixelwire.sim.wording import table
-from pixelwire.sim.writing import replacing
+from pixelwire.utilities.wording import table
+from pixelwire.utilities.writing import replacing
 
 from ..config.chip_file import chip_from_arguments
+from ..judging.survey import survey
 from .common import Progress, Result, add_chip, timings_json
 
 _LISTED_IN_JSON = 100

@@ -5,7 +5,7 @@ from typing import Any
 
 from pixelwire.gateware import CHIPS, Chip
 from pixelwire.gateware.chips import LABELS
-from pixelwire.sim.wording import table
+from pixelwire.utilities.wording import table
 
 from .common import Result, limit_json
 

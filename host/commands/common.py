@@ -17,7 +17,7 @@ from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.units import InputError, hertz
 from pixelwire.sim.fast_simulator import ENGINES
 from pixelwire.sim.report import Measured
-from pixelwire.sim.wording import table
+from pixelwire.utilities.wording import table
 
 from ..boards import BOARDS, Board
 from ..config.chip_file import chip_from_arguments, parts_from_arguments

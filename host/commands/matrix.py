@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pixelwire.gateware.matrix import CORNERS, WIRINGS, Matrix
 from pixelwire.gateware.pixels import MOST_CHAINS
 from pixelwire.gateware.units import InputError, whole
-from pixelwire.sim.picture import led_numbers
+from pixelwire.sim.drawing.strips import led_numbers
 
 from ..config.matrix_table import KEYS, panel_size, sized
 from ..config.settings import Config

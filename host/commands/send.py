@@ -8,11 +8,11 @@ from functools import partial
 from typing import Any
 
 from pixelwire.gateware.units import InputError, whole
-from pixelwire.sim.wording import counted
+from pixelwire.utilities.wording import counted
 
 from ..controller import MOST_TOTAL_LEDS, Controller, dimmed
-from ..pictures import RESIZES
-from ..scenes import PATTERNS, is_picture, open_scene
+from ..sending.pictures import RESIZES
+from ..sending.scenes import PATTERNS, is_picture, open_scene
 from .common import Result, add_brightness, add_link, add_seconds, say
 from .matrix import add_matrix, matrix_from
 

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from pixelwire.gateware.units import InputError
-from pixelwire.sim.writing import replacing
+from pixelwire.utilities.writing import replacing
 
 from ..config.board_file import describes_a_board, find_board, is_board_file
+from ..config.toml_file import read_toml
 from ..controller import Controller
-from ..files import read_toml
 from ..guide.lights import Lights
 from ..guide.plan import configuration, head
 from ..guide.questions import NoAnswer, ask, ask_yes_or_no, tell

@@ -12,15 +12,15 @@ from pixelwire.gateware.units import InputError, whole
 from pixelwire.sim.board.bench import Bench, Latch
 from pixelwire.sim.board.dump import write_vcd
 from pixelwire.sim.board.harness import ACTIVITY, ERROR, LATCH
-from pixelwire.sim.checker import judge
-from pixelwire.sim.picture import draw_matrices, draw_strips
-from pixelwire.sim.pulses import Pulses
+from pixelwire.sim.checking.checker import judge
+from pixelwire.sim.checking.pulses import Pulses
+from pixelwire.sim.drawing.strips import draw_matrices, draw_strips
 from pixelwire.sim.report import Measured, Report, timings_table
 from pixelwire.sim.waveform import Waveform
-from pixelwire.sim.wording import counted
-from pixelwire.sim.writing import make_folder, replacing
+from pixelwire.utilities.reading import read_bytes
+from pixelwire.utilities.wording import counted
+from pixelwire.utilities.writing import make_folder, replacing
 
-from ..files import read_bytes
 from .common import (
     Progress,
     Result,

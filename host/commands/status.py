@@ -2,7 +2,7 @@
 
 import argparse
 
-from pixelwire.sim.wording import table
+from pixelwire.utilities.wording import table
 
 from ..controller import Controller
 from .common import Result, add_link, chains_table

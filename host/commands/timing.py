@@ -8,7 +8,7 @@ from pixelwire.gateware.serializer.fanned import shift_period, skew_budget
 from pixelwire.gateware.serializer.shift_planner import solve_fanout
 from pixelwire.gateware.timing import Ruler, Timing, cycles_by_kind, safe_pause, solve
 from pixelwire.gateware.units import show_hertz, show_time, whole
-from pixelwire.sim.wording import table
+from pixelwire.utilities.wording import table
 
 from .common import Result, add_solver, cautions_said, limit_json, solver_settings
 

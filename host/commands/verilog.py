@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from pixelwire.gateware.units import InputError
-from pixelwire.sim.writing import open_descriptor
+from pixelwire.utilities.writing import open_descriptor
 
-from ..toolchain.verilog.cores import export_matrix, export_rx, export_tx
-from ..toolchain.verilog.files import write_files
-from ..toolchain.verilog.module import Export
-from ..toolchain.verilog.peripherals import export_axi_lite, export_wishbone
+from ..verilog.cores import export_matrix, export_rx, export_tx
+from ..verilog.files import write_files
+from ..verilog.module import Export
+from ..verilog.peripherals import export_axi_lite, export_wishbone
 from .common import Result, add_solver, cautions_said, solver_settings
 from .matrix import add_matrix, matrix_flags, matrix_on_chains
 

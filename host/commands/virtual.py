@@ -11,8 +11,8 @@ from pathlib import Path
 from pixelwire.gateware.units import InputError
 from pixelwire.sim.board.bench import Bench
 
-from ..screen import drawn
-from ..virtual_board import VirtualBoard
+from ..virtual.board import VirtualBoard
+from ..virtual.screen import drawn
 from .common import add_design, add_engine, add_seconds, load_design
 from .matrix import add_matrix, matrix_view
 

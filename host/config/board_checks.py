@@ -8,8 +8,8 @@ from pixelwire.gateware.pll.clock import MHZ, same_rate
 from pixelwire.gateware.units import InputError, show_hertz
 
 from ..boards import Board
-from ..pinout import Pad, Pinout
-from ..toolchain.families.fpga import Fpga, Site
+from ..boards.pinout import Pad, Pinout
+from ..fpgas.fpga import Fpga, Site
 
 _USUAL_OSCILLATORS = (12, 16, 24, 25, 27, 48, 50, 100)  # MHz
 

@@ -9,14 +9,15 @@ from typing import Any
 from pixelwire.gateware.controller.design import MOST_TOTAL_LEDS
 from pixelwire.gateware.units import InputError, choice, flag, hertz, volts, whole
 
-from ..boards import BOARDS, Board, openfpgaloader, wired_board
-from ..files import read_toml
-from ..pinout import Pad, Pinout
-from ..toolchain.families.fpga import LVCMOS_VOLTS, USUAL_VOLTS, Fpga, Site
-from ..toolchain.families.parts import fpga_named
+from ..boards import BOARDS
+from ..boards.board import Board, openfpgaloader, wired_board
+from ..boards.pinout import Pad, Pinout
+from ..fpgas.fpga import LVCMOS_VOLTS, USUAL_VOLTS, Fpga, Site
+from ..fpgas.parts import fpga_named
 from .board_checks import check_pinout
 from .board_platforms import KnownPlatform
 from .tables import about, check_format, checked_table
+from .toml_file import read_toml
 
 _INDICATORS = ("activity", "error", "button")
 _KEYS = (

@@ -15,9 +15,9 @@ from amaranth.build import Pins, Platform, Subsignal
 
 from pixelwire.gateware.units import InputError, choice
 
-from ..pinout import Pad
-from ..toolchain.families.fpga import LVCMOS_VOLTS, USUAL_VOLTS
-from ..toolchain.families.parts import part_of
+from ..boards.pinout import Pad
+from ..fpgas.fpga import LVCMOS_VOLTS, USUAL_VOLTS
+from ..fpgas.parts import part_of
 
 _INDICATORS = {"activity": ("led", 0), "error": ("led", 1), "button": ("button", 0)}
 # Where a platform has a resource's voltage wrong.

@@ -9,8 +9,8 @@ from pixelwire.gateware.chips import LABELS, Chip, Limit
 from pixelwire.gateware.profiles import find_chip
 from pixelwire.gateware.units import InputError, milliamps
 
-from ..files import read_toml
 from .tables import about, check_format, checked_table
+from .toml_file import read_toml
 
 CURRENTS = ("colour_current", "idle_current", "white_current")
 _FIGURES = ("order", "delay", "pwm", *CURRENTS, "backup", "sheet")

@@ -1,34 +1,19 @@
 """Which header pin serves what."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import cycle, islice
 
 from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
 from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD
-from pixelwire.gateware.units import InputError, choice
+from pixelwire.gateware.units import InputError
 
 from ..boards import Board
+from ..boards.pin_names import pin_named
 from .tables import about, checked_table
 
 SPI_PINS = ("clock", "data", "select")
 FANOUT_PINS = ("clock", "latch")
-
-
-def pin_named(value: object, board: Board, *, others: Iterable[str] = ()) -> str:
-    """Returns the header pin, or the one of `others`, that `value` names.
-
-    A header's other pins are power, or not free, so no neighbour is suggested for them.
-    """
-    known = [*board.pins, *others]
-    header, _, number = (name := str(value).strip().lower()).partition(".")
-    alike = [pin for pin in board.pins if pin.partition(".")[2] == (number or header)]
-    if name not in known and len(alike) == 1:
-        raise InputError(f"unknown pin {value!r}. Did you mean {alike[0]!r}?")
-    outputs = [pin.partition(".")[2] for pin in known if pin.startswith(f"{header}.")]
-    if outputs and number[-1:].isdecimal() and number not in outputs:
-        raise InputError(f"pin {value!r} is no output; those of {header} are {', '.join(outputs)}")
-    return choice(value, "pin", known)
 
 
 @dataclass(frozen=True)

@@ -19,9 +19,8 @@ from pixelwire.gateware.controller.power import NoRoom
 from pixelwire.gateware.profiles import CHIPS, find_chip
 from pixelwire.gateware.units import InputError, choice, flag, hertz, nanoseconds, number, percent
 
-from ..board_protocol import status_text
 from ..boards import Board
-from ..files import read_toml
+from ..links.protocol import status_text
 from .board_checks import check_controller_clock
 from .board_file import describes_a_board, find_board
 from .chain_tables import CHAIN_KEYS, chain_from, chain_tables
@@ -30,6 +29,7 @@ from .matrix_table import matrix_table
 from .pins import Wishes, fanout_pins, spi_pins
 from .supplies import max_current, supply_tables
 from .tables import about, check_format, checked_table
+from .toml_file import read_toml
 
 _KEYS = (
     *("format", "board", "chip", "chain", "baud", "spi", "fanout", "fastest", "idle", "idle_after"),

@@ -10,7 +10,7 @@ from pixelwire.gateware.controller.power import MOST_SUPPLIES
 from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.profiles import find_chip, has_one_pixel_size
 from pixelwire.gateware.units import InputError
-from pixelwire.sim.wording import counted
+from pixelwire.utilities.wording import counted
 
 from ..config.settings import from_settings
 from ..config.supplies import max_current, supply_name

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pixelwire.sim.wording import counted
+from pixelwire.utilities.wording import counted
 
 from ..config.chain_tables import LONGEST_CHAIN
 from .lights import Lights

@@ -11,13 +11,13 @@ from amaranth.build import Platform, ResourceError
 from amaranth.hdl import AlreadyElaborated, DomainError, Elaboratable
 
 from pixelwire.gateware.units import InputError
-from pixelwire.sim.tools import ToolError
-from pixelwire.sim.writing import make_folder, replacing, scratch_folder, writing_to
+from pixelwire.utilities.tools import ToolError
+from pixelwire.utilities.writing import make_folder, replacing, scratch_folder, writing_to
 
 from ..boards import Board
+from ..fpgas.fpga import READERS
 from .board_top import BoardTop
 from .drivers import stuck_outputs
-from .families.fpga import READERS
 from .place import DoesNotFit, Routed, route
 from .slowest_path import slowest_path
 from .wires import Wire

@@ -10,7 +10,7 @@ from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.top import Top
 
-from ..boards import Board, BoardPin
+from ..boards.board import Board, BoardPin
 from ..config.pins import SPI_PINS
 from ..config.settings import Config
 from .bitstream import Job

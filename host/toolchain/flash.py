@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from pixelwire.gateware.units import InputError
-from pixelwire.sim.writing import scratch_folder
+from pixelwire.utilities.writing import scratch_folder
 
 from ..boards import Board
 

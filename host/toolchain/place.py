@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from pixelwire.sim.tools import ToolError
+from pixelwire.utilities.tools import ToolError
 
-from .families.fpga import Fpga
+from ..fpgas.fpga import Fpga
 
 _CROWDED = 0.85
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import amaranth
 
-from pixelwire.sim.wording import table
+from pixelwire.utilities.wording import table
 
 _AMARANTH = Path(amaranth.__file__).parent
 _SOURCE = re.compile(r"(.+\.(?:py|v|sv)):(\d+)")

@@ -8,10 +8,10 @@ from amaranth.hdl import Cat, Const, Value
 from amaranth.lib import wiring
 
 from pixelwire.gateware.units import InputError
-from pixelwire.sim.wording import counted
+from pixelwire.utilities.wording import counted
 
-from ..boards import Board, BoardPin
-from ..config.pins import pin_named
+from ..boards.board import Board, BoardPin
+from ..boards.pin_names import pin_named
 
 Direction = Literal["i", "o"]
 PinNames = Mapping[str, str | Sequence[str | None] | None]

@@ -16,9 +16,9 @@ from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.controller.input.uart import SAMPLE_RATE
 from pixelwire.gateware.controller.ticks import BEAT_CYCLES, CLOCK
 
-from ..chain_model import ChainModel
 from ..fast.pins import NO_CHANGES, Changes
 from ..shift_register import ShiftRegister
+from ..strips.chain_model import ChainModel
 from ..waveform import SECOND, Times, Waveform
 from .harness import (
     BUSY,

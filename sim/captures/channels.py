@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixelwire.gateware.units import InputError, show_time
+from pixelwire.utilities.wording import counted
 
 from ..waveform import NS, Times, Waveform, refuse_long, sample_time
-from ..wording import counted
 
 FORMATS = "CSV, VCD, FST, GHW, sigrok's .sr, Saleae's .bin or DSView's .dsl"
 LARGEST_FILE = 2 << 30

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pixelwire.gateware.units import InputError
 
-from ..analog import Analog
+from ..scope.analog import Analog
 from ..waveform import NS, Times, Waveform
 from .channels import MOST_GAPS, Channels, Request, with_gaps
 from .lines import Lines

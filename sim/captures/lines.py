@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 from pixelwire.gateware.units import InputError
-
-from ..text import encoding_of
+from pixelwire.utilities.reading import encoding_of
 
 _PIECE = 1 << 22
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pixelwire.gateware.units import InputError
 
-from ..analog import Analog, Volts, measure
+from ..scope.analog import Analog, Volts, measure
 from ..waveform import Times, Waveform
 from . import channels as limits
 from .channels import Channels

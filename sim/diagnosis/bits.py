@@ -6,12 +6,12 @@ import numpy as np
 
 from pixelwire.gateware.chips import LABELS, nominal_period
 from pixelwire.gateware.units import show_time
+from pixelwire.utilities.wording import beside
 
-from ..checker import outside
-from ..pulses import Pulses, threshold
+from ..checking.checker import outside
+from ..checking.pulses import Pulses, threshold
 from ..report import Report
 from ..waveform import LONGEST, Waveform
-from ..wording import beside
 from .evidence import (
     BIT_TIMES,
     GLITCH,

@@ -10,10 +10,10 @@ import numpy as np
 
 from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.units import show_time
+from pixelwire.utilities.wording import counted
 
-from ..chain_model import ChainModel, from_wire, packed
+from ..strips.chain_model import ChainModel, from_wire, packed
 from ..waveform import NS, Waveform
-from ..wording import counted
 
 _LONGEST_SHIFT = 256  # LEDs
 # Where several orders fit, the likeliest is named.

@@ -7,8 +7,8 @@ import numpy as np
 from pixelwire.gateware.chips import Chip, Limit
 from pixelwire.gateware.profiles import CHIPS
 
-from ..checker import illegal
-from ..pulses import Mask, Pulses
+from ..checking.checker import illegal
+from ..checking.pulses import Mask, Pulses
 from ..waveform import NS, Times, Waveform
 
 SAMPLE = 10_000  # pulses enough to try an explanation on

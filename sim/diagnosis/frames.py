@@ -8,10 +8,10 @@ from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.profiles import CHIPS, SILICON
 from pixelwire.gateware.timing import SAFE_LOW
 from pixelwire.gateware.units import show_time
+from pixelwire.utilities.wording import beside, counted
 
-from ..pulses import Pulses, other_order
+from ..checking.pulses import Pulses, other_order
 from ..report import Report
-from ..wording import beside, counted
 from .evidence import LIKE_A_RESET
 
 _LONGEST_STRIP = 4096

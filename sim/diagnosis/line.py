@@ -5,7 +5,7 @@ import numpy as np
 from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.units import show_hertz, show_time
 
-from ..pulses import Pulses
+from ..checking.pulses import Pulses
 from ..report import Report
 from ..waveform import NS
 from .evidence import (

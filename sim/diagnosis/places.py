@@ -4,11 +4,11 @@ import numpy as np
 
 from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.units import show_time
+from pixelwire.utilities.wording import counted
 
-from ..pulses import Mask, Pulses
+from ..checking.pulses import Mask, Pulses
 from ..report import Report
 from ..waveform import NS
-from ..wording import counted
 from .evidence import GLITCH, IDLE, LIKE_A_RESET, SAMPLE, faulty
 
 _COLOURS = {"R": "red", "G": "green", "B": "blue", "W": "white"}

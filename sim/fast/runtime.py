@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import wasmtime
 
-from ..tools import ToolError
+from pixelwire.utilities.tools import ToolError
+
 from .layout import BYTES
 
 _PAGE = 1 << 16  # bytes; a memory grows by these

@@ -11,7 +11,7 @@ from amaranth.back import rtlil
 from pixelwire.gateware import CurrentLimit, CurrentMeter
 from pixelwire.gateware.current import limit_cycles
 from pixelwire.host.boards import BOARDS
-from pixelwire.sim.tools import run_yosys, yosys_data
+from pixelwire.utilities.tools import run_yosys, yosys_data
 from support.colour import colours, items, through
 from support.serializer import push
 from support.simulators import either_simulator

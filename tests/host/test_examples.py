@@ -35,7 +35,7 @@ def example(root, tmp_path):
 
 
 def test_the_lamp_s_test_beside_packages_that_are_named_as_our_folders_are(example, tmp_path):
-    for name in ("gateware", "sim", "host"):
+    for name in ("gateware", "utilities", "sim", "host"):
         (tmp_path / "amaranth" / name).mkdir(parents=True)
         (tmp_path / "amaranth" / name / "__init__.py").touch()
     with Image.open(example("amaranth", "python", "-m", "pytest") / "out/lamp.gif") as gif:

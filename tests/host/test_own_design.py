@@ -14,7 +14,7 @@ from amaranth.sim import Simulator
 from pixelwire.gateware import InputError, WsFanOut, WsTx
 from pixelwire.host import ToolError, build_bitstream
 from pixelwire.host.boards import BOARDS
-from pixelwire.host.toolchain.families import fpga
+from pixelwire.host.fpgas import fpga
 from pixelwire.sim import ShiftRegister, Strip
 from support.extras import need_extra
 from support.scripts import LOADER_SUCCESS, tool

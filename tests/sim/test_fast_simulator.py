@@ -26,7 +26,7 @@ from pixelwire.gateware import InputError
 from pixelwire.sim import FastSimulator, Recorder, fast_simulator
 from pixelwire.sim.fast import runtime
 from pixelwire.sim.fast.pins import now
-from pixelwire.sim.tools import ToolError
+from pixelwire.utilities.tools import ToolError
 from support.posix import need_posix
 from support.simulators import compiled, on_both
 
@@ -508,7 +508,9 @@ def test_amaranth_s_private_names_are_in_one_file(root):
         theirs |= set(re.findall(r"(?:def |self\.)(_[a-z]\w*)", path.read_text()))
     found = {}
     for path in (
-        path for top in ("gateware", "sim", "host") for path in (root / top).rglob("*.py")
+        path
+        for top in ("gateware", "utilities", "sim", "host")
+        for path in (root / top).rglob("*.py")
     ):
         text = path.read_text()
         names = set(re.findall(r"(?<!self)\.(_[a-z]\w*)", text)) & theirs

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
+from pixelwire.host.fpgas.fpga import Fpga
 from pixelwire.host.toolchain import bitstream
-from pixelwire.host.toolchain.families.fpga import Fpga
 
 
 class Prepared(NamedTuple):

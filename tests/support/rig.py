@@ -5,8 +5,8 @@ import io
 import json
 from itertools import islice
 
-from pixelwire.host.board_protocol import read_status
 from pixelwire.host.config.settings import from_settings
+from pixelwire.host.links.protocol import read_status
 from pixelwire.sim.board.bench import Bench
 
 from .sheets import legal_frames, once_cleared

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from pixelwire.sim import Waveform
-from pixelwire.sim.tools import yosys_data
+from pixelwire.utilities.tools import yosys_data
 
 _BENCH = Path(__file__).with_name("top_bin.v")
 # Run beside IceStorm's own module: the tile wire behind each port of each SPRAM and DSP block, and

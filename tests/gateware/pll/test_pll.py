@@ -9,7 +9,7 @@ from pixelwire.gateware.pll.clock import MHZ, ClockSource, StartUp
 from pixelwire.gateware.pll.ecp5 import Ecp5Pll
 from pixelwire.gateware.pll.gowin import GowinPll
 from pixelwire.gateware.pll.ice40 import Ice40Pll
-from pixelwire.sim.tools import run_yowasp
+from pixelwire.utilities.tools import run_yowasp
 from support.extras import need_extra
 from support.stages import StageBench
 

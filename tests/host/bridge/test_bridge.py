@@ -10,14 +10,13 @@ from unittest.mock import MagicMock, Mock
 import numpy as np
 import pytest
 
-from pixelwire.host import links
 from pixelwire.host.bridge import listener
 from pixelwire.host.bridge.channel_map import ChannelMap
 from pixelwire.host.bridge.ddp import Ddp
 from pixelwire.host.bridge.output import Output
 from pixelwire.host.bridge.relay import Bridge
 from pixelwire.host.commands import bridge as command
-from pixelwire.host.links import Link, LinkError
+from pixelwire.host.links import Link, LinkError, serial_port
 from support.bridges import bridge_to
 from support.packets import ARTPOLL, artdmx, ddp, listed_universes, sacn
 from support.senders import awa
@@ -220,7 +219,7 @@ def test_a_sender_may_bind_the_port_later_but_a_second_bridge_may_not(protocol, 
 
 
 def test_a_board_among_several_that_does_not_tell_its_length(cli, monkeypatch):
-    monkeypatch.setattr(links, "_ANSWER_SECONDS", 0.01)
+    monkeypatch.setattr(serial_port, "_ANSWER_SECONDS", 0.01)
     with Terminal() as one, Terminal() as other:
         done = cli("bridge", "--port", one.port, "--port", other.port, "--listen", ":0")
     assert (done.code, "give --leds for each --port" in done.err) == (1, True)

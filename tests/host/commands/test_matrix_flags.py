@@ -7,7 +7,7 @@ from PIL import Image
 from pixelwire.gateware import InputError
 from pixelwire.host.commands.matrix import add_matrix, matrix_from, matrix_view
 from pixelwire.host.config.settings import from_settings
-from pixelwire.host.screen import drawn
+from pixelwire.host.virtual.screen import drawn
 from support.senders import awa
 
 

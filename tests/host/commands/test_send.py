@@ -10,8 +10,9 @@ from PIL import Image
 
 from pixelwire.gateware import InputError, Matrix
 from pixelwire.gateware.pixels import RGBW
-from pixelwire.host import Controller, board_protocol
-from pixelwire.host.scenes import open_scene
+from pixelwire.host import Controller
+from pixelwire.host.links import protocol as board_protocol
+from pixelwire.host.sending.scenes import open_scene
 from support import senders
 from support.posix import need_posix
 from support.terminal import Terminal

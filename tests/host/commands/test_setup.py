@@ -13,7 +13,7 @@ from pixelwire.host import controller
 from pixelwire.host.commands import build
 from pixelwire.host.commands.common import Result
 from pixelwire.host.config.settings import from_settings, load
-from pixelwire.host.links import SerialLink
+from pixelwire.host.links.serial_port import SerialLink
 from support.owner import Owner
 from support.rig import SMALL, Rig
 

@@ -6,7 +6,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from pixelwire.host.toolchain.verilog import files, module
+from pixelwire.host.verilog import files, module
 
 
 @pytest.fixture

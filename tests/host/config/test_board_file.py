@@ -7,14 +7,14 @@ from pathlib import Path
 import pytest
 
 from pixelwire.gateware import InputError
+from pixelwire.host.advice.programs import link_flags, link_rates
+from pixelwire.host.boards.pinout import Pad
 from pixelwire.host.commands.common import chains_table
 from pixelwire.host.config.board_file import board_from
 from pixelwire.host.config.settings import from_settings, load
-from pixelwire.host.pinout import Pad
-from pixelwire.host.programs import link_flags, link_rates
+from pixelwire.host.fpgas import gowin
+from pixelwire.host.fpgas.parts import fpga_named, part_of
 from pixelwire.host.toolchain.controller_job import controller_job
-from pixelwire.host.toolchain.families import gowin
-from pixelwire.host.toolchain.families.parts import fpga_named, part_of
 from support.builds import prepared
 from support.extras import need_extra
 

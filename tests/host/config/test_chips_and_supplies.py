@@ -9,9 +9,9 @@ import pytest
 from pixelwire.gateware import InputError
 from pixelwire.gateware.controller.input.status import COUNTER_BYTES
 from pixelwire.host import Controller
-from pixelwire.host.board_protocol import read_status
 from pixelwire.host.commands.currents import current_json, current_rows
 from pixelwire.host.config.settings import from_settings, load
+from pixelwire.host.links.protocol import read_status
 from support.sheets import SHEETS
 from support.terminal import Terminal
 

@@ -12,11 +12,11 @@ import pytest
 from pixelwire.host.boards import BOARDS
 from pixelwire.host.commands.build import warnings
 from pixelwire.host.config.settings import from_settings, load
+from pixelwire.host.fpgas.fpga import Fpga
 from pixelwire.host.toolchain import bitstream, place
 from pixelwire.host.toolchain.controller_job import controller_job
-from pixelwire.host.toolchain.families.fpga import Fpga
 from pixelwire.host.toolchain.place import route
-from pixelwire.sim.tools import ToolError
+from pixelwire.utilities.tools import ToolError
 from support.builds import prepared
 from support.designs import MIXED_160
 from support.schematics import PMODS

@@ -19,7 +19,7 @@ from amaranth_boards.icebreaker import ICEBreakerPlatform
 from pixelwire.host import build_bitstream
 from pixelwire.host.config.board_file import find_board
 from pixelwire.host.toolchain import bitstream
-from pixelwire.sim.tools import run_yosys
+from pixelwire.utilities.tools import run_yosys
 from support import schematics
 from support.extras import need_extra
 from support.routed import ecp5, gowin

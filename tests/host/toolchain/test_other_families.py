@@ -8,7 +8,7 @@ from contextlib import nullcontext
 import numpy as np
 import pytest
 
-from pixelwire.host.board_protocol import read_status
+from pixelwire.host.links.protocol import read_status
 from pixelwire.host.toolchain import bitstream
 from pixelwire.sim import ShiftRegister
 from support.extras import need_extra

@@ -5,7 +5,7 @@ from amaranth.build import Attrs, Pins, Resource
 from amaranth.hdl import ClockDomain, Elaboratable, Module, Signal
 from amaranth.lib import io
 
-from pixelwire.host.toolchain.families.parts import fpga_named
+from pixelwire.host.fpgas.parts import fpga_named
 from pixelwire.host.toolchain.place import route
 from support.extras import need_extra
 

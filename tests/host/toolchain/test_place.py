@@ -11,9 +11,9 @@ from pixelwire.gateware import Gamma
 from pixelwire.gateware.common.chain_table import ChainTable
 from pixelwire.gateware.controller.frames.spram import PlainRam
 from pixelwire.host.boards import BOARDS
-from pixelwire.host.toolchain.families.fpga import Fpga
+from pixelwire.host.fpgas.fpga import Fpga
 from pixelwire.host.toolchain.place import Routed, route
-from pixelwire.sim.tools import ToolError, run_yosys
+from pixelwire.utilities.tools import ToolError, run_yosys
 
 UP5K = BOARDS["icebreaker"].fpga
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 import pytest
 
-from pixelwire.host.board_protocol import read_status
+from pixelwire.host.links.protocol import read_status
 from pixelwire.sim import ShiftRegister, Strip
 from support.rig import QUERY
 from support.schematics import ICEBREAKER, ICESTICK

@@ -12,7 +12,7 @@ from pixelwire.gateware import WsTx
 from pixelwire.gateware.top import Top
 from pixelwire.host.boards import BOARDS
 from pixelwire.host.config.settings import load
-from pixelwire.sim.tools import run_yosys
+from pixelwire.utilities.tools import run_yosys
 
 
 def inputs_behind(netlist, bit):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pixelwire.sim import Waveform, check
-from pixelwire.sim.analog import Analog
+from pixelwire.sim.scope.analog import Analog
 from support.sheets import train
 
 SK, V5 = "sk6812mini-c", "ws2812b-v5"

@@ -6,7 +6,7 @@ from amaranth.hdl import Module
 
 from pixelwire.gateware.controller.frames import spram
 from pixelwire.gateware.controller.frames.spram import PlainRam, Spram
-from pixelwire.sim.tools import run_yosys
+from pixelwire.utilities.tools import run_yosys
 from support.stages import StageBench
 from support.top_bin import cell_model, icarus
 

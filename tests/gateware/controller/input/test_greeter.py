@@ -9,7 +9,7 @@ import pytest
 
 from pixelwire.gateware.controller.input.greeter import Greeter
 from pixelwire.host import Controller
-from pixelwire.host.board_protocol import read_status
+from pixelwire.host.links.protocol import read_status
 from support.rig import QUERY, SMALL, Rig
 from support.senders import awa
 from support.stages import StageBench

@@ -1,0 +1,1 @@
+"""What a build tells its owner: currents, warnings, and settings for LED programs."""

@@ -1,0 +1,6 @@
+"""FPGA boards."""
+
+from .board import Board
+from .built_in import BOARDS
+
+__all__ = ["BOARDS", "Board"]

@@ -1,0 +1,75 @@
+"""What a board has on its FPGA's pins, and an Amaranth platform that says so."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from amaranth.build import Attrs, Clock, Connector, Pins, Platform, Resource, Subsignal
+
+from ..fpgas.fpga import USUAL_VOLTS, Fpga, Pull
+
+
+@dataclass(frozen=True)
+class Pad:
+    pin: str
+    volts: Fraction = USUAL_VOLTS
+    active_low: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pinout:
+    """`headers` has the FPGA's pin for each output, by its header's name and its own.
+
+    `pull_up` has pins of other chips, which must not fall or float while a design runs.
+    `leds` lists all of the board's LEDs in order, if there are more than `activity` and `error`.
+    """
+
+    oscillator: Pad
+    frequency: Fraction
+    rx: Pad
+    tx: Pad
+    headers: dict[str, dict[str, str]]
+    activity: Pad | None = None
+    error: Pad | None = None
+    button: Pad | None = None
+    pull_up: tuple[Pad, ...] = ()
+    leds: tuple[Pad, ...] = ()
+
+    @property
+    def all_leds(self) -> tuple[Pad, ...]:
+        return self.leds or tuple(pad for pad in (self.activity, self.error) if pad)
+
+    @property
+    def outputs(self) -> dict[str, str]:
+        """The FPGA's pins, by names like "j1.3"."""
+        return {
+            f"{name}.{own}": pin for name, pins in self.headers.items() for own, pin in pins.items()
+        }
+
+    def uses(self) -> Iterator[tuple[str, Pad]]:
+        """Every pad, with a board file's name for its use."""
+        yield from (("oscillator", self.oscillator), ("rx", self.rx), ("tx", self.tx))
+        for name in ("activity", "error", "button"):
+            if pad := getattr(self, name):
+                yield name, pad
+        yield from (("pull_up", pad) for pad in self.pull_up)
+        yield from ((f"output {name}", Pad(pin)) for name, pin in self.outputs.items())
+
+    def platform(self, fpga: Fpga) -> type[Platform]:
+        def wired(pad: Pad, direction: str, pull: Pull = "none") -> tuple[Pins, Attrs]:
+            pins = Pins(pad.pin, dir=direction, invert=pad.active_low)
+            return pins, Attrs(**fpga.attributes(pad.volts, pull))
+
+        rx, tx = Subsignal("rx", *wired(self.rx, "i", "up")), Subsignal("tx", *wired(self.tx, "o"))
+        resources = [
+            Resource("oscillator", 0, *wired(self.oscillator, "i"), Clock(float(self.frequency))),
+            Resource("uart", 0, rx, tx),
+            *(Resource("pull_up", n, *wired(pad, "o", "up")) for n, pad in enumerate(self.pull_up)),
+            *(Resource("led", n, *wired(pad, "o")) for n, pad in enumerate(self.all_leds)),
+        ]
+        if self.button:
+            released: Pull = "up" if self.button.active_low else "down"
+            resources.append(Resource("button", 0, *wired(self.button, "i", released)))
+        connectors = [Connector(name, 0, pins) for name, pins in self.headers.items()]
+        members = {"default_clk": "oscillator", "resources": resources, "connectors": connectors}
+        return type("WiredPlatform", (fpga.bare_platform(),), members)

@@ -1,0 +1,1 @@
+"""Decides whether a capture, or a simulated run of the controller, passes."""

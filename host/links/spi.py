@@ -1,0 +1,82 @@
+"""The links over SPI: through the board's FTDI chip, or through Linux's spidev."""
+
+import contextlib
+import math
+import re
+import time
+
+from pixelwire.gateware.controller.input.spi import SPI_HZ
+from pixelwire.gateware.units import InputError
+
+from .link import Link
+
+_DRAIN_SECONDS = 2
+_FTDI_CHANNEL_A = "ftdi://ftdi:2232h/1"
+
+
+class FtdiLink(Link):
+    advice = "check the cable, that libusb is installed, and on Linux the udev rule"
+
+    def __init__(self, url: str, hz: int) -> None:
+        self.name = _FTDI_CHANNEL_A if url in ("ftdi", "ftdi://") else url
+        # The chip divides 30 MHz by a whole number. pyftdi would take the nearest, even if faster.
+        self.spi_hz = SPI_HZ / math.ceil(SPI_HZ / hz)
+        try:
+            from pyftdi.spi import SpiController, SpiIOError
+            from pyftdi.usbtools import UsbTools
+        except ImportError:
+            raise InputError(
+                "SPI needs pyftdi; in the checkout, run: pip install -e '.[ftdi]'"
+            ) from None
+        # One select is ADBUS3. ADBUS4 (the flash) and ADBUS7 (the FPGA's reset) stay inputs.
+        self._controller = SpiController(cs_count=1)
+        self._no_answer: type[Exception] = SpiIOError
+        with self._trying("open"):
+            UsbTools.flush_cache()  # or a board that was plugged in again is not found
+            self._controller.configure(self.name, frequency=self.spi_hz)
+            self._port = self._controller.get_port(0, self.spi_hz, 0)
+
+    def _write(self, data: bytes) -> None:
+        most = self._controller.PAYLOAD_MAX_LENGTH
+        for at in range(0, len(data), most):
+            self._port.write(data[at : at + most])
+
+    def _close(self) -> None:
+        # Closing resets the chip, with up to 4 kB unsent. It answers a read only after those.
+        deadline = time.monotonic() + _DRAIN_SECONDS
+        try:
+            while time.monotonic() < deadline:
+                with contextlib.suppress(self._no_answer):
+                    self._controller.read_gpio()
+                    break
+        finally:
+            self._controller.close()
+
+
+class SpidevLink(Link):
+    advice = "check that SPI is enabled, and that you are in the spi group"
+
+    @property
+    def description(self) -> str:
+        return f"{super().description} or the next rate below"  # the kernel does not tell which
+
+    def __init__(self, name: str, hz: int) -> None:
+        self.name, self.spi_hz = name, hz
+        if not (numbers := re.fullmatch(r"/dev/spidev(\d+)\.(\d+)", name)):
+            raise InputError(f"port is {name!r}; write it like /dev/spidev0.0")
+        try:
+            from spidev import SpiDev
+        except ImportError:
+            raise InputError(
+                "SPI needs spidev; in the checkout, run: pip install -e '.[pi]'"
+            ) from None
+        self._device = SpiDev()
+        with self._trying("open"):
+            self._device.open(int(numbers[1]), int(numbers[2]))
+            self._device.mode, self._device.max_speed_hz = 0, hz
+
+    def _write(self, data: bytes) -> None:
+        self._device.writebytes2(data)  # splits at the kernel's buffer size
+
+    def _close(self) -> None:
+        self._device.close()

@@ -1,0 +1,1 @@
+"""The inside of `pixelwire send`: colours, patterns and images as frames."""

@@ -1,0 +1,168 @@
+"""Judges edge times against a datasheet. It shares the table of limits with the solver, no more."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pixelwire.gateware.chips import LABELS, Limit
+from pixelwire.gateware.pixels import PixelFormat, colour_order
+from pixelwire.gateware.profiles import has_one_pixel_size
+
+from ..report import Measured, Report, Verdict, Violation
+from ..waveform import NS, Times
+from .pulses import SHORTEST_RESET, Mask, Pulses, other_order, ps
+
+T = TypeVar("T")
+
+_KINDS = [*LABELS, "bits"]
+
+
+class _Lazy(Sequence[T]):
+    """A list whose items are made when asked for: a bad capture has millions of violations."""
+
+    def __init__(self, length: int, make: Callable[[int], T]) -> None:
+        self._range, self._make = range(length), make
+
+    def __len__(self) -> int:
+        return len(self._range)
+
+    def __getitem__(self, at: Any) -> Any:
+        picked = self._range[at]
+        return [self._make(n) for n in picked] if isinstance(at, slice) else self._make(picked)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and len(self) == len(other) and self[:] == list(other)
+
+    def __repr__(self) -> str:
+        return f"{self[:3]} of {len(self)}"
+
+
+def _bounds(limit: Limit, drift: float = 0) -> tuple[int, int]:
+    """The shortest and the longest legal length in picoseconds."""
+    least = 0 if limit.min is None else math.ceil(limit.min * 1000) + limit.open_min
+    most = 2**62 if limit.max is None else math.floor(limit.max * 1000) - limit.open_max
+    return least - round(least * drift), most + round(most * drift)
+
+
+def outside(lengths: Times, limit: Limit, pulses: Pulses) -> Mask:
+    """Illegal, whatever sampling or a simulator's rounding did to them."""
+    least, most = _bounds(limit, pulses.drift)
+    return (lengths < least - pulses.slack) | (lengths > most + pulses.slack)
+
+
+def illegal(pulses: Pulses) -> Iterator[tuple[str, Times, Mask, Mask]]:
+    """Each kind of time: its lengths, the pulses that have one, and those where it is illegal."""
+    chip = pulses.chip
+    for kind, (lengths, which) in pulses.times().items():
+        bad = which & outside(lengths, getattr(chip, kind), pulses)
+        if kind in ("t0l", "t1l") and bad.any():
+            bad &= ~pulses.unsure | outside(
+                lengths, chip.t1l if kind == "t0l" else chip.t0l, pulses
+            )
+        if (hidden := pulses.hidden(kind)) is not None:
+            bad &= ~hidden
+        yield kind, lengths, which, bad
+
+
+def likely_order(pulses: Pulses) -> str:
+    """The chip's order, with or without a W if only that makes every frame whole pixels."""
+    order, other = pulses.chip.order, other_order(pulses.chip.order)
+    return other if pulses.fits(other) and not pulses.fits(order) else order
+
+
+def _settling_rate(lengths: Times, limit: Limit, blur: int) -> float:
+    # Sampling errors average out, so the mean shows how near a limit the true length lies.
+    mean = float(lengths.mean())
+    ends = (min(mean, int(lengths.min()) + blur), max(mean, int(lengths.max()) - blur))
+    room = min(abs(end - bound) for end in ends for bound in _bounds(limit))
+    hertz = 1e12 / min(max(room / 2, 1000), blur / 2)
+    return float(math.ceil(hertz / 1e6) * 10**6)
+
+
+def judge(pulses: Pulses, order: str | None = None) -> Report:
+    chip, waveform = pulses.chip, pulses.waveform
+    if order is None:
+        order = chip.order if has_one_pixel_size(chip) else likely_order(pulses)
+    order = colour_order(order)
+    timings, rates, found = {}, [], []
+    for kind, lengths, which, bad in illegal(pulses):
+        limit, own = getattr(chip, kind), lengths[which]
+        if not len(own):
+            continue
+        verdict: Verdict = "pass"
+        if bad.any():
+            verdict = "fail"
+            found.append((np.flatnonzero(bad), kind, lengths[bad]))
+        elif _doubtful(own, limit, pulses):
+            verdict = "unknown"
+            rates.append(_settling_rate(own, limit, pulses.blur))
+        timings[kind] = Measured(
+            len(own), int(own.min()) / 1e3, int(own.max()) / 1e3, limit, verdict
+        )
+
+    ragged = ~pulses.partial & (pulses.lengths % PixelFormat.of(order).bits != 0)
+    if pulses.may_vanish:
+        # A lost pulse spoils the count, and the lengths say nothing of how near a limit they are.
+        ragged[:] = False
+        rates = [_rate_for(pulses)]
+    ends = pulses.starts + pulses.lengths - 1
+    found.append((ends[ragged], "bits", pulses.lengths[ragged] * 1000))
+    # A recording may end inside a pulse, but not inside one as long as a reset.
+    stuck = ps(waveform.end - waveform.edges[-1:])
+    if waveform.ends_high() and len(ends) and stuck[0] > SHORTEST_RESET * 1000:
+        if not pulses.lows_may_vanish:
+            found.append((ends[-1:] + 1, "t1h", stuck))
+
+    violations = _violations(pulses, order, found)
+    unknown = bool(rates) or not len(ends)
+    return Report(
+        chip=chip,
+        order=order,
+        verdict="fail" if violations else "unknown" if unknown else "pass",
+        frames=_Lazy(len(ends), pulses.frame),
+        violations=violations,
+        timings=timings,
+        needed_rate=max(rates) if rates and not violations else None,
+    )
+
+
+def _rate_for(pulses: Pulses) -> float:
+    """Four samples across the window of a 0's high, which is the narrowest on every sheet."""
+    assert pulses.chip.t0h.max
+    window = max(float(pulses.chip.t0h.max) - pulses.shortest_high / 1000, 20)
+    return float(math.ceil(4000 / min(window, pulses.shortest_low / 1000)) * 10**6)
+
+
+def _doubtful(lengths: Times, limit: Limit, pulses: Pulses) -> bool:
+    (least, most), slack = _bounds(limit, pulses.drift), pulses.slack
+    return bool(least and lengths.min() - slack < least) or bool(lengths.max() + slack > most)
+
+
+def _violations(
+    pulses: Pulses, order: str, found: list[tuple[Times, str, Times]]
+) -> Sequence[Violation]:
+    places = np.concatenate([at for at, _, _ in found])
+    kinds = np.concatenate([np.full(len(at), _KINDS.index(k), np.uint8) for at, k, _ in found])
+    lengths = np.concatenate([measured for _, _, measured in found])
+    ranks = np.argsort(places, kind="stable")
+
+    def make(n: int) -> Violation:
+        at, kind = int(places[ranks[n]]), _KINDS[kinds[ranks[n]]]
+        frame = int(np.searchsorted(pulses.starts, at, "right")) - 1
+        led, bit = divmod(at - int(pulses.starts[frame]), PixelFormat.of(order).bits)
+        # A low begins at its pulse's fall.
+        edge = pulses.waveform.initial + 2 * at + (kind in ("t0l", "t1l", "low", "reset"))
+        return Violation(
+            kind=kind,
+            time=int(pulses.waveform.edges[edge]) / NS,
+            frame=frame,
+            led=led,
+            bit=f"{order[bit // 8]}{7 - bit % 8}",
+            measured=int(lengths[ranks[n]]) / 1000,
+            limit=getattr(pulses.chip, kind, None),
+            chip=pulses.chip.name,
+        )
+
+    return _Lazy(len(places), make)

@@ -1,0 +1,134 @@
+"""A waveform's pulses as one part's bits and frames, and what sampling may have hidden."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pixelwire.gateware.chips import Chip
+from pixelwire.gateware.pixels import PixelFormat
+
+from ..report import Frame
+from ..waveform import NS, Times, Waveform
+
+Mask = NDArray[np.bool_]
+
+# No known part has a shorter reset, so a longer low is taken as meant for one.
+SHORTEST_RESET = 50_000
+# Between the 0s and the 1s of nearly every 800 kbit/s sender.
+_COMMON_THRESHOLD = 550
+# Where a sheet sets no shortest high or low, senders still keep to about this.
+_USUAL_SHORTEST = 200
+
+
+def ps(femtoseconds: Any) -> Any:
+    """Lengths are judged in whole picoseconds, which hides Amaranth's rounded clock."""
+    return (femtoseconds + 500) // 1000
+
+
+def slack_of(waveform: Waveform) -> int:
+    """A sampled length is off by less than one sample; file formats round it a little more."""
+    return int(ps(waveform.resolution)) * 49 // 50
+
+
+def threshold(chip: Chip, slack: int) -> Fraction:
+    """The shortest high that is read as a 1, in picoseconds."""
+    assert chip.t0h.max and chip.t1h.min
+    longest0, shortest1 = chip.t0h.max * 1000 + slack, chip.t1h.min * 1000 - slack
+    if longest0 > shortest1:
+        return min(max(Fraction(_COMMON_THRESHOLD * 1000), shortest1), longest0)
+    return (longest0 + shortest1) / 2
+
+
+class Pulses:
+    """A waveform's pulses in picoseconds, read as bits and frames of `chip`."""
+
+    def __init__(self, waveform: Waveform, chip: Chip) -> None:
+        assert chip.t0h.max and chip.t1h.min and chip.reset.min
+        self.waveform, self.chip = waveform, chip
+        self.rises, falls = waveform.pulses()
+        lows = waveform.lows()
+        self.highs, self.lows = ps(falls - self.rises), ps(lows)
+        self.periods = ps(falls - self.rises + lows)
+        self.blur, self.slack = int(ps(waveform.resolution)), slack_of(waveform)
+        self.drift = waveform.drift()
+
+        self.ones: Mask = self.highs >= math.ceil(threshold(chip, self.slack))
+        longest0, shortest1 = chip.t0h.max * 1000 + self.slack, chip.t1h.min * 1000 - self.slack
+        self.unsure: Mask = (self.highs > int(shortest1)) & (self.highs < int(longest0))
+
+        # A legal high or low that is shorter than a sample can fall between two.
+        self.shortest_high = int(1000 * (chip.t0h.min or _USUAL_SHORTEST))
+        self.shortest_low = int(1000 * min(t.min or _USUAL_SHORTEST for t in (chip.t0l, chip.t1l)))
+        self.highs_may_vanish = self.blur > self.shortest_high
+        self.lows_may_vanish = self.blur > self.shortest_low
+        self.may_vanish = self.highs_may_vanish or self.lows_may_vanish
+        self._find_frames(falls)
+
+    def _find_frames(self, falls: Times) -> None:
+        waveform, chip, count = self.waveform, self.chip, len(falls)
+        assert chip.reset.min
+        longest_low = max(limit.max or 0 for limit in (chip.t0l, chip.t1l, chip.low))
+        reset = int(1000 * min(chip.reset.min, max(SHORTEST_RESET, longest_low + 1)))
+        reset = round(reset * (1 - self.drift))
+        self.before_reset: Mask = self.lows >= reset - min(self.slack, reset // 2)
+        self.closed: Mask = np.ones(count, bool)  # whether the low's end was recorded
+        self.closed[-1:] = waveform.ends_high()
+
+        # Pulses that begin or end a frame where the recording lacks the reset.
+        lacks_start, lacks_end = np.zeros(count, bool), np.zeros(count, bool)
+        quiet_since = waveform.edges[0] if waveform.initial and count else waveform.start
+        lacks_start[:1] = ps(self.rises[:1] - quiet_since) < reset
+        lacks_end[-1:] = ~self.before_reset[-1:]
+        for start, end in waveform.gaps:
+            after = int(np.searchsorted(self.rises, start))
+            if after > 0:
+                lacks_end[after - 1] |= ps(start - falls[after - 1]) < reset
+                self.before_reset[after - 1], self.closed[after - 1] = True, False
+            if after < count:
+                lacks_start[after] = ps(self.rises[after] - end) < reset
+
+        self.starts = np.flatnonzero(np.append(True, self.before_reset[:-1]))[:count]
+        self.lengths = np.diff(np.append(self.starts, count))
+        self.lacks_start: Mask = lacks_start[self.starts]
+        self.partial: Mask = self.lacks_start | lacks_end[self.starts + self.lengths - 1]
+
+    def hidden(self, kind: str) -> Mask | None:
+        """The pulses whose time of this kind may be of several bits, run together by sampling."""
+        if not self.may_vanish:
+            return None
+        found = np.zeros(len(self.highs), bool)
+        if self.lows_may_vanish and kind != "reset":
+            found |= self.highs + self.slack >= 2 * self.shortest_high + self.shortest_low
+        if self.highs_may_vanish and kind not in ("t0h", "t1h"):
+            found |= self.lows + self.slack >= 2 * self.shortest_low + self.shortest_high
+        return found
+
+    def times(self) -> dict[str, tuple[Times, Mask]]:
+        """For each kind of time: the lengths, and which pulses have one of that kind."""
+        inside = self.closed & ~self.before_reset
+        return {
+            "t0h": (self.highs, ~self.ones),
+            "t1h": (self.highs, self.ones),
+            "t0l": (self.lows, inside & ~self.ones),
+            "t1l": (self.lows, inside & self.ones),
+            "period": (self.periods, inside),
+            "reset": (self.lows, self.closed & self.before_reset),
+            "low": (self.lows, inside),
+        }
+
+    def frame(self, n: int) -> Frame:
+        start, bits = int(self.starts[n]), int(self.lengths[n])
+        data = np.packbits(self.ones[start : start + bits // 8 * 8]).tobytes()
+        return Frame(int(self.rises[start]) / NS, bits, data, bool(self.partial[n]))
+
+    def fits(self, order: str) -> bool:
+        """Whether every frame that is all there is whole pixels."""
+        return not (self.lengths[~self.partial] % PixelFormat.of(order).bits).any()
+
+
+def other_order(order: str) -> str:
+    """With a W, or without it."""
+    return order.replace("W", "") if "W" in order else order + "W"

@@ -1,0 +1,1 @@
+"""Draws strips, matrices and the results of a check."""

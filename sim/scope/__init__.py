@@ -1,0 +1,1 @@
+"""Oscilloscope captures: finding their edges, and judging their voltages."""

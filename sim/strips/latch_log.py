@@ -1,0 +1,34 @@
+"""The frames that a pin in a running simulation has latched, decoded once each."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..fast.pin_log import PinLog
+from ..fast.pins import on_reset
+from .chain_model import ChainModel, packed
+
+
+class LatchLog:
+    def __init__(self, pin: PinLog, chain: ChainModel) -> None:
+        self._pin, self._chain = pin, chain
+        self._forget()
+        on_reset(pin.sim, self._forget)
+
+    def _forget(self) -> None:
+        self._frames: list[NDArray[np.uint8]] = []
+        self._packed: list[list[int]] = []
+        self._decoded_to = 0  # the last fall of the last frame
+
+    def frames(self) -> list[NDArray[np.uint8]]:
+        """Each LED's R, G, B (and W) after each latch."""
+        before = self._frames[-1] if self._frames else None
+        undecoded = self._pin.waveform(since=self._decoded_to)
+        for time, colours in self._chain.latches(undecoded, before):
+            self._frames.append(colours)
+            self._decoded_to = time - self._chain.latch_time
+        return self._frames
+
+    def packed_frames(self) -> list[list[int]]:
+        """The same as 0xRRGGBB (WW), in lists that the caller may change."""
+        self._packed += map(packed, self.frames()[len(self._packed) :])
+        return list(map(list.copy, self._packed))

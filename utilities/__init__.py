@@ -1,0 +1,1 @@
+"""Reading and writing files, wording, and running tools, for both `sim` and `host`."""
