@@ -6,7 +6,7 @@ from dataclasses import replace
 from .pixels import PixelFormat
 from .profiles import ChipSpec
 from .serializer.fanned import FannedSerializer, shift_period
-from .serializer.sharing import each_chain_s_chip, each_chain_s_order, one_chip_for
+from .serializer.sharing import chips_by_chain, each_chain_s_order, one_chip_for
 from .serializer.shift_planner import solve_fanout
 from .units import Quantity
 
@@ -62,7 +62,7 @@ class WsFanOut(FannedSerializer):
         stream_domain: str | None = None,
         chain_chips: Sequence[ChipSpec] | None = None,
     ) -> None:
-        chips = each_chain_s_chip(chip, chain_chips, chains)
+        chips = chips_by_chain(chip, chain_chips, chains)
         orders = each_chain_s_order(chips, order)
         timing = solve_fanout(
             clock=clock,

@@ -6,8 +6,8 @@ from itertools import accumulate
 from numbers import Integral
 from typing import Any
 
+from .common.tiling import Raster, Tiling
 from .pixels import MOST_CHAINS
-from .scanning.tiling import Raster, Tiling
 from .units import InputError, choice, flag, whole
 
 WIRINGS = ("rows", "columns")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .profiles import ChipSpec
 from .serializer.core import Serializer
-from .serializer.sharing import CannotShare, chain_timings, each_chain_s_chip, each_chain_s_order
+from .serializer.sharing import CannotShare, chain_timings, chips_by_chain, each_chain_s_order
 from .timing import warn_of_namesakes
 from .units import Quantity
 
@@ -59,7 +59,7 @@ class WsTx(Serializer):
         min_phase: int = 1,
         chain_chips: Sequence[ChipSpec] | None = None,
     ) -> None:
-        chips = each_chain_s_chip(chip, chain_chips, chains)
+        chips = chips_by_chain(chip, chain_chips, chains)
         try:
             timings = chain_timings(
                 chips,

@@ -81,7 +81,7 @@ def one_chip_for(chips: Sequence[Chip]) -> Chip:
         ) from None
 
 
-def each_chain_s_chip(
+def chips_by_chain(
     chip: ChipSpec, chain_chips: Sequence[ChipSpec] | None, chains: int
 ) -> list[Chip]:
     """From a core's arguments of these names."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, product
 from typing import Any
 
+from pixelwire.gateware.common.tiling import Raster, Tiling
 from pixelwire.gateware.matrix import CORNERS, WIRINGS, Matrix
-from pixelwire.gateware.scanning.tiling import Raster, Tiling
 
 Options = dict[str, Any]  # arguments of `Matrix`
 Point = tuple[int, int]
