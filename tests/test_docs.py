@@ -136,7 +136,7 @@ def test_commands(line, reader_s_folder, cli, board, monkeypatch):
 
 
 def test_the_chip_tables_are_the_package_s():
-    page = (ROOT / "docs/chips.md").read_text()
+    page = (ROOT / "docs/timing.md").read_text()
     assert all(f"| {' | '.join(row)} |" in page for row in chips.rows())
     rows = re.findall(
         r"^\| (`[^|]*) \| ([\d.]+) \| ([\d.]+) \|$", (ROOT / "docs/colour.md").read_text(), re.M
@@ -155,7 +155,7 @@ def test_the_backup_inputs_that_are_listed():
 
 @pytest.mark.filterwarnings("ignore:At .* the registers must shift")
 def test_the_table_of_skew_budgets():
-    page = (ROOT / "docs/fanout.md").read_text()
+    page = (ROOT / "docs/fanout-core.md").read_text()
     rows = re.findall(r"(?m)^\| (\d+ MHz) \| ([\d.]+) MHz \| (\d+) \| (\d+) \|$", page)
     assert len(rows) == 8
     for clock, mhz, *budget in rows:

@@ -57,7 +57,7 @@ def find_board(value: Any, folder: Path = Path()) -> tuple[str, Board]:
         if (name := str(value).strip().lower()) not in BOARDS:
             raise InputError(
                 f"unknown board {value!r}. Choose from: {', '.join(BOARDS)}. Any other is "
-                "described in a .toml file: see docs/boards.md"
+                "described in a .toml file: see docs/own-board.md"
             )
         return name, BOARDS[name]
     path = folder / value

@@ -1,1 +1,1 @@
-"""The inside of `FastSimulator`. docs/fast-simulator.md explains how it works."""
+"""The inside of `FastSimulator`. docs/fast-simulator-internals.md explains how it works."""

@@ -1,7 +1,7 @@
 ;; Runs delta cycles as Amaranth's simulator does, until Python is needed.
 ;;
 ;; A delta cycle runs each process that was woken, on the present values, and then commits all the
-;; next values at once. docs/fast-simulator.md explains the notation and the terms, such as feed
+;; next values at once. docs/fast-simulator-internals.md explains the notation and the terms, such as feed
 ;; and probe. layout.py describes the records, such as ROOT and WAIT.
 
 ;; Python calls these. Each returns 1 when it is done, or 0 if it has paused for Python to act.
