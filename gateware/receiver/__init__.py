@@ -1,0 +1,1 @@
+"""The inside of `WsRx`, and the parts that `WsRxModel` shares with it."""
