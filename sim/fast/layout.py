@@ -1,4 +1,4 @@
-"""The records that Python and kernel.wat share. docs/fast-simulator-internals.md defines their terms.
+"""The records that Python and kernel.wat share. docs/fast-simulator-internals.md has the terms.
 
 Each field is one 64-bit word. Memory is little-endian, so `i32.load` reads a field's low half.
 In Python, `CLOCK.change` is that field's index. In WebAssembly text, it is its offset in bytes.
