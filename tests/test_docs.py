@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from amaranth.back import rtlil
-from PIL import Image
+from PIL import Image, ImageSequence
 
 from pixelwire.gateware import CHIPS, WsFanOut, solve
 from pixelwire.gateware.chips import currents
@@ -27,6 +27,11 @@ from support.virtual import virtual
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LAMP = [path.read_text() for path in ROOT.glob("examples/amaranth/*.py")]
+README = (ROOT / "README.md").read_text()
+[MOVING_BAR] = [
+    code for code in re.findall(r"(?s)```python\n(.*?)```", README) if "bar.gif" in code
+]
+FAIL_ON_CAUTIONS = pytest.mark.filterwarnings("error::pixelwire.gateware.common.cautions.Caution")
 
 
 def blocks(language):
@@ -64,14 +69,14 @@ def reader_s_folder(tmp_path, monkeypatch, request):
 
 
 def python_blocks():
-    """Slow are those that need more than `make test` installs, and simulations but the README's."""
+    """Returns the Python examples. Simulations, and examples that need extra tools, are slow."""
     return [
         pytest.param(*block.values, id=block.id, marks=pytest.mark.slow)
         if re.search(r"import (cocotb|luna_soc)|Simulator\(", block.values[0])
-        and "README" not in block.id
         else block
         for block in blocks("python")
-        if block.values[0] not in LAMP  # which tests/host/test_examples.py runs
+        # tests/host/test_examples.py runs the lamp, and the moving bar has its own test here.
+        if block.values[0] not in (*LAMP, MOVING_BAR)
     ]
 
 
@@ -88,7 +93,32 @@ def test_the_rates_that_each_board_is_said_to_make():
         assert [board.nearest_rate(n) for n in rates] == rates
 
 
-@pytest.mark.filterwarnings("error::pixelwire.gateware.common.cautions.Caution")
+def animation(path):
+    """Returns the size, duration and pixels of each frame of a GIF."""
+    with Image.open(path) as gif:
+        return [
+            (frame.size, frame.info["duration"], frame.convert("RGB").tobytes())
+            for frame in ImageSequence.Iterator(gif)
+        ]
+
+
+@FAIL_ON_CAUTIONS
+def test_the_readme_shows_the_animation_that_its_example_saves(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(MOVING_BAR, names)
+    names["test_a_moving_bar"]()
+    [shown] = re.findall(r'<img src="(.*?\.gif)"', README)
+    is_same = animation(ROOT / shown) == animation("out/bar.gif")  # too large for pytest to diff
+    assert is_same, f"copy {tmp_path}/out/bar.gif to {shown}"
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"(?m)^\| \[.*?\]\(docs/(.*?)\) \|", README)
+    assert sorted(listed) == sorted(page.name for page in ROOT.glob("docs/*.md"))
+
+
+@FAIL_ON_CAUTIONS
 @pytest.mark.parametrize("code", python_blocks())
 def test_python(code, reader_s_folder, cli, tmp_path):
     if test := re.search(r"@cocotb.test\(\)\nasync def (\w+)", code):
@@ -170,10 +200,10 @@ def test_which_parts_universal_suits(t):
     unsuited = {
         name for name, sheet in SHEETS.items() if not all(sheet.allows(*bit) for bit in bits)
     }
-    assert unsuited == {
-        *("ws2815", "ws2815b", "ws2811-400k", "ws2812c", "ws2818", "gs8208b"),
-        *("sm16703p", "sm16703sp", "tm1809", "tm1809-slow"),
-    }
+    rows = re.findall(r"(?m)\| (`[^|]*) \| (yes|no) \|$", (ROOT / "docs/chips.md").read_text())
+    said = {name: answer for names, answer in rows for name in re.findall("`(.*?)`", names)}
+    assert said.keys() == CHIPS.keys() - {"universal"}
+    assert unsuited == {name for name in said if said[name] == "no"}
 
 
 def test_the_dimming_that_the_upgrade_page_states():
