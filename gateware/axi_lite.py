@@ -1,12 +1,13 @@
 """The serializer as an AXI4-Lite peripheral."""
 
-from typing import Any
+from typing import Unpack
 
 from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .common.naming import named
+from .inner_serializer import SerializerOptions, inner_serializer
 from .peripheral.block import RegisterBlock
 from .peripheral.core import Peripheral
 
@@ -37,8 +38,24 @@ class WsAxiLite(Peripheral):
         irq, and the pins: as on `WsWishbone`.
     """
 
-    def __init__(self, *, leds: int, chains: int = 1, domain: str = "sync", **options: Any) -> None:
-        block = RegisterBlock(leds=leds, chains=chains, **options)
+    def __init__(
+        self,
+        *,
+        leds: int,
+        chains: int = 1,
+        double_buffer: bool = False,
+        free_running: bool = False,
+        brightness: bool = False,
+        domain: str = "sync",
+        **options: Unpack[SerializerOptions],
+    ) -> None:
+        block = RegisterBlock(
+            inner_serializer(self, chains, options),
+            leds=leds,
+            double_buffer=double_buffer,
+            free_running=free_running,
+            brightness=brightness,
+        )
         super().__init__(block, _signature(block.layout.address_bits + 2), domain=domain)
 
     def _serve(self, m: Module, words: wiring.PureInterface) -> None:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from .pixels import PixelFormat
 from .profiles import ChipSpec
 from .serializer.fanned import FannedSerializer, shift_period
-from .serializer.sharing import chips_by_chain, each_chain_s_order, one_chip_for
+from .serializer.sharing import chips_by_chain, one_chip_for, orders_by_chain
 from .serializer.shift_planner import solve_fanout
+from .timing import SolverOptions
 from .units import Quantity
 
 
@@ -31,7 +32,7 @@ class WsFanOut(FannedSerializer):
     Attributes:
         timing, timings, most_pixel_cycles: as on `WsTx`.
         ddr: whether the shift clock must leave through a DDR output.
-        shift_rate: the shift clock's, in hertz.
+        shift_rate: the frequency of the shift clock, in hertz.
         skew_budget: the ns by which the shift clock and the latch may reach a register `late`, or
             `early`, against its data.
 
@@ -63,14 +64,13 @@ class WsFanOut(FannedSerializer):
         chain_chips: Sequence[ChipSpec] | None = None,
     ) -> None:
         chips = chips_by_chain(chip, chain_chips, chains)
-        orders = each_chain_s_order(chips, order)
+        orders = orders_by_chain(chips, order)
+        options = SolverOptions(
+            clock=clock, fastest=fastest, tolerance=tolerance, max_low=max_low, min_phase=min_phase
+        )
         timing = solve_fanout(
-            clock=clock,
-            chip=one_chip_for(chips),
-            fastest=fastest,
-            tolerance=tolerance,
-            max_low=max_low,
-            min_phase=min_phase,
+            one_chip_for(chips),
+            options,
             chains=chains,
             pixel_format=PixelFormat.of(orders[0]),
             ddr=ddr,

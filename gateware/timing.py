@@ -58,6 +58,17 @@ class Timing:
         return float(self.clock / (leds * bits * self.period + self.reset))
 
 
+@dataclass(frozen=True, kw_only=True)
+class SolverOptions:
+    """The arguments of `solve`, apart from the chip. They are checked when they are used."""
+
+    clock: Quantity
+    fastest: bool = False
+    tolerance: Quantity = 0
+    max_low: Quantity | None = None
+    min_phase: int = 1
+
+
 def cycles_by_kind(t: Timing) -> dict[str, int]:
     """The length of each time that a datasheet limits."""
     lows = {"t0l": t.period - t.t0h, "t1l": t.period - t.t1h}
@@ -290,14 +301,10 @@ def solve(
 
     It warns if other parts are sold under the chip's name, and the counts miss their sheet.
     """
-    timing = find_timing(
-        clock=clock,
-        chip=chip,
-        fastest=fastest,
-        tolerance=tolerance,
-        max_low=max_low,
-        min_phase=min_phase,
+    options = SolverOptions(
+        clock=clock, fastest=fastest, tolerance=tolerance, max_low=max_low, min_phase=min_phase
     )
+    timing = find_timing(chip, options)
     warn_of_namesakes(timing)
     return timing
 
@@ -324,40 +331,26 @@ def missed_namesake(t: Timing, advice: str | None = None) -> str | None:
     return None
 
 
-def find_timing(
-    *,
-    clock: Quantity,
-    chip: ChipSpec,
-    fastest: bool = False,
-    tolerance: Quantity = 0,
-    max_low: Quantity | None = None,
-    min_phase: int = 1,
-) -> Timing:
-    """`solve`, with no warning: for callers that try several timings."""
-    chip, hz, spread = find_chip(chip), clock_in_range(clock), tolerance_in_range(tolerance)
+def find_timing(chip: ChipSpec, options: SolverOptions) -> Timing:
+    """Does what `solve` does, but gives no warning. It is for callers that try several timings."""
+    chip, hz = find_chip(chip), clock_in_range(options.clock)
+    spread = tolerance_in_range(options.tolerance)
+    min_phase = whole(options.min_phase, "min_phase", 1, LONGEST_PHASE)
     try:
-        check_clock(chip, hz, spread, whole(min_phase, "min_phase", 1, LONGEST_PHASE))
+        check_clock(chip, hz, spread, min_phase)
     except ClockError as error:
         raise ClockError(error.reason, f". {_advice(chip, hz, spread, min_phase)}") from None
-    return find_timings(
-        [chip], clock=hz, fastest=fastest, tolerance=spread, max_low=max_low, min_phase=min_phase
-    )[0]
+    return find_timings([chip], options)[0]
 
 
-def find_timings(
-    chips: Sequence[Chip],
-    *,
-    clock: Quantity,
-    fastest: bool = False,
-    tolerance: Quantity = 0,
-    max_low: Quantity | None = None,
-    min_phase: int = 1,
-) -> list[Timing]:
-    """For chips that can each be driven at `clock`: timings that differ only in their highs.
+def find_timings(chips: Sequence[Chip], options: SolverOptions) -> list[Timing]:
+    """Returns a timing for each of `chips`. The timings differ only in their highs.
 
-    The list is empty if no period, or no reset, suits them all.
+    The clock must suit each chip by itself. The list is empty if no period, or no reset, suits
+    them all.
     """
-    hz, spread = clock_in_range(clock), tolerance_in_range(tolerance)
+    hz, spread = clock_in_range(options.clock), tolerance_in_range(options.tolerance)
+    fastest, max_low, min_phase = options.fastest, options.max_low, options.min_phase
     ruler = Ruler(hz, spread)
     spans = {chip: _with_phases(_spans(chip, ruler), min_phase) for chip in chips}
     legal = _overlap(*(span for own in spans.values() for span in _periods(own).values()))

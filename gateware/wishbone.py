@@ -1,11 +1,12 @@
 """The serializer as a Wishbone peripheral."""
 
-from typing import Any
+from typing import Unpack
 
 from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from .inner_serializer import SerializerOptions, inner_serializer
 from .peripheral.block import RegisterBlock
 from .peripheral.core import Peripheral
 from .peripheral.soc import memory_map, soc_signature
@@ -44,9 +45,24 @@ class WsWishbone(Peripheral):
     """
 
     def __init__(
-        self, *, leds: int, chains: int = 1, soc: bool = False, domain: str = "sync", **options: Any
+        self,
+        *,
+        leds: int,
+        chains: int = 1,
+        double_buffer: bool = False,
+        free_running: bool = False,
+        brightness: bool = False,
+        soc: bool = False,
+        domain: str = "sync",
+        **options: Unpack[SerializerOptions],
     ) -> None:
-        block = RegisterBlock(leds=leds, chains=chains, **options)
+        block = RegisterBlock(
+            inner_serializer(self, chains, options),
+            leds=leds,
+            double_buffer=double_buffer,
+            free_running=free_running,
+            brightness=brightness,
+        )
         signature = soc_signature if flag(soc, "soc") else _signature
         super().__init__(block, signature(block.layout.address_bits), domain=domain)
         if soc:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from .profiles import ChipSpec
 from .serializer.core import Serializer
-from .serializer.sharing import CannotShare, chain_timings, chips_by_chain, each_chain_s_order
-from .timing import warn_of_namesakes
+from .serializer.sharing import CannotShare, chain_timings, chips_by_chain, orders_by_chain
+from .timing import SolverOptions, warn_of_namesakes
 from .units import Quantity
 
 
@@ -32,7 +32,7 @@ class WsTx(Serializer):
 
     Attributes:
         timing: the cycle counts. Where the chains' highs differ, it has the longest.
-        timings: each chain's.
+        timings: the cycle counts of each chain.
         most_pixel_cycles: a source that takes no more cycles than this a pixel is never late.
 
     Ports:
@@ -60,15 +60,11 @@ class WsTx(Serializer):
         chain_chips: Sequence[ChipSpec] | None = None,
     ) -> None:
         chips = chips_by_chain(chip, chain_chips, chains)
+        options = SolverOptions(
+            clock=clock, fastest=fastest, tolerance=tolerance, max_low=max_low, min_phase=min_phase
+        )
         try:
-            timings = chain_timings(
-                chips,
-                clock=clock,
-                fastest=fastest,
-                tolerance=tolerance,
-                max_low=max_low,
-                min_phase=min_phase,
-            )
+            timings = chain_timings(chips, options)
         except CannotShare as clash:
             fix = "give each of these sets a core of its own"
             raise clash.explained(chips, what="a bit period at this clock", fix=fix) from None
@@ -76,7 +72,7 @@ class WsTx(Serializer):
             warn_of_namesakes(timing)
         super().__init__(
             timings=timings,
-            orders=each_chain_s_order(chips, order),
+            orders=orders_by_chain(chips, order),
             fifo_depth=fifo_depth,
             invert=invert,
             domain=domain,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 
 from ..chips import LABELS, Chip
 from ..namesakes import namesakes
@@ -11,14 +11,14 @@ from ..profiles import CHIPS, find_chip
 from ..serializer.sharing import CannotShare, chain_timings
 from ..serializer.shift_planner import tight_high
 from ..serializer.shifter import fill_cycles
-from ..timing import ClockError, Timing, missed_namesake
+from ..timing import ClockError, SolverOptions, Timing, missed_namesake
 from ..units import InputError
 from .ticks import CLOCK
 
 
 @dataclass(frozen=True, kw_only=True)
 class TimingPlan:
-    """`chips` has each chain's."""
+    """Chooses the timings for a controller. `chips` lists the chip on each chain."""
 
     chips: tuple[Chip, ...]
     fanout: bool
@@ -75,16 +75,17 @@ class TimingPlan:
         return found
 
     def _solve(self, chips: Sequence[Chip], *, fastest: bool) -> tuple[Timing, ...]:
-        solve = partial(chain_timings, chips, clock=CLOCK, fastest=fastest)
+        options = SolverOptions(clock=CLOCK, fastest=fastest)
         try:
-            direct = solve()  # first, so that what never works is not blamed on fanout
+            # Try without the fan-out first, so that what never works is not blamed on it.
+            direct = chain_timings(chips, options)
         except CannotShare as clash:
             fix = "put each of these sets on a board of its own"
             raise clash.explained(self.chips, what="a bit period", fix=fix) from None
         if not self.fanout:
             return direct
         try:
-            return solve(min_phase=fill_cycles(1), same_highs=True)
+            return chain_timings(chips, replace(options, min_phase=fill_cycles(1)), same_highs=True)
         except CannotShare as clash:
             fix = "remove fanout, or put each of these sets on a board of its own"
             what = "shift registers, which give all chains the same highs,"

@@ -1,7 +1,5 @@
 """The registers, the pixel memory and the serializer, behind any bus."""
 
-from typing import Any
-
 from amaranth.hdl import Cat, Module, Mux, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -11,7 +9,7 @@ from ..common.counters import at_least
 from ..common.naming import named
 from ..fanout import WsFanOut
 from ..serializer.fanned import serializer_in
-from ..units import InputError, flag, whole
+from ..units import flag, whole
 from ..ws_tx import WsTx
 from .dimmer import Dimmer
 from .player import Player
@@ -22,7 +20,7 @@ from .registers import Registers, word_port
 class RegisterBlock(wiring.Component):
     """`WsWishbone` without its bus. That class's docstring gives the arguments.
 
-    The pins are those of `tx`.
+    `tx` is the serializer, which has the pins.
 
     Ports:
         bus: as `word_port` describes.
@@ -31,23 +29,17 @@ class RegisterBlock(wiring.Component):
 
     def __init__(
         self,
+        tx: WsTx | WsFanOut,
         *,
         leds: int,
-        chains: int,
         double_buffer: bool = False,
         free_running: bool = False,
         brightness: bool = False,
-        fanout: bool = False,
-        **serializer: Any,
     ) -> None:
-        for name in serializer.keys() & {"fifo_depth", "stream_domain"}:
-            raise InputError(f"a peripheral feeds its serializer itself; drop {name}")
-        if not flag(fanout, "fanout") and "ddr" in serializer:
-            raise InputError("ddr is for a fan-out; give fanout=True, or drop it")
-        self.tx = tx = (WsFanOut if fanout else WsTx)(chains=chains, fifo_depth=0, **serializer)
+        self.tx = tx
         self.layout = RegisterMap(
-            leds=whole(leds, "leds", 1, 65536 // chains),
-            chains=chains,
+            leds=whole(leds, "leds", 1, 65536 // tx.chains),
+            chains=tx.chains,
             double_buffer=flag(double_buffer, "double_buffer"),
             free_running=flag(free_running, "free_running"),
             brightness=flag(brightness, "brightness"),

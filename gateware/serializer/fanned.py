@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from amaranth.hdl import Module
 from amaranth.lib import wiring
@@ -52,8 +52,26 @@ class FannedSerializer(wiring.Component):
         i, busy, underrun, data, latch, shift_clock or shift_clock_ddr: as on `WsFanOut`.
     """
 
-    def __init__(self, *, timings: Sequence[Timing], ddr: bool, **options: Any) -> None:
-        self.serializer = serializer = Serializer(timings=timings, mark_phases=True, **options)
+    def __init__(
+        self,
+        *,
+        timings: Sequence[Timing],
+        orders: Sequence[str],
+        fifo_depth: int,
+        ddr: bool,
+        invert: bool = False,
+        domain: str = "sync",
+        stream_domain: str | None = None,
+    ) -> None:
+        self.serializer = serializer = Serializer(
+            timings=timings,
+            orders=orders,
+            fifo_depth=fifo_depth,
+            invert=invert,
+            domain=domain,
+            stream_domain=stream_domain,
+            mark_phases=True,
+        )
         self.timings, self.orders, timing = serializer.timings, serializer.orders, serializer.timing
         self.chains, self.order = serializer.chains, serializer.order
         self.pixel_format, self.domain = serializer.pixel_format, serializer.domain

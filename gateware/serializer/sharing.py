@@ -4,17 +4,16 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from ..chips import Chip, combine
 from ..pixels import MOST_CHAINS, PixelFormat, colour_order
 from ..profiles import ChipSpec, find_chip
-from ..timing import Timing, find_timing, find_timings
+from ..timing import SolverOptions, Timing, find_timing, find_timings
 from ..units import InputError, whole
 
 
 class CannotShare(InputError):
-    """`sets` divides the chains, by number, into sets that could each share."""
+    """No one timing suits all the chains. `sets` groups the numbers of those that could share."""
 
     def __init__(self, sets: list[list[int]]) -> None:
         super().__init__("these chips cannot share a timing")
@@ -26,7 +25,7 @@ class CannotShare(InputError):
 
 
 def describe_chains(chips: Sequence[Chip], chains: Iterable[int]) -> str:
-    """Like "chains 0-2, 5 (ws2815) and chain 3 (ws2811)". `chips` has every chain's."""
+    """Returns text like "chains 0-2, 5 (ws2815) and chain 3 (ws2811)"."""
     runs: dict[str, list[list[int]]] = {}
     for n in chains:
         own = runs.setdefault(chips[n].name, [])
@@ -42,15 +41,15 @@ def describe_chains(chips: Sequence[Chip], chains: Iterable[int]) -> str:
 
 
 def chain_timings(
-    chips: Sequence[Chip], *, same_highs: bool = False, **settings: Any
+    chips: Sequence[Chip], options: SolverOptions, *, same_highs: bool = False
 ) -> tuple[Timing, ...]:
-    """One for each of `chips`, which are the chains'. `settings` are those of `find_timing`.
+    """Returns a timing for each chain. `chips` lists the chains' chips.
 
     Where one timing meets every chip, all get that, because differing highs cost cells.
     """
     kinds = list(dict.fromkeys(chips))
-    alone = [find_timing(chip=chip, **settings) for chip in kinds]  # each refuses for itself
-    share = partial(_shared, same_highs=same_highs, settings=settings)
+    alone = [find_timing(chip, options) for chip in kinds]  # refuses a chip that cannot work alone
+    share = partial(_shared, options=options, same_highs=same_highs)
     if timings := alone if len(kinds) == 1 else share(kinds):
         by_chip = dict(zip(kinds, timings, strict=True))
         return tuple(by_chip[chip] for chip in chips)
@@ -62,16 +61,16 @@ def chain_timings(
     raise CannotShare([[n for n, chip in enumerate(chips) if chip in each] for each in sets])
 
 
-def _shared(chips: list[Chip], *, same_highs: bool, settings: dict[str, Any]) -> list[Timing]:
-    """Empty if they cannot share."""
+def _shared(chips: list[Chip], *, options: SolverOptions, same_highs: bool) -> list[Timing]:
+    """Returns timings with one period and reset for `chips`, or an empty list if there are none."""
     with suppress(InputError):
-        one = find_timing(chip=combine(chips), **settings)
+        one = find_timing(combine(chips), options)
         return [replace(one, chip=chip) for chip in chips]
-    return [] if same_highs else find_timings(chips, **settings)
+    return [] if same_highs else find_timings(chips, options)
 
 
 def one_chip_for(chips: Sequence[Chip]) -> Chip:
-    """The limits that all the chains' chips share, for a fan-out."""
+    """Returns a chip with the limits of all of `chips`. A fan-out can send only one timing."""
     try:
         return combine(list(dict.fromkeys(chips)))
     except InputError:
@@ -84,7 +83,7 @@ def one_chip_for(chips: Sequence[Chip]) -> Chip:
 def chips_by_chain(
     chip: ChipSpec, chain_chips: Sequence[ChipSpec] | None, chains: int
 ) -> list[Chip]:
-    """From a core's arguments of these names."""
+    """Returns the chip on each chain: those of `chain_chips`, or else `chip` on all of them."""
     whole(chains, "chains", 1, MOST_CHAINS)
     if chain_chips is None:
         return [find_chip(chip)] * chains
@@ -97,8 +96,8 @@ def chips_by_chain(
     return [find_chip(each) for each in chain_chips]
 
 
-def each_chain_s_order(chips: Sequence[Chip], order: str | None) -> list[str]:
-    """`order` for all, or else each chip's own."""
+def orders_by_chain(chips: Sequence[Chip], order: str | None) -> list[str]:
+    """Returns the colour order of each chain: `order` if it is given, or else its chip's."""
     orders = [colour_order(chip.order if order is None else order) for chip in chips]
     rgbw = [n for n, each in enumerate(orders) if PixelFormat.of(each).rgbw]
     if 0 < len(rgbw) < len(orders):

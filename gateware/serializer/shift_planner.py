@@ -18,6 +18,7 @@ from ..timing import (
     SLOWEST,
     ClockError,
     Ruler,
+    SolverOptions,
     Timing,
     check_clock,
     clock_in_range,
@@ -36,29 +37,25 @@ _MOST_STRETCH = Fraction(110, 100)
 
 
 def solve_fanout(
-    *,
-    clock: Quantity,
     chip: Chip,
-    fastest: bool,
-    tolerance: Quantity,
-    max_low: Quantity | None,
-    min_phase: int = 1,
+    options: SolverOptions,
+    *,
     chains: int = 1,
     pixel_format: PixelFormat = RGB,
     ddr: bool | None = None,
 ) -> Timing:
-    """`solve`, for the arguments of `WsFanOut`. It also warns of what the registers may spoil."""
+    """Returns the timing for a `WsFanOut`, and warns of what the shift registers may spoil."""
     planner = _ShiftPlanner(
         chip=chip,
-        tolerance=tolerance_in_range(tolerance),
-        fastest=fastest,
-        max_low=max_low,
+        tolerance=tolerance_in_range(options.tolerance),
+        fastest=options.fastest,
+        max_low=options.max_low,
         chains=whole(chains, "chains", 1, MOST_CHAINS),
         pixel_format=pixel_format,
-        min_phase=whole(min_phase, "min_phase", 1, LONGEST_PHASE),
+        min_phase=whole(options.min_phase, "min_phase", 1, LONGEST_PHASE),
         ddr=None if ddr is None else flag(ddr, "ddr"),
     )
-    timing = planner.timing(clock_in_range(clock))
+    timing = planner.timing(clock_in_range(options.clock))
     warn_of_namesakes(timing)
     planner.warn(timing)
     return timing
@@ -112,7 +109,7 @@ class _ShiftPlanner:
         return self._solve(clock, phase_cycles, self.max_low)
 
     def warn(self, t: Timing) -> None:
-        """Of a small skew budget, and of a tight high. It names a clock that has neither."""
+        """Warns of a small skew budget or a tight high, and names a clock that has neither."""
         if _is_safe(t):
             return
         other = _nearest(t.clock, lambda hz: _is_safe(self._solve(hz, self._slowest(hz))), tries=30)
@@ -128,14 +125,14 @@ class _ShiftPlanner:
             caution(f"At {show_hertz(t.clock)}, {risk}. Measure it at an output{or_use}.")
 
     def _solve(self, clock: Fraction, phase_cycles: int, max_low: Quantity | None = None) -> Timing:
-        return find_timing(
+        options = SolverOptions(
             clock=clock,
-            chip=self.chip,
             tolerance=self.tolerance,
             fastest=self.fastest,
             max_low=max_low,
             min_phase=phase_cycles,
         )
+        return find_timing(self.chip, options)
 
     def _shortest(self, clock: Fraction) -> int:
         """The cycles that a phase needs at the registers' top speed. Raises a `ClockError`."""

@@ -6,7 +6,14 @@ from typing import Any
 from pixelwire.gateware.chips import LABELS
 from pixelwire.gateware.serializer.fanned import shift_period, skew_budget
 from pixelwire.gateware.serializer.shift_planner import solve_fanout
-from pixelwire.gateware.timing import Ruler, Timing, cycles_by_kind, safe_pause, solve
+from pixelwire.gateware.timing import (
+    Ruler,
+    SolverOptions,
+    Timing,
+    cycles_by_kind,
+    safe_pause,
+    solve,
+)
 from pixelwire.gateware.units import show_hertz, show_time, whole
 from pixelwire.utilities.wording import table
 
@@ -20,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _fanout(t: Timing) -> tuple[dict[str, Any], str]:
-    """The shift clock, as JSON and as text."""
+    """Describes the shift clock, as JSON and as text."""
     period, budget = shift_period(t), skew_budget(t)
     data = {"ddr": period == 1, "shift_clock_hz": float(t.clock / period)}
     text = (
@@ -34,7 +41,10 @@ def _fanout(t: Timing) -> tuple[dict[str, Any], str]:
 def run(args: argparse.Namespace) -> Result:
     settings = solver_settings(args, "48MHz" if args.fanout else "12MHz")
     with cautions_said() as warnings:
-        t = (solve_fanout if args.fanout else solve)(**settings)
+        if args.fanout:
+            t = solve_fanout(settings.pop("chip"), SolverOptions(**settings))
+        else:
+            t = solve(**settings)
     fps, ruler = t.frame_rate(whole(args.leds, "--leds", 1, 10**6)), Ruler(t.clock, t.tolerance)
     cycles = cycles_by_kind(t)
     rows, times = [], {}

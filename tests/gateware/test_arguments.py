@@ -1,6 +1,7 @@
 """The range and the default of each public argument, as the manual gives them."""
 
 from functools import partial
+from inspect import signature
 
 import pytest
 
@@ -23,6 +24,7 @@ from pixelwire.gateware import (
     pixel_stream,
     solve,
 )
+from pixelwire.gateware.inner_serializer import SerializerOptions
 
 SLOW = Chip(name="slow", t0h=Limit(max="3us"), t1h=Limit("4us"), reset=Limit("60us"))
 WALL = Matrix(width=4, height=6, chains=[5, 19])
@@ -129,3 +131,18 @@ def test_the_colour_order_is_the_chip_s_unless_it_is_given(make):
 def test_a_stream_is_rgb_at_8_bits_by_default_with_one_bit_for_last():
     pixel = pixel_stream().create().p
     assert (len(pixel.data), len(pixel.last)) == (24, 1)
+
+
+@pytest.mark.parametrize("core", [WsWishbone, WsAxiLite])
+def test_a_wrong_argument_is_blamed_on_the_class_that_was_called(core):
+    takes = "It takes: leds, chains, .*brightness, .*clock, chip, .*fanout, ddr$"
+    with pytest.raises(TypeError, match=f"^{core.__name__} has no argument 'gamma'. {takes}"):
+        core(clock="12MHz", leds=1, gamma=2.2)
+    with pytest.raises(TypeError, match=f"^{core.__name__} needs the argument clock"):
+        core(leds=1)
+
+
+def test_a_core_with_a_serializer_inside_takes_all_of_that_one_s_arguments():
+    arguments = {*signature(WsTx.__init__).parameters, *signature(WsFanOut.__init__).parameters}
+    set_by_the_core = {"self", "chains", "domain", "fifo_depth", "stream_domain"}
+    assert {*SerializerOptions.__annotations__} == arguments - set_by_the_core | {"fanout"}

@@ -1,6 +1,6 @@
 """A CPU at a peripheral's registers. The addresses and bits are those that the manual gives."""
 
-from pixelwire.gateware import Chip, Limit
+from pixelwire.gateware import Chip, Limit, WsTx
 from pixelwire.gateware.peripheral.block import RegisterBlock
 from pixelwire.sim import Recorder
 
@@ -17,9 +17,8 @@ _AS_SIMULATED = Sheet((1000, 1000), (2000, 2000), (3000, 3000), (2000, 2000), (4
 
 class Cpu(StageBench):
     def __init__(self, *, leds=1, chains=1, order="RGB", **options):
-        self.block = RegisterBlock(
-            clock="3.2MHz", chip=BRIEF, leds=leds, chains=chains, order=order, **options
-        )
+        tx = WsTx(clock="3.2MHz", chip=BRIEF, chains=chains, order=order, fifo_depth=0)
+        self.block = RegisterBlock(tx, leds=leds, **options)
         super().__init__(self.block)
         self.highs = self.pulses(self.block.tx.dout[0])
         self._pins = Recorder(self.sim, self.block.tx.dout)

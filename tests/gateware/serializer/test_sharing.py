@@ -1,12 +1,14 @@
 """Chains of different chips on one serializer, each judged by its own sheet."""
 
 import random
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
 
 from pixelwire.gateware import CHIPS, Chip, InputError, Limit, WsFanOut, WsTx
 from pixelwire.gateware.serializer.sharing import CannotShare, chain_timings, describe_chains
+from pixelwire.gateware.timing import SolverOptions
 from support.cases import first_quick
 from support.serializer import push, run, send
 from support.sheets import SHEETS, legal_frames, on_wire
@@ -37,7 +39,9 @@ def test_any_two_parts_share_exactly_if_their_sheets_have_a_period_in_common():
     periods = {name: periods_for(name, cycle) for name in SHEETS}
     for pair in combinations(SHEETS, 2):
         try:
-            first, second = chain_timings([CHIPS[name] for name in pair], clock="25MHz")
+            first, second = chain_timings(
+                [CHIPS[name] for name in pair], SolverOptions(clock="25MHz")
+            )
         except CannotShare:
             assert not periods[pair[0]] & periods[pair[1]], pair
             continue
@@ -76,6 +80,19 @@ def test_each_chain_gets_its_own_highs_and_order(chips, clock, options):
         order = options.get("order", CHIPS[name].order)
         sent = legal_frames(wire.inverted() if tx.invert else wire, name)
         assert sent == [on_wire(frame[n :: len(chips)], order) for frame in frames]
+
+
+@pytest.mark.parametrize("fastest", [False, True])
+@pytest.mark.parametrize(
+    "chips", [["ws2811", "sk6812mini-c"], ["ws2815", "ws2811"]], ids=["same highs", "own highs"]
+)
+def test_mixed_chips_stay_legal_when_the_clock_is_off_by_its_tolerance(chips, fastest):
+    tx = WsTx(clock="50MHz", chains=2, chain_chips=chips, order="GRB", tolerance=2, fastest=fastest)
+    pixel = 0x0FF055
+    for name, wire in zip(chips, send(tx, [pixel] * 2, [pixel] * 2).chains, strict=True):
+        for percent in (98, 102):
+            off = replace(wire, edges=wire.edges * 100 // percent, end=wire.end * 100 // percent)
+            assert legal_frames(off, name) == [on_wire([pixel])] * 2
 
 
 def test_a_source_on_another_clock_that_stalls_leaves_every_chain_legal():
