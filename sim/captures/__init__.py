@@ -66,7 +66,11 @@ def _read_text(path: Path, lines: Lines, request: Request) -> tuple[str, Wavefor
 
 
 def _in_real_time(waveform: Waveform, request: Request) -> Waveform:
-    """An ILA's dump calls a sample 1 ps. That shows as pulses that nothing could have recorded."""
+    """Applies the sample rate that the user gave.
+
+    If a dump's pulses last under a nanosecond, its times are taken to count samples. That catches
+    an ILA's dump from which the ILA's own signals were removed.
+    """
     lengths = np.diff(waveform.edges[:10_000])
     if waveform.tick and not request.timescale and len(lengths) and np.median(lengths) < NS:
         if request.resolution:

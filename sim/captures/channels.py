@@ -41,15 +41,18 @@ def too_many_edges() -> InputError:
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = ""
+    names, more = list(dict.fromkeys(names)), ""
     if len(names) > 40:  # a bus's bits must not crowd out the single wires
         names, more = sorted(names, key=lambda name: "[" in name), f" and {len(names) - 40} more"
     return ", ".join(repr(name[:200]) for name in names[:40]) + more
 
 
 def _path(name: str) -> str:
-    """With a dot before each part. Vivado parts them with "/", and Quartus with "|"."""
-    return "." + re.sub(r"[/|]", ".", name.lower())
+    """Returns a name in the form used for matching: lower case, with a dot before each scope.
+
+    Vivado separates scopes with "/", and Quartus with "|". A VCD may escape a name with "\\".
+    """
+    return "." + re.sub(r"[/|]", ".", name.lower().replace("\\", ""))
 
 
 def _matching(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:

@@ -16,8 +16,9 @@ from pixelwire.gateware.units import InputError
 
 from ..waveform import SECOND, UNITS, Waveform, refuse_long
 from .channels import Channels, Request, with_gaps
+from .ila import NO_CLOCK
 from .lines import Lines
-from .vcd import NO_CLOCK, WIDEST, bit_names
+from .vcd import WIDEST, bit_names
 
 _TITLES = re.compile(rb'(?im)^[ "]*(?:sample in buffer|time unit: *([fpnum]?s))[ "]*([,;\t])')
 _BOOKKEEPING = ("sample in window", "trigger", "gap")  # the ILA's own columns

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..waveform import NS, SECOND, Times, Waveform, refuse_long
+from .ila import SCALED
 
 # What logic analyzers sample at, in MHz.
 _USUAL_MHZ = "0.5 1 2 2.5 3 4 5 6 6.25 8 10 12 12.5 15 16 20 24 25 30 32 40 48 50 60 64 80 100"
@@ -71,5 +72,5 @@ def counting_samples(dump: Waveform, resolution: int) -> Waveform:
     start, end = dump.start // dump.tick * resolution, dump.end // dump.tick * resolution
     refuse_long(end)
     edges = dump.edges // dump.tick * resolution
-    notes = (*dump.notes, "Its times count samples, so they were scaled by the sample rate.")
+    notes = (*dump.notes, SCALED)
     return Waveform(edges, dump.initial, start, end, resolution, notes=notes)

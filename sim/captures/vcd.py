@@ -14,19 +14,27 @@ from pixelwire.gateware.units import InputError
 
 from ..waveform import LONGEST, NS, UNITS, Waveform, refuse_long
 from .channels import Channels, Request, stated_resolution
+from .ila import as_sampled, ila_sample_time
 from .lines import Lines
 from .rates import snapped
 from .vcd_body import Body
 
 WIDEST = 1024
-NO_CLOCK = "its times count samples; give the analyzer's clock with --sample-rate"
-_ILA_MARKS = ("_TRIGGER", "_WINDOW", "_GAP")  # what Vivado's ILA adds to the probes
 _ASSUMED_UNIT = "It has no $timescale, so 1 ns was assumed; --timescale gives another."
 
 
 def bit_names(path: str, width: int, indices: str) -> list[str]:
+    """Returns a name for each bit of a signal, the lowest bit first.
+
+    `indices` follows the name in the file: a range like "[7:0]", one index, or nothing.
+    """
+    # A backslash only escapes a name that has brackets or dots, as Amaranth's arrays do.
+    path = re.sub(r"(^|\.)\\", r"\1", path)
+    path = path.replace(".[", "[")  # pywellen makes a scope of each array
+    if re.fullmatch(r"\[-?\d+\]", indices):  # one bit of a bus, or one element of an array
+        path += indices
     if width == 1:
-        return [path + indices if re.fullmatch(r"\[\d+\]", indices) else path]
+        return [path]
     ends = re.fullmatch(r"\[(-?\d{1,9}):(-?\d{1,9})\]", indices)
     top, bottom = (int(ends[1]), int(ends[2])) if ends else (width - 1, 0)
     return [f"{path}[{bottom + n * (1 if top >= bottom else -1)}]" for n in range(width)]
@@ -81,11 +89,8 @@ def read_vcd(lines: Lines, request: Request) -> tuple[str, Waveform]:
     if not 0 < unit <= LONGEST:
         raise InputError("its $timescale is damaged; give one with --timescale, like 1ns")
     channels = Channels(aliases, request.channel, dump=True)
-    marks = [n for n, name in enumerate(channels.names) if name.rpartition(".")[2] in _ILA_MARKS]
-    if len(marks) > 1:
-        if not (request.resolution or request.timescale):
-            raise InputError(NO_CLOCK)
-        channels.wanted = [n for n in channels.wanted if request.channel or n not in marks]
+    sample_time = ila_sample_time(channels, request)
+    unit = sample_time or unit
     wanted, bits_of = set(channels.wanted), list(variables.values())
     followed = np.array([not wanted.isdisjoint(bits) for bits in bits_of])
     body = Body(list(variables))
@@ -101,6 +106,8 @@ def read_vcd(lines: Lines, request: Request) -> tuple[str, Waveform]:
     body.finish()
 
     name, waveform = channels.finish(body.start or 0, body.now, unit)
+    if sample_time:
+        return name, as_sampled(waveform, sample_time, request)
     if stated is None and not request.timescale:
         waveform = replace(waveform, notes=(_ASSUMED_UNIT,))
     if resolution := stated_resolution(header):

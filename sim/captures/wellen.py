@@ -23,6 +23,7 @@ from pixelwire.gateware.units import InputError
 
 from ..waveform import Waveform, refuse_long
 from .channels import LARGEST_FILE, Channels, Request
+from .ila import as_sampled, ila_sample_time
 from .vcd import WIDEST, bit_names
 from .vcd_body import HIGH
 
@@ -81,7 +82,6 @@ def _message(stream: IO[bytes]) -> Any:
 def _converse(worker: Popen[bytes], end: int, request: Request) -> tuple[str, Waveform]:
     assert worker.stdin and worker.stdout
     unit, signals = _message(worker.stdout)
-    unit = request.timescale or unit
     aliases: list[list[str]] = []
     bits_of = []
     for width, paths in signals:
@@ -89,6 +89,8 @@ def _converse(worker: Popen[bytes], end: int, request: Request) -> tuple[str, Wa
         bits_of.append(range(len(aliases), len(aliases) + width))
         aliases += map(list, zip(*(bit_names(path, width, "") for path in paths), strict=True))
     channels = Channels(aliases, request.channel, dump=True)
+    sample_time = ila_sample_time(channels, request)
+    unit = sample_time or request.timescale or unit
     wanted = set(channels.wanted)
     asked = [n for n, bits in enumerate(bits_of) if not wanted.isdisjoint(bits)]
     worker.stdin.write(json.dumps(asked).encode() + b"\n")
@@ -109,6 +111,8 @@ def _converse(worker: Popen[bytes], end: int, request: Request) -> tuple[str, Wa
     end = max(end, message[0])
     refuse_long(end * unit)
     name, waveform = channels.finish(0, end, unit)
+    if sample_time:
+        return name, as_sampled(waveform, sample_time, request)
     return name, replace(waveform, tick=unit)
 
 

@@ -185,3 +185,14 @@ def test_an_ila_s_dump_calls_a_sample_a_picosecond(file):
 def test_any_dump_with_impossibly_short_pulses_follows_the_rate(file):
     read(path := file(dump()), sample_rate="20MHz")
     assert "under a nanosecond" in read_capture(path).notes[0]
+
+
+@pytest.mark.parametrize("timescale", ["1ps", "10ps", "1ns"])
+@pytest.mark.parametrize("option", [{"sample_rate": "100MHz"}, {"timescale": "10ns"}])
+def test_an_ila_s_step_is_a_sample_however_long_its_pulses_are(timescale, option, file):
+    declared = "$var reg 1 ! probe $end $var reg 1 J _TRIGGER $end $var reg 1 K _WINDOW $end"
+    body = "#0 0! 0J 1K #300 1! #1800 0! #4000 1! #5500 0!"
+    text = f"$timescale {timescale} $end {declared} $enddefinitions $end\n{body}\n"
+    waveform = read_capture(file(text), **option)
+    assert list(waveform.edges // 10**6) == [3000, 18_000, 40_000, 55_000]
+    assert waveform.resolution == 10 * 10**6

@@ -1,6 +1,9 @@
 """VCDs of a few words, whose every edge is known."""
 
 import pytest
+from amaranth.hdl import Module, Signal
+from amaranth.lib.data import ArrayLayout, StructLayout
+from amaranth.sim import Simulator
 
 from pixelwire.gateware import InputError
 from pixelwire.sim import read_capture
@@ -80,12 +83,59 @@ def test_the_first_damage_is_shown_with_its_time(tail, message, read):
         ("2 ! v", "10", "v[1]"),
         ("1 ! v [5]", "1", "v[5]"),
         ("1 ! v [0:0]", "1", "v"),
+        ("4 ! v[1]", "0100", "v[1][2]"),
+        ("4 ! \\v[1] [7:4]", "0100", "v[1][6]"),
         pytest.param("1024 ! v", "10", "v[1]", id="the widest"),
     ],
 )
 def test_a_bit_is_named_by_its_declared_index(variable, high, name, file):
     text = vcd(f"#0 b0 ! #1 b{high} ! #2 b0 !", f"$var wire {variable} $end")
     assert read_named(file(text), None)[0] == name
+
+
+@pytest.fixture
+def amaranth_dump(tmp_path):
+    """Bit n of each signal is high from n + 1 us until 20 us."""
+    ports = Signal(ArrayLayout(4, 2))
+    flags = Signal(ArrayLayout(1, 8))
+    lanes = Signal(ArrayLayout(StructLayout({"on": 1, "dout": 3}), 2))
+    m, source = Module(), Signal(8)
+    m.d.comb += [each.eq(source) for each in (ports, flags, lanes)]
+
+    async def bench(ctx):
+        for n in range(1, 21):
+            await ctx.delay(1e-6)
+            ctx.set(source, 2 ** min(n, 8) - 1 if n < 20 else 0)
+
+    sim = Simulator(m)
+    sim.add_testbench(bench)
+    with sim.write_vcd(str(tmp_path / "dump.vcd")):
+        sim.run()
+    return tmp_path / "dump.vcd"
+
+
+@pytest.mark.parametrize(
+    ("channel", "bit"),
+    [
+        ("ports[6]", 6),
+        ("ports[1][2]", 6),
+        ("top.ports[0][2]", 2),
+        ("\\ports[1][0]", 4),
+        ("flags[3]", 3),
+        ("lanes[1].on", 4),
+        ("lanes[1].dout[2]", 7),
+    ],
+)
+def test_an_element_of_an_amaranth_array_can_be_chosen(channel, bit, amaranth_dump):
+    assert list(read_capture(amaranth_dump, channel).edges / NS) == [1000 * (bit + 1), 20_000]
+
+
+def test_each_name_is_offered_once_and_picks_its_channel(amaranth_dump):
+    with pytest.raises(InputError, match="several channels match") as refusal:
+        read_capture(amaranth_dump, "flags")
+    offered = str(refusal.value).split("'")[3::2]
+    assert offered == [f"bench.top.flags[{n}]" for n in range(8)]
+    assert [read_named(amaranth_dump, name)[0] for name in offered] == offered
 
 
 def test_a_name_has_the_scopes_that_are_open(file):
