@@ -12,6 +12,7 @@ from pixelwire.gateware.pixels import PixelFormat
 
 from ..report import Frame
 from ..waveform import NS, Times, Waveform
+from .misread import longer_highs
 
 Mask = NDArray[np.bool_]
 
@@ -21,6 +22,7 @@ SHORTEST_RESET = 50_000
 _COMMON_THRESHOLD = 550
 # Where a sheet sets no shortest high or low, senders still keep to about this.
 _USUAL_SHORTEST = 200
+_USUAL_LONGEST = 1000  # ns; the same for a 1's high, where a datasheet sets no longest
 
 
 def ps(femtoseconds: Any) -> Any:
@@ -67,6 +69,26 @@ class Pulses:
         self.may_vanish = self.highs_may_vanish or self.lows_may_vanish
         self._find_frames(falls)
 
+        # `ones` is what the LED reads. Times are judged by what the sender meant.
+        meant = self._ones_if_misread()
+        self.all_misread = meant is not None
+        self.meant_ones: Mask = self.ones if meant is None else meant
+
+    def _ones_if_misread(self) -> Mask | None:
+        """Returns the sender's 1s, if it sends both bits but the LED reads them all the same."""
+        if self.may_vanish or (self.ones.any() and not self.ones.all()):
+            return None
+        longer = longer_highs(self.highs, self.lows, self.closed & ~self.before_reset, self.blur)
+        if longer is None:
+            return None
+        # Glitches are not 0s, and highs that an interrupt held are not 1s.
+        shortest, longest = (np.median(self.highs[group]) for group in (~longer, longer))
+        if shortest + self.slack < self.shortest_high / 2:
+            return None
+        if longest - self.slack > 1000 * (self.chip.t1h.max or _USUAL_LONGEST):
+            return None
+        return longer
+
     def _find_frames(self, falls: Times) -> None:
         waveform, chip, count = self.waveform, self.chip, len(falls)
         assert chip.reset.min
@@ -108,12 +130,12 @@ class Pulses:
 
     def times(self) -> dict[str, tuple[Times, Mask]]:
         """For each kind of time: the lengths, and which pulses have one of that kind."""
-        inside = self.closed & ~self.before_reset
+        inside, ones = self.closed & ~self.before_reset, self.meant_ones
         return {
-            "t0h": (self.highs, ~self.ones),
-            "t1h": (self.highs, self.ones),
-            "t0l": (self.lows, inside & ~self.ones),
-            "t1l": (self.lows, inside & self.ones),
+            "t0h": (self.highs, ~ones),
+            "t1h": (self.highs, ones),
+            "t0l": (self.lows, inside & ~ones),
+            "t1l": (self.lows, inside & ones),
             "period": (self.periods, inside),
             "reset": (self.lows, self.closed & self.before_reset),
             "low": (self.lows, inside),

@@ -34,11 +34,11 @@ def every_bit(pulses: Pulses, report: Report) -> str | None:
     if pulses.highs_may_vanish and report.verdict != "fail":
         return None
     highs = groups(pulses.highs, pulses.blur)
+    if pulses.all_misread:
+        meant = pulses.meant_ones
+        highs = [float(np.median(pulses.highs[group])) for group in (~meant, meant)]
     if not any(t.verdict == "fail" for kind, t in report.timings.items() if kind in BIT_TIMES):
-        # Legal times can still be misread, where a sheet's window holds both a sender's highs.
-        all_ones = highs[0] >= threshold(pulses.chip, pulses.slack)
-        apart = highs[-1] > (1.3 if all_ones else 1.8) * highs[0]
-        return _read_alike(pulses, highs) if apart else None
+        return _read_alike(pulses, highs) if pulses.all_misread else None
     sample = sample_of(pulses.waveform)
     if cause := _misaligned(pulses, sample):
         return cause

@@ -79,8 +79,8 @@ def same_bit(pulses: Pulses, report: Report) -> str | None:
         there = placed & (place % size == at)
         enough = hits[at] >= max(2, there.sum() / 5)
         # One picture's 1s, or its 0s, may happen to be all at one bit.
-        kinds = np.unique(pulses.ones[bad & there])
-        fine_elsewhere = np.isin(pulses.ones[~bad & ~there], kinds).any() or len(kinds) == 2
+        kinds = np.unique(pulses.meant_ones[bad & there])
+        fine_elsewhere = np.isin(pulses.meant_ones[~bad & ~there], kinds).any() or len(kinds) == 2
         if enough and hits[at] >= 0.9 * hits.sum() and fine_elsewhere:
             break
     else:

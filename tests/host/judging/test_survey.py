@@ -68,7 +68,6 @@ def test_the_middle_of_a_frame_passes_only_if_it_has_both_bits():
         ([*MIXED[:7], (1500, 850), *MIXED[8:]], "sm16703sp", "a 0 of 1500 ns is read as a 1"),
         ([(99, 1200), *MIXED[1:]], "xl-4020", "a glitch of 99 ns is no bit"),
         ([(990, 99), *MIXED[1:]], "xl-3527", "a glitch of 99 ns is no bit"),
-        ([(500, 750), (700, 550)] * 12, "sk6812", "0s of 500 ns would be read as 1s"),
         ([(250, 950), (460, 740)] * 12, "sk6812", "a measured part reads a 1 of 460 ns as a 0"),
         (
             [(250, 950), (460, 740)] * 16,

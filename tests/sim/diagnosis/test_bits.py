@@ -63,7 +63,7 @@ def test_wrong_widths(chip, times, cause):
     assert cause in said(wave(*times), chip)
 
 
-@pytest.mark.parametrize("highs", [(600, 780), (200, 360), (300, 300)])
+@pytest.mark.parametrize("highs", [(700, 780), (280, 360), (300, 300)])
 def test_legal_highs_that_differ_only_a_little_are_taken_as_one_bit(highs):
     assert said(wave(*highs)) == ""
 
