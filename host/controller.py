@@ -14,6 +14,7 @@ from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.units import InputError, Quantity, whole
 
 from .links import open_link
+from .links.description import Description
 from .links.protocol import awa
 from .links.serial_port import SerialLink
 
@@ -74,7 +75,7 @@ class Controller:
 
     @property
     def leds(self) -> int:
-        self._total_leds = self._total_leds or int(self.status()["config"]["leds"])
+        self._total_leds = self._total_leds or Description.from_json(self.status()["config"]).leds
         return self._total_leds
 
     def show(self, pixels: ArrayLike) -> None:

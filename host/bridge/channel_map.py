@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pixelwire.gateware.pixels import RGB, RGBW, PixelFormat
+
+from ..links.description import Description
 
 # Each chain's LEDs, and the channels that one of them takes.
 Widths = Sequence[tuple[int, int]]
@@ -17,9 +19,8 @@ class ReceivedFrame(NamedTuple):
     pixel_format: PixelFormat
 
 
-def widths_in(config: dict[str, Any]) -> Widths:
-    """From a board's status, or a configuration's summary."""
-    return [(chain["leds"], len(chain["order"])) for chain in config["chains"]]
+def widths_in(description: Description) -> Widths:
+    return [(chain.leds, chain.pixel_format.colours) for chain in description.chains]
 
 
 def leds_in(widths: Widths) -> int:

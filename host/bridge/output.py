@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 
 from ..links import Link, LinkError
+from ..links.description import BadDescription, Description
 from ..links.protocol import awa
 from ..links.serial_port import SerialLink
 from .channel_map import ReceivedFrame, Widths, widths_in
@@ -46,12 +47,17 @@ class Output:
 
     def widths(self, *, patient: bool) -> Widths | None:
         """What the board says, if it can be asked, and answers."""
-        if self._in_use.acquire(timeout=1):
-            with contextlib.ExitStack() as stack:
-                stack.callback(self._in_use.release)
-                stack.enter_context(contextlib.suppress(LinkError))
-                if isinstance(self.link, SerialLink):
-                    return widths_in(self.link.status(patient=patient)["config"])
+        if not self._in_use.acquire(timeout=1):
+            return None
+        try:
+            if isinstance(link := self.link, SerialLink):
+                return widths_in(Description.from_json(link.status(patient=patient)["config"]))
+        except BadDescription as error:
+            self._say(f"Warning: {error}.")
+        except LinkError:
+            pass
+        finally:
+            self._in_use.release()
         return None
 
     def start(self) -> None:

@@ -113,7 +113,7 @@ def _mixed_from_file(args: argparse.Namespace, ports: list[str | None]) -> Width
         return None
     if len(ports) > 1:
         raise InputError("a file describes one board; give --mixed alone, so that each is asked")
-    return widths_in(load(args.mixed).summary())
+    return widths_in(load(args.mixed).described)
 
 
 def _asked(fix: str, output: Output, port: str | None) -> Widths:

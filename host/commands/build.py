@@ -11,11 +11,12 @@ from pixelwire.utilities.wording import counted, table
 from pixelwire.utilities.writing import make_folder
 
 from ..advice.programs import link_flags, link_rates, programs
+from ..advice.wiring import chains_table, fpga_pins
 from ..config.settings import Config
 from ..toolchain.bitstream import MissedTiming, build
 from ..toolchain.controller_job import controller_job
 from ..toolchain.flash import check_flashable, flash
-from .common import Result, add_design, chains_table, fpga_pins, load_design, namesakes_met, say
+from .common import Result, add_design, load_design, namesakes_met, say
 from .currents import current_json, current_rows
 
 SETUP_FILE = Path("strips.toml")  # what `setup` writes, unless told otherwise
@@ -102,7 +103,7 @@ def run(args: argparse.Namespace) -> Result:
         "fps": d.frame_rate,
         "link_fps": links,
         **current_json(d),
-        "fpga_pins": fpga_pins(config.summary(), config.board),
+        "fpga_pins": fpga_pins(config.described, config.board),
         "programs": programs(config),
         "warnings": cautions,
         "config": config.summary(),
@@ -126,7 +127,7 @@ def run(args: argparse.Namespace) -> Result:
     parts = [
         table(figures),
         *namesakes_met(d),
-        chains_table(data["config"], config.board),
+        chains_table(config.described, config.board),
         *config.board.notes,
         _advice(config, data["programs"]),
     ]

@@ -4,10 +4,9 @@ import argparse
 import sys
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import accumulate, compress, groupby
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +16,11 @@ from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.units import InputError, hertz
 from pixelwire.sim.fast_simulator import ENGINES
 from pixelwire.sim.report import Measured
-from pixelwire.utilities.wording import table
 
-from ..boards import BOARDS, Board
+from ..boards import BOARDS
 from ..config.chip_file import chip_from_arguments, parts_from_arguments
 from ..config.settings import Config, gain, load
 from ..links import BAUDS
-
-_MOST_UNBUFFERED = 8  # shift registers on one FPGA pin's clock or latch
 
 
 @dataclass(frozen=True)
@@ -157,54 +153,6 @@ def timings_json(timings: dict[str, Measured]) -> dict[str, Any]:
         | {"limit": limit_json(t.limit)}
         for kind, t in timings.items()
     }
-
-
-def fpga_pins(config: dict[str, Any], board: Board | None = None) -> dict[str, str]:
-    """Behind each header pin that a summary uses. A board from a file is known only if given."""
-    board = board or BOARDS.get(config["board"])
-    known = board.pins if board else {}
-    used = [chain["pin"] for chain in config["chains"]]
-    for others in (config.get("fanout"), config["spi"]):
-        used += others.values() if isinstance(others, dict) else []
-    return {pin: known[pin] for pin in used if pin in known}
-
-
-def chains_table(config: dict[str, Any], board: Board | None = None) -> str:
-    """Of a configuration's summary. Neighbours on one register share a row if they are alike."""
-    chains, fanout = config["chains"], config.get("fanout")
-    starts = [0, *accumulate(chain["leds"] for chain in chains)]
-
-    def span(first: object, last: object) -> str:
-        return f"{first}-{last}" if first != last else str(first)
-
-    fpga = fpga_pins(config, board)
-    own = [key for key in ("chip", "supply") if any(key in chain for chain in chains)]
-    rows: list[Sequence[object]] = [
-        ("chain", "pin", "output", "FPGA pin", "LEDs", "order", *own, "sender's pixels")
-    ]
-    for chain, run in groupby(range(len(chains)), lambda n: chains[n] | {"output": None}):
-        first, *others = run
-        last = first + len(others)
-        outputs = span(chains[first].get("output"), chains[last].get("output"))
-        skipped = f", after {chain['skip']} dark" if "skip" in chain else ""
-        leds = f"{chain['leds']}{' each' * bool(others)}{skipped}"
-        pixels = f"{starts[first]}-{starts[last + 1] - 1}"
-        pixels += (", each reversed" if others else " reversed") * chain["reverse"]
-        place = chain["pin"], outputs, fpga.get(chain["pin"], "")
-        kind = chain["order"], *(chain.get(key, "") for key in own)
-        rows.append((span(first, last), *place, leds, *kind, pixels))
-    shown = [{"output": fanout, "FPGA pin": fpga}.get(str(title), True) for title in rows[0]]
-    rows = [[*compress(row, shown)] for row in rows]
-    if not fanout:
-        return table(rows)
-    clock, latch = (
-        f"{pin} (FPGA pin {fpga[pin]})" if pin in fpga else pin
-        for pin in (fanout["clock"], fanout["latch"])
-    )
-    shared = f"Every register's SRCLK is on {clock}, and its RCLK on {latch}."
-    if len({chain["pin"] for chain in chains}) > _MOST_UNBUFFERED:
-        shared = f"{shared[:-1]}, both through a 74AHCT245, as a pin cannot drive so many."
-    return f"{shared} Its SER is on:\n{table(rows)}"
 
 
 def say(text: str) -> None:

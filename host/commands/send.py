@@ -5,12 +5,12 @@ import itertools
 import math
 import time
 from functools import partial
-from typing import Any
 
 from pixelwire.gateware.units import InputError, whole
 from pixelwire.utilities.wording import counted
 
 from ..controller import MOST_TOTAL_LEDS, Controller, dimmed
+from ..links.description import Description
 from ..sending.pictures import RESIZES
 from ..sending.scenes import PATTERNS, is_picture, open_scene
 from .common import Result, add_brightness, add_link, add_seconds, say
@@ -43,12 +43,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_matrix(parser, "how an image is laid on the LEDs")
 
 
-def _looks_black(value: int, built: dict[str, Any]) -> bool:
-    """After the board's gamma and brightness, as far as they are known. Dither shows fractions."""
-    shown = 255 * (value / 255) ** built.get("gamma", 1) * built.get("brightness", 1)
-    return bool(shown == 0 if built.get("dither") else shown < 0.5)
-
-
 def run(args: argparse.Namespace) -> Result:
     scene = open_scene(args.what, resize=args.resize or "stretch", rotate=args.rotate or 0)
     if (args.resize or args.rotate) and not is_picture(args.what):
@@ -57,16 +51,16 @@ def run(args: argparse.Namespace) -> Result:
         whole(args.leds, "--leds", 1, MOST_TOTAL_LEDS)
     sent = 0
     with Controller(args.port, baud=args.baud, spi_clock=args.spi_clock) as board:
-        built = {} if args.leds else board.status()["config"]
-        lengths = [args.leds] if args.leds else [chain["leds"] for chain in built["chains"]]
-        frames = scene(lengths, partial(matrix_from, args, lengths, built.get("matrix")))
+        built = None if args.leds else Description.from_json(board.status()["config"])
+        lengths = built.lengths if built else [args.leds]
+        frames = scene(lengths, partial(matrix_from, args, lengths, built and built.matrix))
         was_lit = is_picture(args.what) or any(pixels.any() for pixels, _ in frames)
         frames = [(dimmed(pixels, args.brightness), seconds) for pixels, seconds in frames]
         peak = max(int(pixels.max(initial=0)) for pixels, _ in frames)
-        if was_lit and args.brightness and _looks_black(peak, built):
+        if was_lit and args.brightness and (built.shows_as_black(peak) if built else peak == 0):
             also = ", and with the board's own dimming" if peak else ""
             say(f"Warning: at this size and brightness{also}, all of {args.what} is black.")
-        times_out = built.get("idle", "hold") != "hold"
+        times_out = built is not None and built.idle != "hold"
         every = _WITHIN_ANY_IDLE if times_out else _WITHIN_DEFAULT_IDLE
         if still := len(frames) == 1:
             frames = [(frames[0][0], every)]

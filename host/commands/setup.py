@@ -6,7 +6,6 @@ import shlex
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
 from pixelwire.gateware.units import InputError
 from pixelwire.utilities.writing import replacing
@@ -19,6 +18,7 @@ from ..guide.plan import configuration, head
 from ..guide.questions import NoAnswer, ask, ask_yes_or_no, tell
 from ..guide.strips import FoundStrip, find_strips
 from ..links import LinkError
+from ..links.description import Description
 from . import build
 from .common import Result, add_link
 
@@ -43,9 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_link(parser, spi=False)
 
 
-def _board(config: dict[str, Any], file: Path | None) -> str:
+def _board(description: Description, file: Path | None) -> str:
     """As `--board` names it. A board that was built from a file tells only that file's name."""
-    told = config["board"]
+    told = description.board
     if not is_board_file(told):
         if file:
             raise InputError(
@@ -58,7 +58,7 @@ def _board(config: dict[str, Any], file: Path | None) -> str:
             f"the board was built from {told}, and {file} {fault}; give --board its path"
         )
     _, board = find_board(str(file))
-    if not {chain["pin"] for chain in config["chains"]} <= board.pins.keys():
+    if not {chain.pin for chain in description.chains} <= board.pins.keys():
         raise InputError(
             f"{file} has changed since the board was built from it; first run: "
             f"pixelwire build --flash --board {shlex.quote(str(file))}"
@@ -69,9 +69,9 @@ def _board(config: dict[str, Any], file: Path | None) -> str:
 def _look(args: argparse.Namespace) -> tuple[str, list[FoundStrip]]:
     """The board's name, and its strips."""
     with Controller(args.port, baud=args.baud) as board:
-        config = board.status()["config"]
-        name = _board(config, args.board)
-        lights = Lights(board, config | {"board": name})
+        description = Description.from_json(board.status()["config"])
+        name = _board(description, args.board)
+        lights = Lights(board, replace(description, board=name))
         tell(_OPENING)
         try:
             return name, find_strips(lights)

@@ -4,26 +4,34 @@ import argparse
 
 from pixelwire.utilities.wording import table
 
+from ..advice.wiring import chains_table
 from ..controller import Controller
-from .common import Result, add_link, chains_table
+from ..links.description import Description
+from .common import Result, add_link
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_link(parser, spi=False)
 
 
+def _settings(description: Description) -> list[tuple[str, object]]:
+    """Returns a row for each setting, except those that the table of chains shows."""
+    hidden = ["chains", "fanout", "supplies_ma"]
+    supplies = description.supplies_ma or {}
+    if supplies and description.max_current_ma is None:
+        hidden.append("max_current_ma")  # "off" would read as if there were no limit
+    rows: list[tuple[str, object]] = [
+        (key, "off" if value in (None, False) else value)
+        for key, value in description.to_json().items()
+        if key not in hidden
+    ]
+    return rows + [(f"supply {name}", f"{limit:g} mA") for name, limit in supplies.items()]
+
+
 def run(args: argparse.Namespace) -> Result:
     with Controller(args.port, baud=args.baud) as board:
         status = board.status()
-    config = status["config"]
-    rows = [(f"frames {name}", count) for name, count in status.items() if name != "config"]
-    hidden = ["chains", "fanout", "supplies_ma"]
-    if "supplies_ma" in config and not config["max_current_ma"]:
-        hidden.append("max_current_ma")  # "off" would read as if there were no limit
-    rows += [
-        (key, "off" if value in (None, False) else value)
-        for key, value in config.items()
-        if key not in hidden
-    ]
-    rows += [(f"supply {name}", f"{ma:g} mA") for name, ma in config.get("supplies_ma", {}).items()]
-    return Result(status, f"{table(rows)}\n\n{chains_table(config)}")
+    description = Description.from_json(status["config"])
+    counts = [(f"frames {name}", count) for name, count in status.items() if name != "config"]
+    text = table([*counts, *_settings(description)])
+    return Result(status, f"{text}\n\n{chains_table(description)}")

@@ -1,8 +1,6 @@
 """The configuration file."""
 
-import json
 import math
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -20,6 +18,7 @@ from pixelwire.gateware.profiles import CHIPS, find_chip
 from pixelwire.gateware.units import InputError, choice, flag, hertz, nanoseconds, number, percent
 
 from ..boards import Board
+from ..links.description import ChainDescription, Description
 from ..links.protocol import status_text
 from .board_checks import check_controller_clock
 from .board_file import describes_a_board, find_board
@@ -71,51 +70,57 @@ class Config:
     @property
     def labels(self) -> list[str]:
         """Where each chain is plugged in."""
-        return [f"{c['pin']} {c.get('output', '')}".strip() for c in self.summary()["chains"]]
+        return [f"{chain.pin} {chain.output or ''}".strip() for chain in self.described.chains]
 
-    def summary(self) -> dict[str, Any]:
-        """The settings, as the build reports them and the board tells them.
-
-        `fanout`, `fastest`, `greeting`, `matrix`, `supplies_ma`, `output`, `skip` and `supply` are
-        there only if in use. A chain has its own `chip` only if the chains' differ.
-        """
+    @property
+    def described(self) -> Description:
+        """The settings that the board will send in its status answer."""
         d = self.design
         supplies = {
             each.name: float(each.max_current) for each in d.power.fed if each and each.name
         }
-        differ = len({chip.name for chip in d.chips}) > 1
-        return {
-            "board": self.board_name,
-            "chip": d.chip_names,
-            "baud": d.baud or "auto",
-            "spi": self.spi,
-            "idle": d.idle,
-            "gamma": d.gamma,
-            "brightness": d.brightness,
-            "white_balance": list(d.white_balance),
-            "dither": d.dither,
-            "extract_white": d.extract_white,
-            "max_current_ma": d.max_current and float(d.max_current),
-            **({"fanout": self.fanout} if self.fanout else {}),
-            **({"fastest": True} if d.fastest else {}),
-            **({"greeting": True} if d.greeting else {}),
-            **({"matrix": self.matrix} if self.matrix else {}),
-            **({"supplies_ma": supplies} if supplies else {}),
-            "leds": d.total_leds,
-            "chains": [
-                {"leds": chain.leds, "pin": pin, "order": chain.order, "reverse": chain.reverse}
-                | ({"output": output} if self.fanout else {})
-                | ({"skip": chain.skip} if chain.skip else {})
-                | ({"chip": chip.name} if differ else {})
-                | ({"supply": chain.supply.name} if chain.supply else {})
-                for chain, chip, pin, output in zip(d.chains, d.chips, self.pins, cycle(OUTPUTS))
-            ],
-        }
+        chips_differ = len({chip.name for chip in d.chips}) > 1
+        chains = [
+            ChainDescription(
+                leds=chain.leds,
+                pin=pin,
+                order=chain.order,
+                reverse=chain.reverse,
+                output=output if self.fanout else None,
+                skip=chain.skip,
+                chip=chip.name if chips_differ else None,
+                supply=chain.supply.name if chain.supply else None,
+            )
+            for chain, chip, pin, output in zip(d.chains, d.chips, self.pins, cycle(OUTPUTS))
+        ]
+        return Description(
+            board=self.board_name,
+            chip=d.chip_names,
+            baud=d.baud or "auto",
+            spi=self.spi,
+            idle=d.idle,
+            gamma=d.gamma,
+            brightness=d.brightness,
+            white_balance=list(d.white_balance),
+            dither=d.dither,
+            extract_white=d.extract_white,
+            max_current_ma=None if d.max_current is None else float(d.max_current),
+            fanout=self.fanout,
+            fastest=d.fastest,
+            greeting=d.greeting,
+            matrix=self.matrix,
+            supplies_ma=supplies or None,
+            leds=d.total_leds,
+            chains=chains,
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """Returns the description as a JSON object."""
+        return self.described.to_json()
 
     def description(self) -> bytes:
-        return status_text(
-            zlib.compress(json.dumps(self.summary(), separators=(",", ":")).encode())
-        )
+        """Returns the description as the bytes that are stored in the bitstream."""
+        return status_text(self.summary())
 
 
 def load(path: Path | None = None, **flags: Any) -> Config:

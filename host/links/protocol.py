@@ -26,8 +26,9 @@ def awa(body: bytes, pixel_format: PixelFormat = RGB) -> bytes:
     return header + body + bytes(map(int, sums))
 
 
-def status_text(packed: bytes) -> bytes:
-    """What the board sends after its counters: a mark, and its compressed configuration."""
+def status_text(config: dict[str, Any]) -> bytes:
+    """Returns what the board sends after its counters: a mark, and `config` as compressed JSON."""
+    packed = zlib.compress(json.dumps(config, separators=(",", ":")).encode())
     return _MARK + struct.pack("<H", len(packed)) + packed
 
 

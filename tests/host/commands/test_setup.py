@@ -167,25 +167,59 @@ def test_when_the_answers_end_the_leds_go_dark_and_nothing_is_written(setup):
     assert (run.code, any(run.board.frames[-1]), [*Path().iterdir()]) == (2, False, [])
 
 
+ON_A_SUPPLY = {
+    "supply": [{"name": "porch", "max_current": "5A"}],
+    "chain": [{"leds": 9, "supply": "porch"}],
+}
+
+
+def on_the_second_chain(**keys):
+    return {"chain": [{"leds": 9}, {"leds": 9} | keys]}
+
+
 @pytest.mark.parametrize(
-    "settings",
+    ("settings", "named"),
     [
-        {"gamma": 2.2},
-        {"idle": "black"},
-        {"white_balance": [1, 0, 0]},
-        {"max_current": "99A"},
-        {"fanout": True},
-        *(
-            {"chain": [{"leds": 9} | key]}
-            for key in ({"skip": 1}, {"reverse": True}, {"order": "GRBW"})
-        ),
+        ({"gamma": 2.2}, "gamma"),
+        ({"brightness": 0.5}, "brightness"),
+        ({"idle": "black"}, "idle"),
+        ({"idle": "pattern"}, "idle"),
+        ({"white_balance": [1, 1, 0.9]}, "white_balance"),
+        ({"dither": True}, "dither"),
+        ({"max_current": "99A"}, "max_current"),
+        (ON_A_SUPPLY, "supply"),
+        ({"fanout": True}, "fanout"),
+        (on_the_second_chain(skip=1), "skip"),
+        (on_the_second_chain(reverse=True), "reverse"),
+        (on_the_second_chain(order="GRBW"), "an RGBW order"),
+        ({"extract_white": True, "chip": "ws2814"}, "extract_white, an RGBW order"),
     ],
     ids=str,
 )
-def test_a_board_that_would_change_the_pixels_is_refused(settings, setup):
+def test_a_board_that_would_change_the_pixels_is_refused(settings, named, setup):
     run = setup({}, board=ModelBoard(settings))
     assert (run.code, run.board.frames) == (2, [])
-    assert "pixelwire build --flash" in run.heard
+    assert (
+        f"({named}). Put the default settings on it first: pixelwire build --flash\n" in run.heard
+    )
+
+
+@pytest.mark.parametrize("in_a_chain", [False, True])
+def test_a_board_with_a_newer_release_s_setting_is_refused(in_a_chain, setup):
+    board = ModelBoard({"board": "icestick"})
+    (board.config["chains"][1] if in_a_chain else board.config)["mirror"] = True
+    run = setup({}, board=board)
+    assert (run.code, board.frames) == (2, [])
+    assert "a newer release's setting" in run.heard
+    assert "pixelwire build --flash --board icestick\n" in run.heard
+
+
+def test_settings_that_leave_the_pixels_alone_are_accepted(setup):
+    settings = {"baud": 2e6, "spi": "ftdi", "fastest": True, "greeting": True}
+    settings |= {"matrix": {"width": 3}, "white_balance": [1, 1, 1, 1]}
+    board = ModelBoard(settings | on_the_second_chain(chip="ws2811"))
+    assert setup({1: ("BRG", 7)}, board=board).code == 0
+    assert found() == {"pmod1a.2": ("BRG", 7)}
 
 
 def test_another_board_with_another_order(setup):

@@ -9,7 +9,6 @@ import pytest
 from pixelwire.gateware import InputError
 from pixelwire.host.advice.programs import link_flags, link_rates
 from pixelwire.host.boards.pinout import Pad
-from pixelwire.host.commands.common import chains_table
 from pixelwire.host.config.board_file import board_from
 from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.fpgas import gowin
@@ -293,12 +292,6 @@ def test_a_key_of_the_platform_s_button_can_be_changed_but_another_pin_needs_the
 def test_a_board_s_file_in_place_of_a_configuration():
     with pytest.raises(InputError, match="not a configuration; give it after --board"):
         load(EXAMPLES / "upduino-v3.toml")
-
-
-def test_the_status_s_table_has_no_column_for_pins_that_it_cannot_know():
-    summary = load(board=str(EXAMPLES / "upduino-v3.toml"), fanout=True, chains=8).summary()
-    assert "FPGA" not in (text := chains_table(summary))
-    assert "SRCLK is on left.23, and" in text
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 
 from pixelwire.host import Controller
+from pixelwire.host.config.settings import load
 from support.terminal import Terminal
 
 
@@ -13,7 +14,7 @@ def send(cli, monkeypatch):
     """The outcome, with the first frame's reds as `reds`."""
 
     def run(what, *flags, leds=4, matrix=None, **built):
-        shown, config = [], {"chains": [{"leds": leds}], "matrix": matrix} | built
+        shown, config = [], load(chains=1, leds=leds).summary() | {"matrix": matrix} | built
         monkeypatch.setattr(Controller, "status", lambda _: {"config": config})
         monkeypatch.setattr(Controller, "show", lambda _, pixels: shown.append(pixels))
         monkeypatch.setattr("time.sleep", lambda _: None)

@@ -8,6 +8,7 @@ from PIL import Image
 
 from pixelwire.gateware import InputError, Matrix
 from pixelwire.host import Controller
+from pixelwire.host.config.settings import from_settings
 from pixelwire.host.sending import pictures
 from pixelwire.host.sending.scenes import open_scene
 from support.terminal import Terminal
@@ -72,7 +73,7 @@ def test_a_colour_is_renewed_for_as_long_as_asked(idle, flags, frames, cli, monk
     now = [0.0]
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
     monkeypatch.setattr(time, "sleep", lambda seconds: now.__setitem__(0, now[0] + seconds))
-    status = {"config": {"idle": idle, "chains": [{"leds": 1}]}}
+    status = {"config": from_settings({"idle": idle}, chains=1, leds=1).summary()}
     monkeypatch.setattr(Controller, "status", lambda _: status)
     with Terminal() as terminal:
         done = cli("send", "orange", "--port", terminal.port, "--json", *flags.split())
@@ -89,7 +90,7 @@ def test_renewing_does_not_slow_an_animation(link_seconds, sends, cli, monkeypat
 
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
     monkeypatch.setattr(time, "sleep", wait)
-    status = {"config": {"idle": "black", "chains": [{"leds": 1}]}}
+    status = {"config": from_settings({"idle": "black"}, chains=1, leds=1).summary()}
     monkeypatch.setattr(Controller, "status", lambda _: status)
     monkeypatch.setattr(Controller, "show", lambda *_: wait(link_seconds))
     RED.save("three.gif", save_all=True, append_images=[LIME, BLUE], duration=100)

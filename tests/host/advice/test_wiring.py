@@ -1,10 +1,10 @@
-from pixelwire.host.commands.common import chains_table
+from pixelwire.host.advice.wiring import chains_table
 from pixelwire.host.config.settings import from_settings, load
 from support.designs import FANNED
 
 
 def cells(config):
-    lines = chains_table(config.summary()).splitlines()
+    lines = chains_table(config.described).splitlines()
     return [[cell.strip() for cell in line.split("  ") if cell] for line in lines]
 
 
@@ -26,6 +26,13 @@ def test_like_neighbours_on_a_register_share_a_row():
         ["9-10", "pmod1a.4", "QB-QC", "45", "4 each", "BRG", "19-26"],
     ]
     assert len(cells(load(fanout=True, chains=160))) == 2 + 20
+
+
+def test_there_is_no_column_for_the_fpga_pins_of_an_unknown_board(root):
+    config = load(board=str(root / "examples/boards/upduino-v3.toml"), fanout=True, chains=8)
+    assert "FPGA" not in (text := chains_table(config.described))
+    assert "SRCLK is on left.23, and" in text
+    assert "SRCLK is on left.23 (FPGA pin 23)" in chains_table(config.described, config.board)
 
 
 def test_more_than_eight_registers_need_a_buffer():
