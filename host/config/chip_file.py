@@ -15,6 +15,12 @@ from .toml_file import read_toml
 CURRENTS = ("colour_current", "idle_current", "white_current")
 _FIGURES = ("order", "delay", "pwm", *CURRENTS, "backup", "sheet")
 _LEVELS = ("vih", "vil")
+_LONGEST_LIST = 50  # of chips or input levels; every chain goes through its own lists again
+
+
+def _check_length(value: object, key: str) -> None:
+    if isinstance(value, list) and len(value) > _LONGEST_LIST:
+        raise InputError(f"{key} lists {len(value)} values; use at most {_LONGEST_LIST}")
 
 
 def _limit(name: str, value: object) -> Limit:
@@ -31,6 +37,8 @@ def _defined(value: dict[str, Any]) -> Chip:
         fields = checked_table(value, ("name", *LABELS, *_FIGURES, *_LEVELS))
         if missing := [key for key in ("t0h", "t1h", "reset") if key not in fields]:
             raise InputError(f"{missing[0]} is missing; a chip needs t0h, t1h and reset")
+        for key in _LEVELS:
+            _check_length(fields.get(key), key)
         fields |= {key: _limit(key, fields[key]) for key in LABELS if key in fields}
         # `Chip` takes a bare number as milliamps; in a file, the unit must be written.
         fields |= {key: milliamps(fields[key], key) for key in CURRENTS if key in fields}
@@ -45,6 +53,7 @@ def with_figures(chip: Chip, table: dict[str, Any]) -> Chip:
 
 def parts_from_toml(value: object) -> list[Chip]:
     """A name, a table of limits, or a list of either to meet at once."""
+    _check_length(value, "chip")
     parts: list[Any] = value if isinstance(value, list) else [value]
     return [_defined(part) if isinstance(part, dict) else find_chip(part) for part in parts]
 
