@@ -12,6 +12,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from pixelwire.gateware.units import InputError
+from pixelwire.utilities.terminal import filtered_output, readable
 from pixelwire.utilities.tools import ToolError
 
 from .links import LinkError
@@ -50,9 +51,10 @@ def _run(argv: list[str]) -> int:
         args, unknown = _parser(argv).parse_known_args(argv)
         if unknown:  # argparse would point to the list of commands, not to this one's flags
             args.refuse(f"unrecognized arguments: {' '.join(unknown)}")
-        result = args.run(args)
+        with filtered_output():
+            result = args.run(args)
         if result is not None:
-            print(json.dumps(result.data) if args.json else result.text)
+            print(json.dumps(result.data) if args.json else readable(result.text))
         return int(result is not None and result.failed)
     except InputError as error:
         code, message = 2, str(error)
@@ -63,6 +65,9 @@ def _run(argv: list[str]) -> int:
     except OSError as error:
         fix = "free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "check the path"
         code, message = 2, f"{error.filename or 'a file'}: {error.strerror or error}; {fix}"
+    if code == 2:  # these messages have one line, so a line break in one is part of a file's name
+        message = message.replace("\n", r"\n")
+    message = readable(message)
     print(f"pixelwire: {message}", file=sys.stderr)
     if "--json" in argv:
         print(json.dumps({"error": message}))
