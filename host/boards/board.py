@@ -84,6 +84,16 @@ class Board:
         return fpga_named(*part_of(self.platform))
 
     @property
+    def has_spram(self) -> bool:
+        """Whether the FPGA keeps its frames in SPRAM, as an iCE40 UltraPlus does."""
+        return self.fpga.target.spram_bytes > 0
+
+    @property
+    def block_rams(self) -> int | None:
+        """The FPGA's number of block RAMs, or None if it keeps its frames in SPRAM instead."""
+        return None if self.has_spram else self.fpga.target.block_rams
+
+    @property
     def pins(self) -> dict[str, str]:
         """The FPGA pin of each header pin that can drive a chain, such as "pmod1a.1"."""
         connectors = {(c.name, c.number): c.mapping for c in self.platform.connectors}

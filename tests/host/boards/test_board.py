@@ -184,3 +184,15 @@ def test_the_manual_s_table_is_the_command_s(root, cli):
         most = [str(board[f"most_{key}"]) for key in ("chains", "fanout_chains", "rgb_leds")]
         row = re.search(rf"(?m)^\| `{board['name']}` .*", page)[0]
         assert f"| {' | '.join([size, *most])} |" in row
+
+
+def test_each_board_tells_where_its_frames_are_kept():
+    assert {name: (board.has_spram, board.block_rams) for name, board in BOARDS.items()} == {
+        "icebreaker": (True, None),
+        "icestick": (False, 16),
+        "icesugar": (True, None),
+        "ice40-hx8k": (False, 32),
+        "tang-nano-9k": (False, 26),
+        "ulx3s-12f": (False, 32),
+        "ulx3s-85f": (False, 208),
+    }
