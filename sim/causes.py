@@ -48,7 +48,7 @@ def explained(pulses: Pulses, report: Report, *, vdd: float, order_was_guessed: 
 
 def _causes(pulses: Pulses, report: Report, order_was_guessed: bool) -> Iterator[str]:
     # Nothing else can be told from a line that is no data, or is upside down.
-    if cause := line.a_clock(pulses) or line.at_rest(pulses, report):
+    if cause := line.a_clock(pulses) or line.unencoded(pulses) or line.at_rest(pulses, report):
         yield cause
         return
     glitches = places.glitches(pulses, report)
@@ -57,6 +57,7 @@ def _causes(pulses: Pulses, report: Report, order_was_guessed: bool) -> Iterator
         yield from _bit_causes(pulses, report)
     if glitches.any():
         yield places.glitch(pulses, glitches)
+    yield from frames.stray_pulses(pulses, report)
     yield from frames.gaps(pulses, report)
     if not glitches.any():
         yield from frames.lengths(pulses, report, order_was_guessed)

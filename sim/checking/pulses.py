@@ -116,6 +116,8 @@ class Pulses:
         self.lengths = np.diff(np.append(self.starts, count))
         self.lacks_start: Mask = lacks_start[self.starts]
         self.partial: Mask = self.lacks_start | lacks_end[self.starts + self.lengths - 1]
+        # Less than a byte between two resets, among longer frames, is noise on an idle line.
+        self.stray: Mask = ~self.partial & (self.lengths < 8) & (self.lengths >= 24).any()
 
     def hidden(self, kind: str) -> Mask | None:
         """The pulses whose time of this kind may be of several bits, run together by sampling."""
@@ -147,8 +149,12 @@ class Pulses:
         return Frame(int(self.rises[start]) / NS, bits, data, bool(self.partial[n]))
 
     def fits(self, order: str) -> bool:
-        """Whether every frame that is all there is whole pixels."""
-        return not (self.lengths[~self.partial] % PixelFormat.of(order).bits).any()
+        """Returns whether every complete frame is a whole number of pixels in this order."""
+        return not (self.complete_lengths() % PixelFormat.of(order).bits).any()
+
+    def complete_lengths(self) -> Times:
+        """Returns the number of bits in each frame that is neither partial nor a stray pulse."""
+        return self.lengths[~self.partial & ~self.stray]
 
 
 def other_order(order: str) -> str:

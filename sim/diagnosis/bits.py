@@ -17,6 +17,7 @@ from .evidence import (
     GLITCH,
     IDLE,
     LONGEST_HIGH,
+    NO_SYMPTOM,
     SAMPLE,
     falls_are_steadier,
     faulty,
@@ -28,6 +29,8 @@ from .evidence import (
 from .line import INVERTED_FIX
 
 _SLOW_EDGE = 150  # ns, from 10% to 90%
+# What the LEDs may show if a bit's high is too short or too long. A long 1 is still a 1.
+_SYMPTOMS = {(0, "short"): "be shifted", (1, "short"): "be dim", (0, "long"): "flash towards white"}
 
 
 def every_bit(pulses: Pulses, report: Report) -> str | None:
@@ -135,8 +138,27 @@ def _slow_edge(pulses: Pulses, *, rising: bool) -> str | None:
     return None
 
 
+def _may_be_two_bits(pulses: Pulses, highs: list[float]) -> bool:
+    """Returns whether there are grounds to take some highs for the other bit.
+
+    Some highs must be illegal as they are read. The pulses must also come as bits do, with much the
+    same low after every high of one length.
+    """
+    if len(highs) == 2 and not faulty(pulses, ("t0h", "t1h")).any():
+        return False
+    inside = np.flatnonzero(pulses.closed & ~pulses.before_reset)[:SAMPLE]
+    lows, is_long = pulses.lows[inside], pulses.highs[inside] > np.mean(highs)
+    regular = 0
+    for group in filter(len, (lows[is_long], lows[~is_long])):
+        usual = np.median(group)
+        regular += int((np.abs(group - usual) <= usual / 3 + pulses.blur).sum())
+    return regular >= 0.75 * len(inside)
+
+
 def _read_alike(pulses: Pulses, highs: list[float]) -> str | None:
     chip, divide = pulses.chip, threshold(pulses.chip, pulses.slack)
+    if not pulses.all_misread and not _may_be_two_bits(pulses, highs):
+        return None
     if len(highs) == 2 and highs[1] < divide:
         which = "both" if highs[0] < pulses.shortest_high else "the longer ones"
         return (
@@ -181,7 +203,8 @@ def _widths(pulses: Pulses) -> str | None:
     if len(found) == 2 and found[0][2] == found[1][2]:
         (_, zero, how), (_, one, _) = found
         why = f"there are two groups of highs, at {zero} and {one}, both too {how}"
-    seen = "Colours may be dim or shifted" if too_short else "Colours may flash towards white"
+    symptoms = [_SYMPTOMS[bit, how] for bit, _, how in found if (bit, how) in _SYMPTOMS]
+    seen = f"Colours may {' or '.join(symptoms)}" if symptoms else NO_SYMPTOM
     fix = _slow_edge(pulses, rising=too_short) or (
         f"Set the driver for this part: a 0 needs {needed(chip.t0h)}, and a 1 {needed(chip.t1h)}."
     )

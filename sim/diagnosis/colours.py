@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.units import show_time
@@ -24,17 +25,26 @@ _ORDERS += ["".join(order) for colours in ("RGB", "RGBW") for order in permutati
 def colour_cause(chain: ChainModel, din: Waveform, wanted: list[int]) -> str | None:
     """`wanted` has a colour for each LED, and is not what they show."""
     case = _Case(chain, din, wanted)
-    return (
+    if cause := (
         case.unlatched()
         or case.no_frame()
         or case.dead_leds()
         or case.misread()
         or case.written_otherwise()
-        or case.other_order()
-        or case.cut_short()
-        or case.earlier_frame()
-        or case.shifted()
+    ):
+        return cause
+    # A simple picture can fit several of these, and then nothing tells which one is true.
+    causes = (
+        case.other_order(),
+        case.reversed_bits(),
+        case.cut_short(),
+        case.earlier_frame(),
+        case.reversed_chain(),
+        case.shifted(),
     )
+    if not (found := list(filter(None, causes))):
+        return None
+    return " Or else ".join([found[0], *(each[0].lower() + each[1:] for each in found[1:])])
 
 
 class _Case:
@@ -43,12 +53,15 @@ class _Case:
         self._size = chain.pixel_format.bits
         self._frames = [colours for _, colours in chain.latches(din)]
         bits, ends = chain.bits(din)
-        start, end = (0, 0, *ends)[-2:]
-        # Of the frame on show, and of what has come since.
-        self._bits, self._later_bits = bits[start:end], bits[end:]
+        bounds = (0, *ends)
+        # The frame on show is the last that had a whole pixel. A stray pulse changes no LED.
+        with_pixels = np.flatnonzero(np.diff(bounds) >= self._size)
+        on_show = int(with_pixels[-1]) if len(with_pixels) else len(ends) - 1
+        start, end = bounds[on_show : on_show + 2] if len(ends) else (0, 0)
+        self._bits, self._later_bits = bits[start:end], bits[bounds[-1] :]
         rises, falls = din.pulses()
         self._highs = (falls - rises)[start:end]
-        self._before, self._now = (chain.dark(), chain.dark(), *self._frames)[-2:]
+        self._before, self._now = (chain.dark(), chain.dark(), *self._frames[: on_show + 1])[-2:]
         self._shown = packed(self._now)
 
     def unlatched(self) -> str | None:
@@ -81,7 +94,7 @@ class _Case:
 
     def cut_short(self) -> str | None:
         pixels = len(self._bits) // self._size
-        if self._shown[:pixels] != self._wanted[:pixels]:
+        if not pixels or self._shown[:pixels] != self._wanted[:pixels]:
             return None
         return (
             f"The frame was cut short, at {pixels} of {counted(self._chain.leds, 'pixel')}, and "
@@ -112,16 +125,16 @@ class _Case:
             return None
         return f"The LEDs are {self._chain.order}, so write the expected colours as {form}."
 
-    def _fits(self, order: str) -> bool:
+    def _fits(self, order: str, wire: NDArray[np.uint8]) -> bool:
         """Whether the frame has the wanted colours in this order, with or without a white."""
-        sent = packed(from_wire(np.packbits(self._bits), order)[: len(self._wanted)])
+        sent = packed(from_wire(wire, order)[: len(self._wanted)])
         pixel_format = PixelFormat.of(order)
         other = [c >> 8 for c in sent] if pixel_format.rgbw else [c << 8 for c in sent]
         return self._wanted in (sent, other) and len(self._bits) % pixel_format.bits == 0
 
     def other_order(self) -> str | None:
-        own = self._chain.order
-        orders = [order for order in dict.fromkeys(_ORDERS) if order != own and self._fits(order)]
+        own, wire = self._chain.order, np.packbits(self._bits)
+        orders = [each for each in dict.fromkeys(_ORDERS) if each != own and self._fits(each, wire)]
         if not orders:
             return None
         verb = "are" if len(orders) == 1 else "may be"  # plain red, say, fits two
@@ -129,6 +142,30 @@ class _Case:
         return (
             f"The colours {verb} {fault}: the frame has these as {orders[0]}, and the LEDs are "
             f"{own}. If the expected ones are right, give the driver and the strip the same order."
+        )
+
+    def reversed_bits(self) -> str | None:
+        """Finds a driver that sends each byte, or each whole pixel, lowest bit first."""
+        own = self._chain.order
+        wire, mirrored = np.packbits(self._bits), np.packbits(self._bits, bitorder="little")
+        for order in (own, own[::-1], *(each for each in _ORDERS if len(each) == len(own))):
+            # Bytes such as 00 and ff are the same both ways round, so they are no evidence.
+            if self._fits(order, mirrored) and not self._fits(order, wire):
+                break
+        else:
+            return None
+        unit = "pixel" if order == own[::-1] else "byte"
+        cause = f"Each {unit}'s bits are reversed: send the most significant bit first."
+        if order not in (own, own[::-1]):
+            cause += f" The frame also has its colours as {order}, and the LEDs are {own}."
+        return cause
+
+    def reversed_chain(self) -> str | None:
+        if self._shown[::-1] != self._wanted:
+            return None
+        return (
+            "The chain is reversed: the first LED shows the last colour. The first pixel sent "
+            "stays in the LED nearest the driver, so send that one first."
         )
 
     def shifted(self) -> str | None:

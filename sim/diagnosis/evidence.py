@@ -20,6 +20,8 @@ GLITCH = 100_000  # ps; no sender means a high or a low this short
 LONGEST_HIGH = int(1000 * max(chip.t1h.max or 0 for chip in CHIPS.values()))
 SHORTEST_BIT = 650 * NS
 BIT_TIMES = ("t0h", "t1h", "t0l", "t1l", "period")
+# A cause begins with this where nothing suggests that the LEDs would show wrong colours.
+NO_SYMPTOM = "The timing is off"
 
 
 def needed(limit: Limit) -> str:

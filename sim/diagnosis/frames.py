@@ -12,11 +12,30 @@ from pixelwire.utilities.wording import beside, counted
 
 from ..checking.pulses import Pulses, other_order
 from ..report import Report
+from ..waveform import NS
 from .evidence import LIKE_A_RESET
 
 _LONGEST_STRIP = 4096
-_WIDER = (40, 48, 64)
+_WIDER = (40, 48, 64, 80)  # bits in a pixel with five colours, or with 16 bits to a colour
+_SETTINGS = (16, 32)  # bits that some chips take after the last pixel
+_NO_LATCH = "Frames may not latch, or colours may repeat down the strip"
 _RESET_FIX = "Rest low for 300 us after a frame, which suits every part."
+
+
+def stray_pulses(pulses: Pulses, report: Report) -> Iterator[str]:
+    """Reports pulses that stand alone between two frames."""
+    if pulses.may_vanish or not pulses.stray.any():
+        return
+    first, count = pulses.starts[pulses.stray][0], int(pulses.lengths[pulses.stray].sum())
+    # Without a full reset after it, an LED may count a stray pulse as the next frame's first bit.
+    resets = report.timings.get("reset")
+    is_harmless = pulses.fits(report.order) and not (resets and resets.verdict == "fail")
+    yield (
+        f"The idle line has {counted(count, 'stray pulse')}, starting with a high of "
+        f"{show_time(pulses.highs[first] / 1000)} at {pulses.rises[first] / NS / 1e6:.3f} ms. "
+        + "The frames are whole, so this does not change their colours. " * is_harmless
+        + "Look for crosstalk, or for a pin that is released or set up again between frames."
+    )
 
 
 def gaps(pulses: Pulses, report: Report) -> Iterator[str]:
@@ -24,7 +43,7 @@ def gaps(pulses: Pulses, report: Report) -> Iterator[str]:
     reset = report.timings.get("reset")
     if reset and reset.verdict == "fail":
         yield (
-            f"Nothing latches, or colours repeat down the strip: the reset is too short, at "
+            f"{_NO_LATCH}: the reset is too short, at "
             f"{beside(reset.min, chip.reset)}, where {chip.name} needs {chip.reset}. {_RESET_FIX}"
         )
     if pulses.highs_may_vanish:
@@ -38,7 +57,7 @@ def gaps(pulses: Pulses, report: Report) -> Iterator[str]:
         too_short = f"too short to latch: {chip.name} needs {chip.reset}. {_RESET_FIX}"
         if runs and len(runs) >= 2 - pulses.partial.any() and len(set(runs)) == 1:
             yield (
-                f"Nothing latches, or colours repeat down the strip. A pause of {longest} after "
+                f"{_NO_LATCH}. A pause of {longest} after "
                 f"each run of {counted(runs[0] // size, 'pixel')} looks like a reset, but is "
                 f"{too_short}"
             )
@@ -59,7 +78,7 @@ def gaps(pulses: Pulses, report: Report) -> Iterator[str]:
         and reset.min + pulses.blur / 1000 <= newer * (1 - pulses.drift)
     ):
         yield (
-            f"A newer strip would not latch: the reset of {show_time(reset.min)} is too short for "
+            f"A newer strip may not latch: the reset of {show_time(reset.min)} is too short for "
             f"newer parts such as ws2812b-v5, which need over {show_time(newer)}. {_RESET_FIX}"
         )
 
@@ -73,38 +92,59 @@ def _between_frames(pulses: Pulses, paused: np.ndarray, size: int) -> list[int] 
     return list(runs.tolist())
 
 
-def _wider_pixels(lengths: np.ndarray) -> str:
-    """Parts with five colours, or 16 bits to a colour, take more bits than an order can name."""
-    fitting = [size for size in _WIDER if not (lengths % size).any()]
-    sizes = " or ".join(
-        f"{counted(int(lengths[0]) // size, 'pixel')} of {size} bits" for size in fitting
-    )
-    return f" Or else it is {sizes}, for a part with more or finer colours." * bool(fitting)
+def _other_layouts(pulses: Pulses) -> str:
+    """Returns sentences that offer other kinds of chip, for which every frame is whole."""
+    lengths, text = pulses.complete_lengths(), ""
+    first = int(lengths[0])
+    if sizes := [size for size in _WIDER if not (lengths % size).any()]:
+        pixels = " or ".join(f"{counted(first // size, 'pixel')} of {size} bits" for size in sizes)
+        text += f" Or else it is {pixels}, for a chip with more or finer colours."
+    layouts = []
+    for extra in _SETTINGS:
+        sizes = [size for size in (24, 32, *_WIDER) if not ((lengths - extra) % size).any()]
+        if sizes and lengths.min() > extra and _frames_end_alike(pulses, extra):
+            pixels = " or ".join(f"{(first - extra) // size} x {size}" for size in sizes)
+            layouts.append(f"{pixels} bits, and {extra} more")
+    if layouts:
+        text += (
+            " Or else it is pixels followed by settings, which some chips need: "
+            f"{'; or '.join(layouts)}."
+        )
+    return text
+
+
+def _frames_end_alike(pulses: Pulses, bits: int) -> bool:
+    """Returns whether the complete frames all end with the same `bits` bits, as settings would."""
+    ends = (pulses.starts + pulses.lengths)[~pulses.partial & ~pulses.stray]
+    endings = pulses.meant_ones[ends[:, None] - np.arange(1, bits + 1)]
+    return bool((endings == endings[0]).all())
 
 
 def lengths(pulses: Pulses, report: Report, order_was_guessed: bool) -> Iterator[str]:
+    """Explains the first frame that is not a whole number of pixels."""
     order, other = report.order, other_order(report.order)
-    size, whole = PixelFormat.of(order).bits, pulses.lengths[~pulses.partial]
+    size, complete = PixelFormat.of(order).bits, pulses.complete_lengths()
     if pulses.may_vanish:
         return
-    if len(ragged := whole[whole % size != 0]):
+    if len(ragged := complete[complete % size != 0]):
         bits = int(ragged[0])
-        count = f"a frame of {bits} bits is not whole pixels of {size} bits"
+        count = f"a frame of {counted(bits, 'bit')} is not whole pixels of {size} bits"
         short = f"{bits} of {bits + -bits % size}"
         if pulses.fits(other):
             yield (
-                f"The last LED is wrong, or colours rotate down the strip: {count}, but {short}. "
-                f"Either bytes are lost, or the pixels are {other}; if so, give --order {other}."
-            ) + _wider_pixels(whole)
+                f"The last LED may be wrong, or colours may rotate down the strip: {count}, but "
+                f"{short}. Either bytes are lost, or the pixels are {other}; if so, give --order "
+                f"{other}."
+            ) + _other_layouts(pulses)
         elif bits % 8 == 0:
             yield (
-                f"The last LED keeps its old colour: {count}, but {short}. "
+                f"The last LED may keep its old colour: {count}, but {short}. "
                 "Look for a transfer that is stopped before its last bytes have left."
-            ) + _wider_pixels(whole)
+            ) + _other_layouts(pulses)
         else:
             yield (
-                f"Colours are shifted from some LED on: {count}. Look for a lost or extra pulse, "
-                "or a pause that split a frame."
+                f"Colours may be shifted from some LED on: {count}. Look for a lost or extra "
+                "pulse, or a pause that split a frame."
             )
     elif order_was_guessed and not pulses.fits(other):
         yield (

@@ -11,6 +11,7 @@ from ..waveform import NS
 from .evidence import (
     IDLE,
     LONGEST_BIT,
+    SAMPLE,
     SHORTEST_BIT,
     falls_are_steadier,
     is_like_a_clock,
@@ -19,6 +20,7 @@ from .evidence import (
 )
 
 INVERTED_FIX = "Remove the inversion, or measure after the inverting level shifter."
+_FEWEST_PULSES = 8  # fewer can be multiples of one length by chance
 
 
 def a_clock(pulses: Pulses) -> str | None:
@@ -30,6 +32,31 @@ def a_clock(pulses: Pulses) -> str | None:
         f"This looks like a {show_hertz(round(1e12 / period, -1))} clock, and not like LED data: "
         "every pulse is alike, and no bit has that rate. Check the pin or the channel, or else "
         "the driver's clock rate and the capture's sample rate."
+    )
+
+
+def unencoded(pulses: Pulses) -> str | None:
+    """Finds bits that are sent as plain levels, with no pulse for a 0.
+
+    Every high and low is then a whole number of bit times, and the pulses come at uneven intervals.
+    """
+    inside = np.flatnonzero(pulses.closed & ~pulses.before_reset)[:SAMPLE]
+    if pulses.may_vanish or len(inside) < _FEWEST_PULSES:
+        return None
+    lengths = np.stack((pulses.highs[inside], pulses.lows[inside]))
+    bit_time = float(lengths[lengths < 1.5 * lengths.min()].mean()) if lengths.min() else 0
+    if bit_time * 1000 < SHORTEST_BIT:
+        return None
+    bits = np.rint(lengths / bit_time)
+    is_whole = np.abs(lengths - bits * bit_time) <= pulses.blur + 0.1 * bit_time
+    _, counts = np.unique(bits.sum(axis=0), return_counts=True)
+    is_uneven = len(counts) >= 4 and counts.max() < 0.7 * len(inside)
+    if is_whole.mean() < 0.9 or not is_uneven:
+        return None
+    return (
+        "The bits seem to be sent as plain levels, so a 0 has no pulse: the highs and lows last "
+        f"whole multiples of {show_time(bit_time / 1000)}, and the pulses come at uneven "
+        "intervals. Send a pulse for every bit, short for a 0 and long for a 1, or check the pin."
     )
 
 

@@ -9,7 +9,7 @@ from pixelwire.utilities.wording import counted
 from ..checking.pulses import Mask, Pulses
 from ..report import Report
 from ..waveform import NS
-from .evidence import GLITCH, IDLE, LIKE_A_RESET, SAMPLE, faulty
+from .evidence import GLITCH, IDLE, LIKE_A_RESET, NO_SYMPTOM, SAMPLE, faulty
 
 _COLOURS = {"R": "red", "G": "green", "B": "blue", "W": "white"}
 _LONGEST_LOW = 2500 * NS
@@ -32,6 +32,23 @@ def _stretched(pulses: Pulses, suspects: np.ndarray) -> Mask:
     return found
 
 
+def _may_be_flipped(pulses: Pulses, suspects: np.ndarray) -> bool:
+    """Returns whether the pulses at `suspects` may be 0s that are read as 1s.
+
+    That needs some of them to be read as 1s, and to be followed by a low that is not like a 1's.
+    """
+    inside = pulses.closed & ~pulses.before_reset
+    zeros, others = inside & ~pulses.ones, inside & pulses.ones
+    suspects = suspects[others[suspects]]
+    others[suspects] = False
+    if not len(suspects) or not others.any():
+        return bool(len(suspects))
+    near, low_of_1 = _ALIKE + 2 * pulses.blur, np.median(pulses.lows[others][:SAMPLE])
+    if zeros.any() and abs(np.median(pulses.lows[zeros][:SAMPLE]) - low_of_1) < near:
+        return True  # this sender gives both bits the same low
+    return bool((np.abs(pulses.lows[suspects] - low_of_1) >= near).any())
+
+
 def first_pulse(pulses: Pulses, report: Report) -> str | None:
     begun = ~pulses.lacks_start
     # A scope shows less than a reset before its trigger, but more than a bit's low.
@@ -43,10 +60,13 @@ def first_pulse(pulses: Pulses, report: Report) -> str | None:
     if (_stretched(pulses, firsts) | (pulses.highs[firsts] * 1000 > IDLE)).mean() <= 0.5:
         return None
     high = show_time(float(np.median(pulses.highs[firsts])) / 1000)
+    seen, effect = NO_SYMPTOM, ""
+    if _may_be_flipped(pulses, firsts):
+        seen = f"The first LED may show {_COLOURS[report.order[0]]}"
+        effect = ", and is read as a 1"
     return (
-        f"The first LED shows {_COLOURS[report.order[0]]}: only the first pulse of a frame is "
-        f"long, at {high}, so its first bit is always a 1. Look for a line that goes high before "
-        "the transfer starts; with SPI, send a zero byte first."
+        f"{seen}: only the first pulse of a frame is long, at {high}{effect}. Look for a line that "
+        "goes high before the transfer starts; with SPI, send a zero byte first."
     )
 
 
@@ -90,11 +110,22 @@ def same_bit(pulses: Pulses, report: Report) -> str | None:
     part, lengths = ("high", pulses.highs) if in_high else ("low", pulses.lows)
     bit = f"bit {7 - at % 8}" if unit == "byte" else f"bit {report.order[at // 8]}{7 - at % 8}"
     where = "the same bit" if pulses.lacks_start.all() else f"the same bit ({bit})"
-    seen = "Colours are slightly off, or black glows" if in_high else "Colours may be wrong"
+    recurring = np.flatnonzero(bad & there)
+    length = float(np.median(lengths[recurring]))
+    # Compare it with the same bit's pulses elsewhere, or with any if that bit occurs nowhere else.
+    alike = ~bad & np.isin(pulses.meant_ones, kinds)
+    is_late = length > np.median(lengths[alike if alike.any() else ~there][:SAMPLE])
+    flipped = in_high and _may_be_flipped(pulses, recurring)
+    seen, fix = "Colours may be wrong", "Look at how the driver times that bit."
+    if flipped:
+        seen = "Colours may be off, or black may glow"
+    elif in_high and is_late and pulses.ones[recurring].all():
+        seen = NO_SYMPTOM
+    if is_late or flipped:
+        fix = f"The driver may be late in fetching the next {unit}; fetch ahead, or use DMA."
     return (
         f"{seen}: a fault recurs at {where} of every {unit}, whose {part} is "
-        f"{show_time(float(np.median(lengths[bad & there])) / 1000)}. The driver is late as it "
-        f"fetches the next {unit}; fetch ahead, or use DMA."
+        f"{show_time(length / 1000)}. {fix}"
     )
 
 
@@ -124,11 +155,13 @@ def stretched(pulses: Pulses, which: Mask, bit: int) -> str:
     count, longest = int(which.sum()), show_time(pulses.highs[which].max() / 1000)
     first = pulses.rises[which.argmax()] / NS / 1e6
     what = f"one high of {longest}" if count == 1 else f"{count} highs of up to {longest}"
-    seen = "Colours may be wrong now and then" if bit else "An LED is too bright in one colour"
+    seen, finding = NO_SYMPTOM, "so a 1 was stretched"
+    if not bit:
+        seen = "An LED may be too bright in one colour"
+        finding = "so a 0 seems to be stretched, which turns it into a 1"
     return (
-        f"{seen}: {what}, among highs of {usual}. The low after it is a {bit}'s, so a {bit} was "
-        f"stretched{'' if bit else ', which turns it into a 1'}. Look for an interrupt that holds "
-        f"the line high, first at {first:.3f} ms; mask it, or use DMA."
+        f"{seen}: {what}, among highs of {usual}. The low after it is a {bit}'s, {finding}. Look "
+        f"for an interrupt that holds the line high, first at {first:.3f} ms; mask it, or use DMA."
     )
 
 
@@ -141,6 +174,7 @@ def glitches(pulses: Pulses, report: Report) -> Mask:
     """Pulses with a very short high or low. Many are glitches only if they are off the beat."""
     brief = (pulses.highs + pulses.slack < GLITCH) | (pulses.lows + pulses.slack < GLITCH)
     brief[-1] &= pulses.closed[-1] or pulses.highs[-1] + pulses.slack < GLITCH
+    brief &= ~pulses.stray.repeat(pulses.lengths)  # these have a cause of their own
     periods = pulses.periods[~brief & ~pulses.before_reset][:SAMPLE]
     usual = np.quantile(periods, 0.9) if len(periods) else np.inf
     off_beat = np.abs(pulses.periods[brief] - usual) > 0.15 * usual + pulses.blur
@@ -153,8 +187,8 @@ def glitch(pulses: Pulses, which: Mask) -> str:
     at = int(which.argmax())
     length = min(pulses.highs[at], pulses.lows[at] if pulses.closed[at] else GLITCH)
     return (
-        f"Colours jump along the strip now and then: a glitch of {show_time(length / 1000)} at "
-        f"{pulses.rises[at] / NS / 1e6:.3f} ms adds a bit, and shifts all that follow "
-        f"({counted(int(which.sum()), 'such pulse')} in all). Look for ringing or crosstalk; put "
-        "330 ohm in the line, and keep its ground beside it."
+        f"Colours may jump along the strip: there is a glitch of {show_time(length / 1000)} at "
+        f"{pulses.rises[at] / NS / 1e6:.3f} ms ({counted(int(which.sum()), 'such pulse')} in all). "
+        "If an LED gains or loses a bit there, all later bits are shifted. Look for ringing or "
+        "crosstalk; put 330 ohm in the line, and run a ground wire beside it."
     )

@@ -130,11 +130,11 @@ FAULTS = [
     (zeros_a_little_long, ["universal", "ws2812b-v5", SK], r"the 0s' highs are too long"),
     (clock_off, ANY, r"constant factor .* times too (slow|fast)"),
     (right_aligned, ["universal", SK], r"the highs end their bit cells"),
-    (first_pulse_stretched, ANY, r"^The first LED shows green: only the first pulse"),
+    (first_pulse_stretched, ANY, r"^The first LED may show green: only the first pulse"),
     (high_in_every_byte, ANY, r"same bit \(bit \d\) of every byte, whose high"),
     (zeros_stretched_into_legal_ones, ANY, r"same bit \(bit 0\) of every byte, whose high"),
-    (gaps_like_resets, ANY, r"^Nothing latches, or colours repeat.*too short to latch"),
-    (short_reset, ["universal", SK], r"^Nothing latches.*the reset is too short"),
+    (gaps_like_resets, ANY, r"^Frames may not latch.*too short to latch"),
+    (short_reset, ["universal", SK], r"^Frames may not latch.*the reset is too short"),
     (pause, ANY, r"^The first LEDs may flicker.*can latch early"),
     (glitch, ANY, r"a glitch of"),
     (lost_pulse, ANY, r"lost or extra pulse"),
@@ -214,7 +214,7 @@ def test_a_stretched_first_pulse_soon_after_a_scope_s_trigger(high):
     (rise, _), (fall, _), *rest = train(bytes(6), reset=5000)
     later = [(time + high - (fall - rise), level) for time, level in rest]
     edges = [(rise, 1), (rise + high, 0), *later]
-    assert "first LED shows green" in _first_cause(edges, "ws2812b-v5")
+    assert "first LED may show green" in _first_cause(edges, "ws2812b-v5")
 
 
 @pytest.mark.parametrize(("t0h", "t1h"), [(500, 700), (520, 700), (480, 600)])

@@ -14,6 +14,10 @@ WIRE = on_wire(COLOURS)
 OTHER = on_wire([1, 2, 3, 4])
 
 
+def mirrored(wire):
+    return bytes(int(f"{byte:08b}"[::-1], 2) for byte in wire)
+
+
 def causes(edges, wanted=COLOURS, **options):
     with pytest.raises(AssertionError) as failure:
         Strip(Waveform.from_edges(edges), leds=4, **options).assert_colours(wanted)
@@ -46,6 +50,16 @@ CASES = {
     "dead": (train(WIRE), {"dead": [1]}, "dead LED 1 cuts the chain"),
     "dead, bridged": (train(WIRE), {"dead": [1], "chip": "xl-2020"}, "dead LEDs stay dark: 1"),
     "misread": (train(WIRE, t0h=200, t1h=420), {}, "up to 200 ns and a 1 from 420 ns"),
+    "bytes reversed": (train(mirrored(WIRE)), {}, "^Each byte's bits are reversed[^.]*\\.$"),
+    "pixels reversed": (train(mirrored(on_wire(COLOURS, "BRG"))), {}, "^Each pixel's bits are"),
+    "reversed and swapped": (train(mirrored(on_wire(COLOURS, "RGB"))), {}, "byte's.*also.* as RGB"),
+    "chain reversed": (train(on_wire(COLOURS[::-1])), {}, "^The chain is reversed"),
+    "swapped or reversed": (
+        train(on_wire([0xFF00, 0, 0, 0xFF0000])),
+        {"wanted": [0xFF0000, 0, 0, 0xFF00]},
+        "swapped.* Or else the chain is reversed",
+    ),
+    "then a stray pulse": (train(on_wire(COLOURS, "BRG"), "1"), {}, "^The colours are swapped"),
     "earlier": (train(OTHER, WIRE, OTHER), {}, "Frame 1 had these colours, but frame 2 is"),
 }
 
@@ -55,6 +69,7 @@ def test_the_one_cause_that_explains_it(case):
     edges, options, expected = CASES[case]
     (cause,) = causes(edges, **options)
     assert re.search(expected, cause)
+    assert ("Or else" in cause) == ("Or else" in expected)
 
 
 def test_a_free_running_driver_with_wrong_colours_gets_no_hint():
@@ -66,6 +81,7 @@ def test_a_free_running_driver_with_wrong_colours_gets_no_hint():
     ("edges", "options"),
     [
         (train(OTHER), {"dead": [1]}),  # LED 0 is wrong too
+        (train(OTHER, "1"), {}),  # a stray pulse is not a frame that was cut short
         (train(OTHER[:6]), {}),  # it is short, but that is not why LED 0 is wrong
         (train(bytes(12)), {"wanted": [1, 0, 0, 0]}),  # black fits any shift
         (train(on_wire([9, 9, 9, 0])), {"wanted": [9, 9, 0, 0]}),  # a bar that is too long

@@ -38,14 +38,14 @@ def said(waveform, chip=SK):
         (SK, (199, 390), "both too short, so every bit is read as a 0"),
         (SK, (300, 499), "as a 0. Lengthen the highs: a 1 needs 600-1000 ns."),
         ("sm16703sp", (300, 499), "a 1 needs at least 700 ns."),
-        (SK, (300, 500), "dim or shifted: the 1s' highs are too short, at 500 ns. Set the driver"),
+        (SK, (300, 500), "may be dim: the 1s' highs are too short, at 500 ns. Set the driver"),
         (SK, (499, 800), "towards white: the 0s' highs are too long, at 499 ns. Set the driver"),
         (SK, (199.9, 800), "the 0s' highs are too short, at 199.9 ns"),
         ("xl-4020", (480, 800), "the 0s' highs are too long, at 480 ns"),
         (
             SK,
             (190, 550),
-            "shifted: there are two groups of highs, at 190 ns and 550 ns, both too s",
+            "shifted or be dim: there are two groups of highs, at 190 ns and 550 ns, both too s",
         ),
         (
             SK,

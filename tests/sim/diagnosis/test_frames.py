@@ -87,7 +87,7 @@ def test_newer_parts_need_a_reset_of_over_280_us(rate, reset, shown):
     ("lengths", "cause"),
     [
         ([32], "of 24 bits, but 32 of 48. Either bytes are lost, or the pixels are GRBW"),
-        ([24, 32], "keeps its old colour: a frame of 32 bits is not whole pixels of 24 bits"),
+        ([24, 32], "may keep its old colour: a frame of 32 bits is not whole pixels of 24 bits"),
         ([24, 56, 25], "of 24 bits, but 56 of 72. Look for a transfer"),
         ([28, 40], "shifted from some LED on: a frame of 28 bits"),
     ],
@@ -123,7 +123,7 @@ def test_a_long_gap_between_pixels_may_be_a_pause_or_a_reset(runs, pause, lead, 
         ("ws2814", [280], "7 pixels of 40 bits,"),
         ("ws2814", [144], "3 pixels of 48 bits,"),
         (SK, [128], "2 pixels of 64 bits,"),
-        (SK, [320], "8 pixels of 40 bits or 5 pixels of 64 bits,"),
+        (SK, [320], "8 pixels of 40 bits or 5 pixels of 64 bits or 4 pixels of 80 bits,"),
         (SK, [40, 56], None),
     ],
 )

@@ -66,14 +66,14 @@ def test_a_pulse_is_a_frame_s_first_only_after_more_than_a_bit_s_low(lead, named
 
 
 def test_the_first_colour_on_the_wire_is_named():
-    assert said(frame({0: LONG}), "ws2811").startswith("The first LED shows red")
+    assert said(frame({0: LONG}), "ws2811").startswith("The first LED may show red")
 
 
 @pytest.mark.parametrize(("rate", "pulse", "named"), STRETCHES)
 def test_a_legal_pulse_with_a_0_s_low_and_a_longer_high_in_every_pixel(rate, pulse, named):
     ones = dict.fromkeys(range(12, 20), ONE)
     causes = said(frame(ones | {10: pulse, 34: pulse}, 48), "xl-4020", rate=rate)
-    cause = "black glows: a fault recurs at the same bit (bit R5) of every pixel, whose high is "
+    cause = "a fault recurs at the same bit (bit R5) of every pixel, whose high is "
     assert (f"{cause}{pulse[0]} ns" in causes) if named else causes == ""
 
 
@@ -146,7 +146,7 @@ def test_a_picture_whose_only_1s_are_at_one_bit_shows_no_recurring_fault(elsewhe
 )
 def test_a_glitch_is_a_high_or_a_low_of_under_100_ns(rate, pulse, length):
     causes = said(frame({4: pulse}, 25), rate=rate)
-    cause = f"a glitch of {length} ns at 0.305 ms adds a bit, and shifts all that follow (1 such"
+    cause = f"a glitch of {length} ns at 0.305 ms (1 such"
     assert (cause in causes, "25 bits" in causes) == (bool(length), not length)
 
 
