@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from itertools import permutations
 
 import pytest
 
@@ -123,3 +124,30 @@ def test_a_name_on_a_reel_gives_pins_that_meet_both_its_sheets(cli):
     wire = replace(wire, end=wire.end + 300 * 10**9)  # the dump ends as the old part latches
     for sheet in ("ws2812b", "ws2812b-v5"):
         assert len(legal_frames(wire, sheet)) == 2
+
+
+def missed_sheets(settings, chips, sheets):
+    """Gives each of `chips` a chain. Returns those of `sheets[chip]` that its chain misses."""
+    chains = [{"leds": 1, "chip": chip} for chip in chips]
+    timings = from_settings(settings | {"chain": chains}).design.timings
+    return [
+        (chip, sheet)
+        for chip, timing in zip(chips, timings, strict=True)
+        for sheet in sheets.get(chip, [chip])
+        if not meets(timing, sheet)
+    ]
+
+
+@pytest.mark.parametrize("fastest", [False, True])
+@pytest.mark.parametrize("neighbour", ["ws2811", "ws2815b", "sk6812", "sm16703sp"])
+def test_universal_meets_the_older_sheets_beside_another_chip(neighbour, fastest):
+    sheets = {"universal": ["universal", "ws2812", "ws2812b"]}
+    for chips in permutations(["universal", neighbour]):
+        assert missed_sheets({"fastest": fastest}, chips, sheets) == []
+
+
+@pytest.mark.parametrize("neighbour", ["ws2811", "ws2815"])
+@pytest.mark.parametrize("name", SOLD_AS)
+def test_every_sheet_of_a_name_is_met_beside_another_chip(name, neighbour):
+    for chips in permutations([name, neighbour]):
+        assert missed_sheets({}, chips, SOLD_AS) == []

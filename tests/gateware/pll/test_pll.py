@@ -120,6 +120,39 @@ def test_the_nearest_rate_that_a_pll_makes(pll, mhz, asked, made):
     assert output_of(pll, setting.parameters, mhz) == setting.output / MHZ == Fraction(made)
 
 
+def output_rates(cell, mhz):
+    """Returns the MHz at each of a PLL cell's clock outputs, by its maker's formulas."""
+    p = cell.parameters
+    if cell.type == "SB_PLL40_CORE":
+        output = Fraction(mhz * (p["DIVF"] + 1), (p["DIVR"] + 1) * 2 ** p["DIVQ"])
+        return {"PLLOUTCORE": output, "PLLOUTGLOBAL": output}
+    if cell.type == "EHXPLLL":
+        assert p["FEEDBK_PATH"] == "CLKOP" and cell.ports["CLKFB"][0] is cell.ports["CLKOP"][0]
+        clkop = Fraction(mhz * p["CLKFB_DIV"], p["CLKI_DIV"])
+        return {"CLKOP": clkop, "CLKOS": clkop * p["CLKOP_DIV"] / p["CLKOS_DIV"]}
+    clkout = Fraction(mhz * (p["FBDIV_SEL"] + 1), p["IDIV_SEL"] + 1)
+    divided = {"CLKOUTD": clkout / p["DYN_SDIV_SEL"], "CLKOUTD3": clkout / 3}
+    return {"CLKOUT": clkout, "CLKOUTP": clkout, **divided}
+
+
+@pytest.mark.parametrize("rate", [24, 48])
+@pytest.mark.parametrize(
+    ("pll", "mhz", "input_port"),
+    [
+        (Ice40Pll(), 12, "REFERENCECLK"),
+        (Ecp5Pll(), 12, "CLKI"),
+        (GW1N_9C, 27, "CLKIN"),
+        (GW2A, 27, "CLKIN"),
+        (GowinPll(die="GW1NS-4", vcos=(400, 1200)), 27, "CLKIN"),
+    ],
+)
+def test_the_clock_is_wired_to_the_output_that_has_its_rate(pll, mhz, input_port, rate):
+    cell = cell_of(pll, mhz, oscillator := Signal(), rate)
+    (port,) = (name for name, (wire, _) in cell.ports.items() if isinstance(wire, ClockSignal))
+    assert cell.ports[input_port][0] is oscillator
+    assert output_rates(cell, mhz)[port] == rate
+
+
 def test_the_oscillator_s_own_rate_needs_no_pll():
     assert Ice40Pll().nearest_rate(Fraction(12 * MHZ), Fraction(13 * MHZ)) == 12 * MHZ
     assert Ice40Pll().nearest_rate(Fraction(8 * MHZ), Fraction(48 * MHZ)) == 8 * MHZ
