@@ -1,0 +1,212 @@
+"""Simulates the controller for a configuration, and judges its pins by the manual.
+
+Settings are one flat dictionary. A key like "chain.skip" is for the second of two `[[chain]]`
+tables. The expected values are worked out from the settings alone.
+"""
+
+import json
+import zlib
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pixelwire.host.config.settings import from_settings
+from pixelwire.sim.board.bench import Bench
+
+from .pulse_trains import assert_legal, assert_reset, frames_on
+from .senders import awa, awa_rgbw
+from .sheets import once_cleared
+
+LEDS = 4  # in each table
+_ORDERS = {"universal": "GRB", "ws2811": "RGB", "ws2815": "GRB"}
+_DARK_CURRENTS = {"universal": "1mA", "ws2811": "1mA", "ws2815": "2.1mA"}
+_CURRENTS = ("colour_current", "idle_current", "white_current")
+_REFRESHES = 16  # that dithering averages over
+_OTHER_BAUD = 1_000_000
+
+
+def document(settings):
+    """Returns the settings as a configuration file has them."""
+    board = {key: value for key, value in settings.items() if "." not in key}
+    own = {key.removeprefix("chain."): value for key, value in settings.items() if "." in key}
+    return board | {"chain": [{"leds": LEDS}, {"leds": LEDS} | own]}
+
+
+def _chains(settings):
+    """Returns each chain's keys, with the defaults filled in."""
+    chains = []
+    for table in document(settings)["chain"]:
+        chip = table.get("chip", settings.get("chip", "universal"))
+        chain = {"chip": chip, "order": _ORDERS[chip], "skip": 0, "reverse": False, "supply": None}
+        chain |= {"colour_current": "20mA", "idle_current": _DARK_CURRENTS[chip]}
+        if "chip" not in table:
+            chain |= {key: settings[key] for key in settings if key in _CURRENTS}
+        chain |= table
+        chains += [{"white_current": chain["colour_current"]} | chain] * table.get("repeat", 1)
+    return chains
+
+
+def _pictures(chains):
+    """Returns what is sent, as arrays by chain, LED and colour.
+
+    The first picture is too dim for any current limit. Each of the next two lights one table's
+    chains brightly, and so loads one supply. The last is bright, and brings its own white.
+    """
+    rng = np.random.default_rng(0)
+    dim = rng.integers(5, 30, (chains, LEDS, 3))
+    first, others = rng.integers(200, 256, (2, chains, LEDS, 3))
+    first[1:] = others[0] = 0
+    return [dim, first, others, rng.integers(200, 256, (chains, LEDS, 4))]
+
+
+class _Script(NamedTuple):
+    """What the sender does."""
+
+    chains: int
+    baud: int | None
+    spi: bool
+    dither: bool
+    silence: float | None  # seconds
+
+
+class _Recording(NamedTuple):
+    """What the board did. The times are in ns."""
+
+    wires: list
+    registers: int
+    said: bytes
+    after_other_baud: float
+    after_pictures: list[float]
+
+
+@cache  # some options, such as a chain's pin, leave the design as it is
+def _record(design, script):
+    bench = Bench(design)
+    bench.run_pattern(1)
+    bench.wait(1e-4)
+    said, _ = bench.answer(script.baud or 115_200)
+    if script.baud:
+        bench.serial(awa(bytes(3 * LEDS * script.chains)), _OTHER_BAUD)
+        bench.settle()
+    times = [bench.seconds * 1e9]
+    for n, picture in enumerate(_pictures(script.chains)):
+        frame = (awa if picture.shape[2] == 3 else awa_rgbw)(picture.astype(np.uint8).tobytes())
+        if script.spi and n > 0:
+            bench.spi(frame)
+        else:
+            bench.serial(frame, script.baud or 2_000_000)
+        bench.settle()
+        if script.dither and n == 0:
+            bench.wait((_REFRESHES + 1) / design.frame_rate)
+        times.append(bench.seconds * 1e9)
+    if script.silence:
+        bench.wait(script.silence + 5e-3)
+    wires = [once_cleared(wire) for wire in bench.wires()]
+    return _Recording(wires, len(list(bench.registers())), said, times[0], times[1:])
+
+
+def _milliamps(text):
+    return float(text.removesuffix("mA"))
+
+
+class JudgedController:
+    """Builds the controller for `built`, and tests it as an owner who asked for `asked` would.
+
+    The two differ only in the test that shows that a dropped option is noticed.
+
+    Attributes:
+        described: the configuration, as the board's status gives it.
+        said: the bytes that the board sent by itself after power-up.
+        registers: the number of shift registers between the board and the chains.
+    """
+
+    def __init__(self, asked, built):
+        config = from_settings(document(built))
+        self._asked, self._chains = asked, _chains(asked)
+        self._script = _Script(
+            chains=len(self._chains),
+            baud=asked.get("baud"),
+            spi="spi" in asked,
+            dither="dither" in asked,
+            silence=int(asked["idle_after"].removesuffix("ms")) / 1000 if "idle" in asked else None,
+        )
+        self._recording = recording = _record(config.design, self._script)
+        self.described = json.loads(zlib.decompress(config.description()[len(b"Pxw1") + 2 :]))
+        self.said, self.registers = recording.said, recording.registers
+        assert len(recording.wires) == len(self._chains), "the number of chains"
+        self._frames = [
+            frames_on(wire, chain["chip"])
+            for wire, chain in zip(recording.wires, self._chains, strict=True)
+        ]
+
+    def assert_pins(self):
+        self._assert_times()
+        pictures = _pictures(len(self._chains))
+        for picture, time in zip(pictures, self._recording.after_pictures, strict=True):
+            self._assert_shows(self._light(picture), self._shown(time)[-1])
+        if self._script.dither:
+            refreshes = self._shown(self._recording.after_pictures[0])[-_REFRESHES:]
+            assert len(refreshes) == _REFRESHES, "the board does not refresh"
+            error = refreshes.mean(axis=0) - self._light(pictures[0])
+            assert abs(error).max() <= 1 / _REFRESHES + 0.01, "the average of the refreshes"
+        if self._script.baud:
+            pattern = self._shown(self._recording.after_other_baud)[-1]
+            assert pattern.any(), "a black frame at another baud was shown"
+        if self._script.silence:
+            silent = self._recording.after_pictures[-1] + self._script.silence * 1e9
+            assert self._shown(silent - 2e6)[-1].any(), "the LEDs went dark too soon"
+            assert not self._shown(silent + 5e6)[-1].any(), "the LEDs did not go dark"
+
+    def _assert_times(self):
+        chips = [chain["chip"] for chain in self._chains]
+        for chip, frames in zip(chips, self._frames, strict=True):
+            assert_legal({pulse for frame in frames for pulse in frame.pulses}, chip)
+            assert_reset(frames[0].start, chips, fastest="fastest" in self._asked)
+
+    def _shown(self, until):
+        """Returns the R, G, B and W of the frames up to then, by frame, chain and LED."""
+        count = min(sum(frame.end < until for frame in frames) for frames in self._frames)
+        shown = np.zeros((count, len(self._chains), LEDS, 4))
+        for n, (chain, frames) in enumerate(zip(self._chains, self._frames, strict=True)):
+            order, skip = chain["order"], chain["skip"]
+            size = (skip + LEDS) * len(order)
+            assert all(len(frame.data) >= size for frame in frames), f"chain {n} is cut short"
+            sent = np.array([list(frame.data[:size]) for frame in frames[:count]])
+            sent = sent.reshape(count, skip + LEDS, len(order))
+            assert not sent[:, :skip].any(), f"a skipped LED of chain {n} is lit"
+            leds = sent[:, skip:][:, :: -1 if chain["reverse"] else 1]
+            shown[:, n][..., ["RGBW".index(colour) for colour in order]] = leds
+        return shown
+
+    def _light(self, picture):
+        """Returns the ideal R, G, B and W by chain and LED, before any current limit."""
+        asked, colours = self._asked, picture.shape[2]
+        gains = asked.get("brightness", 1) * np.array([*asked.get("white_balance", [1] * 3), 1])
+        light = np.pad(picture, ((0, 0), (0, 0), (0, 4 - colours)))
+        light = 255 * (light / 255) ** asked.get("gamma", 1) * gains
+        for chain, leds in zip(self._chains, light, strict=True):
+            if "W" not in chain["order"]:
+                leds[:, 3] = 0
+            elif asked.get("extract_white") and colours == 3:
+                leds += leds[:, :3].min(axis=1, keepdims=True) * [-1, -1, -1, 1]
+        return light
+
+    def _load(self, colours):
+        """Returns the share of its limit that the fullest supply gives."""
+        limits = {each["name"]: each["max_current"] for each in self._asked.get("supply", [])}
+        limits[None] = self._asked.get("max_current", "infmA")
+        loads = dict.fromkeys(limits, 0)
+        for chain, leds in zip(self._chains, colours, strict=True):
+            colour, dark, white = (_milliamps(chain[key]) for key in _CURRENTS)
+            drawn = dark * (chain["skip"] + LEDS) + (leds * [*[colour] * 3, white]).sum() / 255
+            loads[chain["supply"]] += drawn / _milliamps(limits[chain["supply"]])
+        return max(loads.values())
+
+    def _assert_shows(self, light, shown):
+        # Rounding costs half a step. Dithering, or taking one rounded colour from another, costs 1.
+        steps = 1 if {"dither", "extract_white"} & {*self._asked} else 0.5
+        if self._load(light) > 0.9:
+            assert 0.9 <= self._load(shown) <= 1, "the fullest supply's share of its limit"
+            light, steps = light * shown.sum() / light.sum(), steps + 1
+        assert abs(shown - light).max() <= steps + 0.01, f"{shown} is shown for {light}"
