@@ -15,6 +15,24 @@ CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 _MOST_POINTS = 1 << 20
 
 
+class UnequalChains(InputError):
+    """A matrix cannot be cut into this many equal chains. `lengths` is a cut that would work."""
+
+    def __init__(self, lengths: list[int]) -> None:
+        super().__init__(lengths)
+        self.lengths = lengths
+
+    def __str__(self) -> str:
+        return self.message(f"chains=[{_listed(self.lengths)}]")
+
+    def message(self, example: str) -> str:
+        """Returns the message. `example` shows `lengths` in the form that the user must write."""
+        return (
+            f"{sum(self.lengths)} LEDs do not make {len(self.lengths)} equal chains; give their "
+            f"lengths, like {example}"
+        )
+
+
 class Matrix:
     """A picture of `width` x `height` LEDs, with (0, 0) at its top left.
 
@@ -132,11 +150,7 @@ class Matrix:
             line = self.tiling.panel.shape[0]
             line = line if total_leds >= count * line else 1
             each, extra = divmod(total_leds // line, count)
-            example = [line * (each + (n < extra)) for n in range(count)]
-            raise InputError(
-                f"{total_leds} LEDs do not make {count} equal chains; give their lengths, like "
-                f"chains=[{_listed(example)}]"
-            )
+            raise UnequalChains([line * (each + (n < extra)) for n in range(count)])
         return (total_leds // count,) * count
 
 

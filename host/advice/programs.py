@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.pixels import RGB
+from pixelwire.utilities.wording import table
 
 from ..config.settings import Config
 from ..links.ports import default_baud
@@ -108,3 +109,13 @@ def programs(config: Config) -> dict[str, str]:
         update_rate = _update_rate(config, rate, program.least_rate)
         advice[name] = f"{link}, {total_leds} LEDs, RGB order, {update_rate}{bridge}"
     return advice
+
+
+def programs_text(config: Config) -> str:
+    """Returns the settings for each LED program as a table, with the port and flags to use."""
+    port = "second serial port" if config.board.is_ftdi else "serial port"
+    lines = [f"In your LED software, where a serial port is asked for, choose the board's {port}:"]
+    lines.append(table(programs(config).items()))
+    if flags := link_flags(config):
+        lines.append(f"Give `pixelwire setup`, `send` and `status` the flags{flags}.")
+    return "\n".join(lines)

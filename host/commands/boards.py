@@ -2,13 +2,12 @@
 
 import argparse
 import textwrap
-from dataclasses import replace
 from typing import Any
 
 from pixelwire.utilities.wording import table
 
+from ..advice.capacity import board_capacity
 from ..boards import BOARDS, Board
-from ..config.pins import Wishes
 from ..config.settings import load
 from .common import Result
 
@@ -23,20 +22,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _json(name: str) -> dict[str, Any]:
     config = load(board=name)
-    board, d = config.board, config.design
-    direct, fanned = Wishes(config.board_name, board, None, None).most_chains
-    rgbw = replace(d, chains=(replace(d.chains[0], leds=1, order="GRBW"),))
+    board, chains, most = config.board, config.design.chains, board_capacity(config)
     return {
         "name": config.board_name,
         "part": board.fpga.part,
         "extra": board.fpga.extra or None,
         "installed": board.fpga.has_tools,
-        "default_chains": len(d.chains),
-        "default_leds": d.chains[0].leds,
-        "most_chains": direct,
-        "most_fanout_chains": fanned,
-        "most_rgb_leds": d.capacity,
-        "most_rgbw_leds": rgbw.capacity,
+        "default_chains": len(chains),
+        "default_leds": chains[0].leds,
+        "most_chains": most.chains,
+        "most_fanout_chains": most.fanout_chains,
+        "most_rgb_leds": most.rgb_leds,
+        "most_rgbw_leds": most.rgbw_leds,
         "most_baud": board.most_baud,
         "pins": board.pins,
         "fitted_pins": {name: pin.fpga_pin for name, pin in board.fitted_pins.items()},

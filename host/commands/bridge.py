@@ -12,23 +12,23 @@ from pixelwire.gateware.pixels import RGB, RGBW
 from pixelwire.gateware.units import InputError, choice, whole
 from pixelwire.utilities.wording import table
 
-from ..bridge.channel_map import ChannelMap, Widths, leds_in, widths_in
+from ..bridge.channel_map import ChannelMap, Widths, widths_in
 from ..bridge.ddp import Ddp
 from ..bridge.dmx.artnet import CREDIT, ArtNet
 from ..bridge.dmx.layout import CHANNELS
 from ..bridge.dmx.sacn import Sacn
 from ..bridge.dmx.universes import Universes
+from ..bridge.lengths import check_boards, find_lengths
 from ..bridge.listener import Groups, listen
 from ..bridge.output import Output
 from ..bridge.receiver import Receiver
 from ..bridge.relay import Bridge
 from ..config.settings import load
-from ..links import LinkError, open_link
+from ..links import open_link
 from .common import Result, add_brightness, add_link, add_seconds, say
 
 _PROTOCOLS: dict[str, type[Receiver]] = {"ddp": Ddp, "sacn": Sacn, "artnet": ArtNet}
 _SACN_NAMES = ("e1.31", "e131")
-_MOST_BOARDS = 32
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -94,16 +94,6 @@ def _receiver(args: argparse.Namespace, channel_map: ChannelMap) -> Receiver:
     return kind(channel_map, say, **layout)
 
 
-def _check_boards(ports: list[str | None], total_leds: list[int]) -> None:
-    whole(len(ports), "the number of ports", 1, _MOST_BOARDS)
-    if len(set(ports)) < len(ports):
-        raise InputError("a --port is given twice; name each board once")
-    if len(total_leds) not in (0, 1, len(ports)):
-        raise InputError(f"--leds is given {len(total_leds)} times; give it once for each --port")
-    for count in total_leds:
-        whole(count, "--leds", 1, MOST_TOTAL_LEDS * (len(ports) if len(total_leds) == 1 else 1))
-
-
 def _mixed_from_file(args: argparse.Namespace, ports: list[str | None]) -> Widths | None:
     """Also refuses the flags that --mixed rules out."""
     for flag in ("--rgbw", "--leds", "--whole-pixels"):
@@ -116,24 +106,9 @@ def _mixed_from_file(args: argparse.Namespace, ports: list[str | None]) -> Width
     return widths_in(load(args.mixed).described)
 
 
-def _asked(fix: str, output: Output, port: str | None) -> Widths:
-    if (widths := output.widths(patient=True)) is None:
-        raise LinkError(f"{port or 'the board'} does not tell its chains; give {fix}")
-    return widths
-
-
-def _ask_when_needed(channel_map: ChannelMap, output: Output) -> None:
-    def forget() -> None:
-        channel_map.total_leds = MOST_TOTAL_LEDS
-        channel_map.ask_board = partial(output.widths, patient=False)
-
-    forget()
-    output.on_reconnect = forget  # it may have been flashed anew
-
-
 def run(args: argparse.Namespace) -> Result:
     ports, given = args.port or [None], args.leds or []
-    _check_boards(ports, given)
+    check_boards(ports, given)
     first_channel = whole(args.start_channel, "--start-channel", 1, 2**32) - 1
     pixel_format, from_file = RGBW if args.rgbw else RGB, _mixed_from_file(args, ports)
     channel_map = ChannelMap(MOST_TOTAL_LEDS, first_channel, pixel_format, mixed=bool(args.mixed))
@@ -142,30 +117,21 @@ def run(args: argparse.Namespace) -> Result:
         notes: list[str] = []  # they follow the first line, from which scripts read the port
         options = {"everywhere": args.multicast, "share": receiver.shares_port}
         udp = stack.enter_context(listen(args.listen, receiver.port, notes.append, **options))
-        outputs = []
+        outputs = {}
         for port in ports:
             connect = partial(open_link, port, args.baud, args.spi_clock)
-            outputs.append(Output(connect, say, may_be_missing=len(given) > 1))
-            stack.callback(outputs[-1].close)
-        lengths = given if len(given) == len(ports) else [MOST_TOTAL_LEDS]
-        if args.mixed or len(ports) > len(lengths):
-            fix = "--mixed its configuration file" if args.mixed else "--leds for each --port"
-            boards = [from_file] if from_file else [*map(partial(_asked, fix), outputs, ports)]
-            lengths = [*map(leds_in, boards)]
-            channel_map.widths = [chain for board in boards for chain in board]
-        elif len(ports) == 1 and not given:
-            _ask_when_needed(channel_map, outputs[0])
-        channel_map.total_leds = min([sum(lengths), *given[: len(given) == 1]])
+            outputs[port] = Output(connect, say, may_be_missing=len(given) > 1)
+            stack.callback(outputs[port].close)
+        lengths = find_lengths(channel_map, outputs, given, from_file)
 
         chores = _joining(stack, udp, args.listen, receiver) if args.multicast else lambda: None
-        names = [each.description or str(port) for each, port in zip(outputs, ports, strict=True)]
+        names = [output.description or str(port) for port, output in outputs.items()]
         host, number = udp.getsockname()[:2]
         say(f"Listening for {receiver.name} on {host}:{number}, and sending to {', '.join(names)}")
         for note in notes:
             say(note)
-        bridge = Bridge(
-            udp, receiver, [*zip(outputs, lengths, strict=True)], brightness=args.brightness
-        )
+        boards = list(zip(outputs.values(), lengths, strict=True))
+        bridge = Bridge(udp, receiver, boards, brightness=args.brightness)
         with suppress(KeyboardInterrupt):
             bridge.run(args.seconds, chores)
     return Result(bridge.counts, table(bridge.counts.items()))

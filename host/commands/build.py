@@ -4,24 +4,20 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.controller.patterns import pattern_leds
-from pixelwire.gateware.controller.ticks import CLOCK
 from pixelwire.gateware.units import whole
 from pixelwire.utilities.wording import counted, table
 from pixelwire.utilities.writing import make_folder
 
-from ..advice.programs import link_flags, link_rates, programs
+from ..advice.cautions import design_warnings
+from ..advice.currents import current_json, current_rows
+from ..advice.programs import link_rates, programs, programs_text
 from ..advice.wiring import chains_table, fpga_pins
-from ..config.settings import Config
 from ..toolchain.bitstream import MissedTiming, build
 from ..toolchain.controller_job import controller_job
 from ..toolchain.flash import check_flashable, flash
-from .common import Result, add_design, load_design, namesakes_met, say
-from .currents import current_json, current_rows
+from .common import Result, add_design, load_design, namesakes_met, say, warn
 
 SETUP_FILE = Path("strips.toml")  # what `setup` writes, unless told otherwise
-# The faintest fraction blinks at a sixteenth of this.
-_STEADY_DITHER = 400
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,49 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=1, metavar="N", help="the placer's")
 
 
-def warnings(config: Config) -> list[str]:
-    d = config.design
-    found = config.board.warnings_for(config.used_pins)
-    needs = {n: pattern_leds(n) for n, chain in enumerate(d.chains) if chain.leds < pattern_leds(n)}
-    if d.fanout and needs:
-        chain, leds = min(needs.items())
-        found.append(
-            f"The test pattern cannot tell every chain apart: chain {chain} needs {leds} LEDs to "
-            "show its number."
-        )
-    if d.baud and d.baud > config.board.most_baud:
-        found.append(
-            f"baud is {d.baud}, and this board's serial port stops at {config.board.most_baud}. "
-            'Set baud = "auto".'
-        )
-    if d.dither and d.frame_rate < _STEADY_DITHER:
-        most = (CLOCK // _STEADY_DITHER - d.timing.reset) // (d.pixel_format.bits * d.timing.period)
-        found.append(
-            f"Dithering may flicker: these chains refresh {d.frame_rate:.0f} times a second, and "
-            f"it needs {_STEADY_DITHER}. Keep chains to {most} LEDs, or set dither = false."
-        )
-    elif d.dither and d.third_slot_leds < d.total_leds:
-        most = d.memory // d.pixel_format.colours // 3
-        found.append(
-            "Dithering will pause while each frame arrives, because memory cannot hold a third "
-            f"frame. Use at most {most} LEDs in all, or set dither = false."
-        )
-    return found
-
-
-def _advice(config: Config, settings: dict[str, str]) -> str:
-    port = "second serial port" if config.board.is_ftdi else "serial port"
-    lines = [f"In your LED software, where a serial port is asked for, choose the board's {port}:"]
-    lines.append(table(settings.items()))
-    if flags := link_flags(config):
-        lines.append(f"Give `pixelwire setup`, `send` and `status` the flags{flags}.")
-    return "\n".join(lines)
-
-
 def run(args: argparse.Namespace) -> Result:
     config, seed = load_design(args), whole(args.seed, "--seed", 0, 2**31 - 1)
     config.board.fpga.check_tools()
-    cautions = warnings(config)
+    cautions = design_warnings(config)
     if args.flash:
         cautions += check_flashable(config.board, config.board_name)
     d, out = config.design, make_folder(args.out)
@@ -83,7 +40,7 @@ def run(args: argparse.Namespace) -> Result:
             f"pixelwire build {SETUP_FILE}{' --flash' * args.flash}"
         )
     for warning in cautions:
-        say(f"Warning: {warning}")
+        warn(warning)
     cautions = [*config.warnings, *cautions]  # those were said as the file was read
     bitstream = out / config.board.fpga.bitstream
     missed = None
@@ -129,7 +86,7 @@ def run(args: argparse.Namespace) -> Result:
         *namesakes_met(d),
         chains_table(config.described, config.board),
         *config.board.notes,
-        _advice(config, data["programs"]),
+        programs_text(config),
     ]
     text = "\n\n".join([*parts, *(f"Warning: {warning}" for warning in cautions)])
     if args.flash:

@@ -76,7 +76,7 @@ def load_design(args: argparse.Namespace) -> Config:
         fanout=args.fanout,
     )
     for warning in config.warnings:
-        say(f"Warning: {warning}")
+        warn(warning)
     return config
 
 
@@ -159,6 +159,10 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+def warn(text: str) -> None:
+    say(f"Warning: {text}")
+
+
 @contextmanager
 def cautions_said() -> Iterator[list[str]]:
     """Says the gateware's warnings as plain lines, and lists them, when the block ends."""
@@ -169,7 +173,7 @@ def cautions_said() -> Iterator[list[str]]:
     for each in caught:
         if each.category is Caution:
             messages.append(str(each.message))
-            say(f"Warning: {each.message}")
+            warn(messages[-1])
         else:
             warnings.showwarning(each.message, each.category, each.filename, each.lineno)
 

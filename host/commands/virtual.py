@@ -5,13 +5,12 @@ import contextlib
 import json
 import os
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 
 from pixelwire.gateware.units import InputError
 from pixelwire.sim.board.bench import Bench
 
-from ..virtual.board import VirtualBoard
+from ..virtual.board import VirtualBoard, linked
 from ..virtual.screen import drawn
 from .common import add_design, add_engine, add_seconds, load_design
 from .matrix import add_matrix, matrix_view
@@ -23,24 +22,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_seconds(parser, "stop after this long (default: at Ctrl-C)")
     add_engine(parser)
     add_matrix(parser, "draw the LEDs as a picture, and not chain by chain")
-
-
-@contextlib.contextmanager
-def _linked(link: Path | None, port: str) -> Iterator[str]:
-    if link is None:
-        yield port
-        return
-    try:
-        link.unlink(missing_ok=True)  # it leads nowhere, as was checked before the port was made
-        link.symlink_to(port)
-    except OSError as error:
-        raise InputError(
-            f"cannot make {link}: {error.strerror}; give --link another path"
-        ) from None
-    try:
-        yield str(link)
-    finally:
-        link.unlink(missing_ok=True)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -57,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
     bench = Bench(config.design, description=config.description(), engine=engine)
     with (
         contextlib.closing(VirtualBoard(bench)) as board,
-        _linked(args.link, board.port) as port,
+        linked(args.link, board.port) as port,
         contextlib.suppress(KeyboardInterrupt),
     ):
         title = f"Virtual board on {port} with {config.design.total_leds} LEDs. Ctrl-C stops it."

@@ -1,14 +1,20 @@
 """Finds which outputs have a strip, and each one's colour order and length."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pixelwire.utilities.wording import counted
 
 from ..config.chain_tables import LONGEST_CHAIN
+from ..links import LinkError
 from .lights import Lights
 from .questions import ask_colour, ask_number, ask_yes_or_no, tell
 
 _MOST_LIT = 10
+_OPENING = (
+    "This lights a few LEDs at a time, dimly, and asks what you see. Ctrl-C stops it.\n"
+    "Where a strip lights its LEDs in groups, as many 12 V strips do, count a group as one.\n"
+)
 _NOTHING_LIT = (
     "Check that the strip and the buffer have power, that their grounds are joined to the board's, "
     "and that the data wire goes to the end marked DIN, from which the strip's arrows point away."
@@ -23,13 +29,21 @@ class FoundStrip:
 
 
 def find_strips(lights: Lights) -> list[FoundStrip]:
-    strips = []
-    for output in _find_outputs(lights):
-        tell(f"\nThe strip on {lights.pins[output]}")
-        order = _find_order(lights, output)
-        strips.append(FoundStrip(lights.pins[output], order, _find_length(lights, output, order)))
-        tell(f"It has {counted(strips[-1].leds, 'LED')}, in the order {order}.")
-    return strips
+    """Asks the owner about each strip, and leaves the LEDs dark however the questions end."""
+    tell(_OPENING)
+    try:
+        return [_find_strip(lights, output) for output in _find_outputs(lights)]
+    finally:
+        with suppress(LinkError):
+            lights.show({})
+
+
+def _find_strip(lights: Lights, output: int) -> FoundStrip:
+    tell(f"\nThe strip on {lights.pins[output]}")
+    order = _find_order(lights, output)
+    leds = _find_length(lights, output, order)
+    tell(f"It has {counted(leds, 'LED')}, in the order {order}.")
+    return FoundStrip(lights.pins[output], order, leds)
 
 
 def _find_outputs(lights: Lights) -> list[int]:

@@ -6,9 +6,11 @@ import os
 import select
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from pixelwire.gateware.controller.input.greeter import GREETING_BAUD
 from pixelwire.gateware.controller.input.intake import LONGEST_TIMEOUT
+from pixelwire.gateware.units import InputError
 from pixelwire.sim.board.bench import Bench, Latch
 
 # A pseudo-terminal has no real rate, and the fastest is the quickest to simulate.
@@ -59,3 +61,27 @@ class VirtualBoard:
                 os.write(self._near, answer)
             if latches := bench.take_latches():
                 yield latches
+
+
+@contextlib.contextmanager
+def linked(link: Path | None, port: str) -> Iterator[str]:
+    """Makes `link` a symbolic link to `port` inside the block. Yields the name to open.
+
+    Check that `link` does not exist before you make the port. A link that an earlier run left
+    behind is replaced, and by now it may point to the new port.
+    """
+    if link is None:
+        yield port
+        return
+    try:
+        if link.is_symlink():
+            link.unlink()
+        link.symlink_to(port)
+    except OSError as error:
+        raise InputError(
+            f"cannot make {link}: {error.strerror}; give --link another path"
+        ) from None
+    try:
+        yield str(link)
+    finally:
+        link.unlink(missing_ok=True)

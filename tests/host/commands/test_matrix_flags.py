@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from pixelwire.gateware import InputError
-from pixelwire.host.commands.matrix import add_matrix, matrix_from, matrix_view
+from pixelwire.host.commands.matrix import add_matrix, matrix_on_chains, matrix_view
 from pixelwire.host.config.settings import from_settings
 from pixelwire.host.virtual.screen import drawn
 from support.senders import awa
@@ -81,38 +81,15 @@ def test_bad_flags(flags, message, cli, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-def matrix(flags, lengths, image=None):
+def test_the_advised_lengths_of_unequal_chains_are_complete_and_work():
     add_matrix(parser := argparse.ArgumentParser(), "")
-    return matrix_from(parser.parse_args(flags.split()), lengths, None, image)
-
-
-@pytest.mark.parametrize(
-    ("flags", "lengths", "image", "size"),
-    [
-        ("", [6, 6], (4, 3), (4, 3)),
-        ("", [6, 6], (5, 5), (6, 2)),
-        ("", [6, 5], None, (11, 1)),
-        ("", [6], (9, 1), (6, 1)),
-        ("", [1], (9, 9), (1, 1)),
-        ("--height 1", [6, 6], None, (12, 1)),
-        ("--columns --panel 3x2", [6, 6], None, (6, 2)),
-    ],
-)
-def test_the_size_is_the_image_s_or_a_row_a_chain_or_one_row(flags, lengths, image, size):
-    found = matrix(flags, lengths, image)
-    assert (found.width, found.height) == size
-
-
-@pytest.mark.parametrize(
-    ("flags", "lengths", "image", "message"),
-    [
-        ("", [2], (3, 2), "the image is 3 x 2, and the 2 LEDs have no shape"),
-        ("--panel 2x3", [6, 6], None, "panels of 2 x 3 do not tile 6 x 2"),
-    ],
-)
-def test_a_shape_that_does_not_fit_is_refused(flags, lengths, image, message):
-    with pytest.raises(InputError, match=message):
-        matrix(flags, lengths, image)
+    args = parser.parse_args("--width 4 --height 10".split())
+    with pytest.raises(InputError) as error:
+        matrix_on_chains(args, 9, None)
+    assert str(error.value) == (
+        "40 LEDs do not make 9 equal chains; give their lengths, like --chains 8,4,4,4,4,4,4,4,4"
+    )
+    assert matrix_on_chains(args, [8] + [4] * 8, None).chains == 9
 
 
 def test_a_view_has_four_colours_with_no_white_for_rgb():

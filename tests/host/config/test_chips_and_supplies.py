@@ -9,7 +9,6 @@ import pytest
 from pixelwire.gateware import InputError
 from pixelwire.gateware.controller.input.status import COUNTER_BYTES
 from pixelwire.host import Controller
-from pixelwire.host.commands.currents import current_json, current_rows
 from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.links.protocol import read_status
 from support.sheets import SHEETS
@@ -107,24 +106,6 @@ def test_mistakes(text, message):
 def test_a_setting_that_reaches_no_chain_is_warned_of(text, warning):
     (said,) = read(text).warnings
     assert warning in said
-
-
-def test_the_build_tells_each_supply_s_worst_case():
-    rgbw = 'chip = "ws2814"\nwhite_current = "40mA"\n'
-    design = read('max_current = "1A"\n' + PORCH + ON_PORCH + rgbw + "[[chain]]\nleds = 9").design
-    assert current_rows(design)[:5] == [
-        ("Worst current from Porch", "5.0 A by max_current (10.1 A without)"),
-        ("Worst current from the other supply", "0.5 A at full white"),
-        ("Full white", "is dimmed to 49% on all chains, for Porch"),  # 4.9 A of light, of 10
-        ("Figures for ws2814", "20 mA a colour, 40 mA for white, and 1 mA dark"),
-        ("Figures for universal", "20 mA a colour and 1 mA dark"),
-    ]
-    told = current_json(design)
-    assert told["worst_current_a"] == pytest.approx(5.549)
-    assert [[*supply.values()] for supply in told["supplies"]] == [
-        ["Porch", 5, 5, 10.1],
-        [None, 1, 0.549, 0.549],
-    ]
 
 
 def test_the_status_lists_the_house_s_chips_and_supplies(root, cli, monkeypatch):

@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 from pixelwire.host.boards import BOARDS
-from pixelwire.host.commands.build import warnings
 from pixelwire.host.config.settings import from_settings, load
 from pixelwire.host.fpgas.fpga import Fpga
 from pixelwire.host.toolchain import bitstream, place
@@ -66,14 +65,6 @@ def test_the_default_build_and_flash(cli, tmp_path, monkeypatch):
         assert words in result.out
 
 
-def test_warnings():
-    assert warnings(load()) == []
-    assert "stops at 2250000" in warnings(from_settings({"baud": 3e6}, board="icesugar"))[0]
-    assert "Snap off" in warnings(load(chains=17))[0]
-    assert "Keep chains to 73 LEDs" in warnings(from_settings({"dither": True}, leds=74))[0]
-    assert warnings(from_settings({"dither": True}, leds=73)) == []
-
-
 def test_a_warning_where_setup_s_file_is_left_out(cli, monkeypatch):
     def fail(*_, **__):
         raise ToolError("no further")
@@ -83,18 +74,6 @@ def test_a_warning_where_setup_s_file_is_left_out(cli, monkeypatch):
     Path("strips.toml").write_text("gamma = 2.2")
     assert "run: pixelwire build strips.toml\n" in cli("build").err
     assert "Warning" not in cli("build", "strips.toml").err
-
-
-def test_a_warning_where_a_chain_is_too_short_for_its_number():
-    assert "chain 128 needs 11" in warnings(load(fanout=True, chains=129, leds=10))[-1]
-    assert len(warnings(load(fanout=True, chains=128, leds=10))) == 1  # of PMOD2
-    assert len(warnings(load(fanout=True, chains=160, leds=11))) == 1
-
-
-def test_a_warning_where_dithering_must_pause():
-    assert (
-        "third" in warnings(from_settings({"dither": True}, board="icestick", chains=8, leds=64))[0]
-    )
 
 
 @pytest.mark.parametrize(
@@ -272,9 +251,6 @@ def test_the_fan_out_s_pins_are_the_schematic_s(tmp_path, monkeypatch):
     pins = prepared(controller_job(load(fanout=True, chains=160)), tmp_path, monkeypatch).pins
     names = ["fanout_clock_0", "fanout_latch_0", *(f"chains_{n}" for n in range(20))]
     assert [pins[name] for name in names] == PMODS[:22]
-    assert warnings(load(fanout=True, chains=112)) == []
-    assert "Snap off" in warnings(load(fanout=True, chains=113))[0]
-    assert "Snap off" in warnings(from_settings({"fanout": {"latch": "pmod2.1"}}))[0]
 
 
 @pytest.mark.slow

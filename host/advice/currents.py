@@ -1,0 +1,107 @@
+"""Works out how much current a design can draw from each of its power supplies."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from pixelwire.gateware.chips import Chip, currents, white_current
+from pixelwire.gateware.controller.chains import Supply
+from pixelwire.gateware.controller.design import Design
+
+_HOW_TO_OVERRIDE = "to give your own, set colour_current and idle_current"
+
+
+@dataclass(frozen=True)
+class SupplyDraw:
+    """The current that the chains on one power supply draw, in mA.
+
+    Attributes:
+        supply: the power supply, or None if the design has no current limit.
+        unlimited: the current at full white, if nothing limited it. This includes `dark`.
+        dark: the current with every LED off.
+    """
+
+    supply: Supply | None
+    unlimited: Fraction
+    dark: Fraction
+
+    @property
+    def worst(self) -> Fraction:
+        """The most that the chains can draw, with the limit at work."""
+        return min(self.unlimited, self.supply.max_current) if self.supply else self.unlimited
+
+    @property
+    def white_level(self) -> Fraction:
+        """The brightness that the limit dims full white to, from 0 to 1."""
+        if self.worst < self.unlimited:
+            return (self.worst - self.dark) / (self.unlimited - self.dark)
+        return Fraction(1)
+
+    @property
+    def name(self) -> str:
+        return (self.supply and self.supply.name) or "the other supply"
+
+    def __str__(self) -> str:
+        worst, unlimited = _amps(self.worst), _amps(self.unlimited)
+        if self.white_level < 1:
+            return f"{worst:.1f} A by max_current ({unlimited:.1f} A without)"
+        return f"{worst:.1f} A at full white"
+
+
+def supply_draws(design: Design) -> list[SupplyDraw]:
+    power = design.power
+    return [
+        SupplyDraw(supply, power.worst(supply, design.gains), power.worst(supply, [0] * 4))
+        for supply in power.fed
+    ]
+
+
+def current_rows(design: Design) -> list[tuple[str, str]]:
+    """Returns the rows about current for the table that `pixelwire build` prints."""
+    draws, chips = supply_draws(design), dict.fromkeys(design.chips)
+    has_names = any(chain.supply for chain in design.chains)
+    rows = [
+        (f"Worst current from {draw.name}" if has_names else "Worst current", str(draw))
+        for draw in draws
+    ]
+    weakest = min(draws, key=lambda draw: draw.white_level)
+    if len(draws) > 1 and weakest.white_level < 1:
+        percent = math.floor(100 * weakest.white_level)
+        rows.append(("Full white", f"is dimmed to {percent}% on all chains, for {weakest.name}"))
+    if len(chips) == 1:
+        return [*rows, ("Figures used", f"{_led_currents(design.chips[0])}; {_HOW_TO_OVERRIDE}")]
+    rows += [(f"Figures for {chip.name}", _led_currents(chip)) for chip in chips]
+    return [*rows, ("", f"{_HOW_TO_OVERRIDE.capitalize()} below a [[chain]]")]
+
+
+def current_json(design: Design) -> dict[str, Any]:
+    """Returns the currents for `pixelwire build --json`. One LED's are from the first chain."""
+    draws = supply_draws(design)
+    colour, dark = currents(design.chips[0])
+    supplies = [
+        {
+            "name": draw.supply.name or None,
+            "max_current_a": _amps(draw.supply.max_current),
+            "worst_current_a": _amps(draw.worst),
+            "unlimited_current_a": _amps(draw.unlimited),
+        }
+        for draw in draws
+        if draw.supply
+    ]
+    return {
+        "worst_current_a": sum(_amps(draw.worst) for draw in draws),
+        "colour_current_ma": float(colour),
+        "idle_current_ma": float(dark),
+        "supplies": supplies,
+    }
+
+
+def _amps(milliamps: Fraction) -> float:
+    return float(milliamps) / 1000
+
+
+def _led_currents(chip: Chip) -> str:
+    colour, dark = map(float, currents(chip))
+    white = f", {float(white_current(chip)):g} mA for white," if chip.white_current else ""
+    return f"{colour:g} mA a colour{white} and {dark:g} mA dark"
