@@ -13,52 +13,18 @@ from .chips import Limit, behaviour
 from .common.counters import at_least
 from .common.domains import domain_name, in_domain
 from .common.naming import named
-from .pixels import PixelFormat, colour_order, join, split
+from .pixels import PixelFormat, colour_order, split
 from .profiles import ChipSpec, find_chip
-from .timing import Ruler, clock_in_range, nearest
-from .units import InputError, Quantity, show_hertz, show_time, whole
+from .receiver.decoder import USUAL_SAMPLE, BitDecoder, check_sampling, safe_threshold
+from .receiver.delay import delayed
+from .receiver.framer import from_wire_order
+from .receiver.reshaper import ForwardedBit, Reshaper, forwarded_bit
+from .timing import Ruler, clock_in_range
+from .units import Quantity, whole
 
 # Cycles from an edge on DIN to the earliest edge on DOUT: two to synchronize and one to drive.
 _LATENCY = 3
 _ASSUMED_PWM = 1000
-_SLOWEST_SAMPLE = Fraction(50)  # ns
-
-
-def _delayed(m: Module, value: Value, cycles: int) -> Value:
-    if cycles == 0:
-        return value
-    history = Signal(cycles)
-    m.d.sync += history.eq(Cat(value, history))
-    return history[-1]
-
-
-class _PulseTimer(wiring.Component):
-    """Times a line's pulses.
-
-    Ports:
-        level: the line.
-        rise, fall: high in the first cycle after each edge.
-        age: the cycles since the last edge, up to one more than `latch_after`.
-        reset: high for one cycle, when the line has been low for `latch_after`.
-    """
-
-    def __init__(self, latch_after: int) -> None:
-        self._latch_after = latch_after
-        pulses = {name: Out(1) for name in ("rise", "fall", "reset")}
-        super().__init__({"level": In(1), "age": Out(range(latch_after + 2)), **pulses})
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        before = _delayed(m, self.level, 1)
-        m.d.comb += [self.rise.eq(self.level & ~before), self.fall.eq(~self.level & before)]
-        is_due = Signal()  # `age` is `latch_after`; a register is faster than the comparison
-        m.d.sync += is_due.eq((self.level == before) & (self.age == self._latch_after - 1))
-        m.d.comb += self.reset.eq(~self.level & ~self.fall & is_due)
-        with m.If(self.level != before):
-            m.d.sync += self.age.eq(1)
-        with m.Elif(self.age != self._latch_after + 1):
-            m.d.sync += self.age.eq(self.age + 1)
-        return m
 
 
 class WsRxModel(wiring.Component):
@@ -69,6 +35,10 @@ class WsRxModel(wiring.Component):
     delay, or 200 ns if its sheet gives none. That is rounded down to whole cycles, but is at least
     four of them.
 
+    A forwarded bit keeps its period, and gets the chip's usual high. Where that could make a legal
+    bit's low illegal, the high stays nearer to the input's. So a legal input raises no `error` in
+    the LEDs further down.
+
     Ports:
         din, dout: the data line.
         backup: wired to the `din` of the LED before; ignored by parts without this input.
@@ -76,7 +46,7 @@ class WsRxModel(wiring.Component):
         pwm: one bit a colour, red in bit 0; high for value/256 of the time.
         latched: high for one cycle when `colour` is renewed.
         error: high for one cycle after a time that is outside the sheet by more than sampling
-            can explain, or after a reset that cuts its pixel short.
+            and reshaping can explain, or after a reset that cuts its pixel short.
         on_backup: the LED has switched to `backup`, and stays there until `rst`.
     """
 
@@ -93,21 +63,9 @@ class WsRxModel(wiring.Component):
         self.order = colour_order(self.chip.order if order is None else order)
         self._ruler = ruler = Ruler(self.clock)
         acts, cycle = behaviour(self.chip), ruler.cycle
-        assert self.chip.t0h.max and self.chip.t1h.min
-        # Sampling can lengthen a 0 and shorten a 1 by up to a cycle each.
-        gap = self.chip.t1h.min - self.chip.t0h.max
-        longest_cycle = min(gap / 2 or _SLOWEST_SAMPLE, _SLOWEST_SAMPLE)
-        if cycle > longest_cycle:
-            raise InputError(
-                f"a model of {self.chip.name} cannot sample every {show_time(cycle)}; "
-                f"use a clock of {show_hertz(math.ceil(1000 / longest_cycle) * 10**6)} or more"
-            )
-        self._threshold = round(acts.threshold / cycle)
-        if gap:
-            zero, one = math.ceil(self.chip.t0h.max / cycle), self.chip.t1h.min // cycle
-            self._threshold = nearest(range(zero + 1, one + 1), acts.threshold / cycle)
-        self._out0 = nearest(ruler.span(self.chip.t0h), acts.out0 / cycle)
-        self._out1 = nearest(ruler.span(self.chip.t1h), acts.out1 / cycle)
+        check_sampling(f"a model of {self.chip.name}", self.chip, cycle, USUAL_SAMPLE)
+        self._threshold = safe_threshold(self.chip, cycle, round(acts.threshold / cycle))
+        self._zero, self._one = (forwarded_bit(self.chip, ruler, bit) for bit in (0, 1))
         # `dout` rises this many cycles later than it could, so a 0's fall is seen in time to copy.
         # It is at least 1, so that each LED shortens a 0 that is too long.
         self._lookahead = max(acts.delay // cycle - _LATENCY, 1)
@@ -130,8 +88,8 @@ class WsRxModel(wiring.Component):
         """The model's times, by their names in the header of its Verilog."""
         return {
             "a 1 from": self._threshold,
-            "0 out": self._out0,
-            "1 out": self._out1,
+            "0 out": self._zero.usual_high,
+            "1 out": self._one.usual_high,
             "delay": self._lookahead + _LATENCY,
             "latch after": self._latch_after,
         }
@@ -140,33 +98,41 @@ class WsRxModel(wiring.Component):
         m = Module()
         din = Signal()
         m.submodules.din_sync = FFSynchronizer(self.din, din)
-        m.submodules.line = line = _PulseTimer(self._latch_after)
+        m.submodules.line = line = self._decoder()
         m.d.comb += line.level.eq(self._choose_input(m, din) if self.chip.backup else din)
 
         bits = len(self.colour)
         kept = Signal(bits)
         count = Signal(range(bits + 1))
         forwarding = named(m, count == bits)
-        is_one = named(m, line.age >= self._threshold)
         reset = line.reset
         # If `din` is stuck high, switching to `backup` makes a fall. Do not count that as a bit.
-        switching = self.on_backup & ~_delayed(m, self.on_backup, 1)
+        switching = self.on_backup & ~delayed(m, self.on_backup, 1)
         with m.If(switching):
             m.d.sync += count.eq(0)
         with m.Elif(line.fall & ~forwarding):
-            m.d.sync += [kept.eq(Cat(is_one, kept)), count.eq(count + 1)]
+            m.d.sync += [kept.eq(Cat(line.is_one, kept)), count.eq(count + 1)]
         m.d.sync += self.latched.eq(reset & forwarding)
         with m.If(reset):
             m.d.sync += count.eq(0)
             with m.If(forwarding):
-                by_name = dict(zip(self.order, split(kept), strict=True))
-                m.d.sync += self.colour.eq(join([by_name[c] for c in "RGBW" if c in by_name]))
+                m.d.sync += self.colour.eq(from_wire_order(kept, self.order))
 
-        self._reshape(m, line, _delayed(m, line.rise & forwarding, self._lookahead))
-        timing_error = self._outside_sheet(m, line, is_one, mid_frame=count != 0)
+        m.submodules.reshaper = reshaper = Reshaper(
+            zero=self._zero, one=self._one, threshold=self._threshold, lookahead=self._lookahead
+        )
+        m.d.comb += [
+            reshaper.level.eq(line.level & forwarding),
+            reshaper.zero_ends.eq(line.fall & ~line.is_one),
+            self.dout.eq(reshaper.dout),
+        ]
+        timing_error = self._outside_sheet(m, line, mid_frame=count != 0)
         m.d.sync += self.error.eq(timing_error | reset & (count != 0) & ~forwarding)
         self._modulate(m)
         return in_domain(self.domain, m)
+
+    def _decoder(self) -> BitDecoder:
+        return BitDecoder(threshold=self._threshold, latch_after=self._latch_after)
 
     def _choose_input(self, m: Module, din: Signal) -> Value:
         """The line to read: `din`, or else `backup` without its first pixel.
@@ -176,11 +142,11 @@ class WsRxModel(wiring.Component):
         """
         backup = Signal()
         m.submodules.backup_sync = FFSynchronizer(self.backup, backup)
-        m.submodules.backup_line = line = _PulseTimer(self._latch_after)
+        m.submodules.backup_line = line = self._decoder()
         # Delay `backup` by an LED's delay and 150 ns more, so that a working LED's pulse reaches
         # `din` first. Otherwise we would take that LED for dead.
         wait = self._lookahead + _LATENCY + math.ceil(150 / self._ruler.cycle)
-        m.d.comb += line.level.eq(_delayed(m, backup, wait))
+        m.d.comb += line.level.eq(delayed(m, backup, wait))
 
         bits = len(self.colour)
         skipped = Signal(range(bits + 1))
@@ -190,49 +156,43 @@ class WsRxModel(wiring.Component):
             m.d.sync += skipped.eq(skipped + 1)
         with m.If(line.reset):
             m.d.sync += [skipped.eq(0), heard.eq(0)]
-        with m.If(din & ~_delayed(m, din, 1) & (skipped != 0)):
+        with m.If(din & ~delayed(m, din, 1) & (skipped != 0)):
             m.d.sync += heard.eq(1)
         with m.If(ours & ~heard):
             m.d.sync += self.on_backup.eq(1)
         # Delay the pulses a little more, so that the switch is over before the first bit rises.
-        return Mux(self.on_backup, _delayed(m, ours, 3), din)
+        return Mux(self.on_backup, delayed(m, ours, 3), din)
 
-    def _reshape(self, m: Module, line: _PulseTimer, begin: Value) -> None:
-        """Starts a pulse on `dout` at each `begin`, with the length of the chip's own 0 or 1.
-
-        The pulse starts before the input has shown which it is. So a 0 lasts at least until the
-        input has fallen.
-        """
-        was_short = Signal()
-        sending_one = Signal()
-        age = Signal(range(self._out1 + 1))
-        short = named(m, was_short | line.fall & (line.age < self._threshold))
-        m.d.sync += was_short.eq(short & ~line.rise)
-        with m.If(begin):
-            m.d.sync += [self.dout.eq(1), age.eq(1), sending_one.eq(0)]
-        with m.Elif(self.dout):
-            m.d.sync += age.eq(age + 1)
-            with m.If((age + self._lookahead >= self._threshold) & ~short):
-                m.d.sync += sending_one.eq(1)
-            with m.If((age >= self._out0) & short & ~sending_one | (age == self._out1)):
-                m.d.sync += self.dout.eq(0)
-
-    def _outside_sheet(
-        self, m: Module, line: _PulseTimer, is_one: Value, mid_frame: Value
-    ) -> Value:
-        def outside(cycles: Value, limit: Limit) -> Value:
-            cycle = self._ruler.cycle
-            early = ~at_least(cycles, limit.min // cycle) if limit.min else Const(0)
-            return early | (at_least(cycles, math.ceil(limit.max / cycle) + 1) if limit.max else 0)
-
-        chip = self.chip
+    def _outside_sheet(self, m: Module, line: BitDecoder, mid_frame: Value) -> Value:
+        cycle, chip = self._ruler.cycle, self.chip
         high = Signal.like(line.age)
         was_one = Signal()
+        period = Signal(len(line.age) + 1)  # cycles since the last rise; it stops at its top bit
         with m.If(line.fall):
-            m.d.sync += [high.eq(line.age), was_one.eq(is_one)]
-        bad_high = Mux(is_one, outside(line.age, chip.t1h), outside(line.age, chip.t0h))
-        bad_low = Mux(was_one, outside(line.age, chip.t1l), outside(line.age, chip.t0l))
-        bad_bit = bad_low | outside(line.age, chip.low) | outside(high + line.age, chip.period)
+            m.d.sync += [high.eq(line.age), was_one.eq(line.is_one)]
+        m.d.sync += period.eq(Mux(line.rise, 1, period + ~period[-1]))
+
+        def too_short(cycles: Value, limit: Limit) -> Value:
+            return ~at_least(cycles, limit.min // cycle) if limit.min else Const(0)
+
+        def too_long(cycles: Value, limit: Limit) -> Value:
+            return at_least(cycles, math.ceil(limit.max / cycle) + 1) if limit.max else Const(0)
+
+        def outside(cycles: Value, limit: Limit) -> Value:
+            return too_short(cycles, limit) | too_long(cycles, limit)
+
+        def bad_low(limit: Limit, bit: ForwardedBit) -> Value:
+            # An LED before this one may have cut a legal bit's high to `longest_high`, or stretched
+            # it to `shortest_high`. The low then makes up the difference, and is no fault.
+            stretched = (high == bit.shortest_high) & at_least(period, bit.shortest_period)
+            cut = at_least(high, bit.longest_high) & ~at_least(period, bit.longest_period + 1)
+            short = too_short(line.age, limit) | too_short(line.age, chip.low)
+            long = too_long(line.age, limit) | too_long(line.age, chip.low)
+            return short & ~stretched | long & ~cut
+
+        bad_high = Mux(line.is_one, outside(line.age, chip.t1h), outside(line.age, chip.t0h))
+        bad_bit = Mux(was_one, bad_low(chip.t1l, self._one), bad_low(chip.t0l, self._zero))
+        bad_bit |= outside(period, chip.period)
         return line.fall & bad_high | line.rise & mid_frame & bad_bit
 
     def _modulate(self, m: Module) -> None:

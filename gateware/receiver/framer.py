@@ -26,7 +26,7 @@ class Framer(wiring.Component):
         byte, byte_ends: a byte, and a pulse of one cycle. A pixel's bytes come in `order`.
         ends_pixel: with `byte_ends`, the byte is its pixel's last.
         final: with `byte_ends`, no pixel will follow this one in its frame.
-        frame_ends: a pulse of one cycle after each frame, never together with `byte_ends`.
+        frame_ends: a pulse of one cycle after each frame, well after its last byte.
         o: the pixels.
         overrun: high for one cycle after the first byte that a frame loses.
     """

@@ -26,14 +26,14 @@ class ForwardedBit:
 
     The output's high is the input's, but at least `shortest_high` and at most `longest_high`.
     `usual_high` is the chip's own, and lies between them. A legal bit is sampled as lasting from
-    `shortest_period` to `longest_period`, which is None if the datasheet sets no limit.
+    `shortest_period` to `longest_period`.
     """
 
     usual_high: int
     shortest_high: int
     longest_high: int
     shortest_period: int
-    longest_period: int | None
+    longest_period: int
 
 
 def forwarded_bit(chip: Chip, ruler: Ruler, bit: int) -> ForwardedBit:
@@ -41,18 +41,16 @@ def forwarded_bit(chip: Chip, ruler: Ruler, bit: int) -> ForwardedBit:
     acts, cycle = behaviour(chip), ruler.cycle
     high, low, usual = (chip.t1h, chip.t1l, acts.out1) if bit else (chip.t0h, chip.t0l, acts.out0)
     least_low = max(low.min or 0, chip.low.min or 0)
-    most_low = min(filter(None, (low.max, chip.low.max)), default=None)
+    most_low = min(filter(None, (low.max, chip.low.max, acts.latch_after)))
     least_period = max((high.min or 0) + least_low, chip.period.min or 0)
-    most_period = min(
-        filter(None, (high.max and most_low and high.max + most_low, chip.period.max)), default=None
-    )
+    most_period = min(filter(None, ((high.max or acts.latch_after) + most_low, chip.period.max)))
 
     shortest = longest = usual
     if least_low:
         shortest = min(usual, least_period - least_low)
     # A limit of many microseconds is on pauses. That is no reason to leave long highs as they are.
-    if most_low and most_low < SAFE_LOW:
-        longest = max(usual, most_period - most_low if most_period else most_low)
+    if most_low < min(SAFE_LOW, acts.latch_after):
+        longest = max(usual, most_period - most_low)
 
     legal = ruler.span(high)
     return ForwardedBit(
@@ -60,7 +58,7 @@ def forwarded_bit(chip: Chip, ruler: Ruler, bit: int) -> ForwardedBit:
         shortest_high=nearest(legal, shortest / cycle),
         longest_high=nearest(legal, longest / cycle),
         shortest_period=least_period // cycle,
-        longest_period=math.ceil(most_period / cycle) if most_period else None,
+        longest_period=math.ceil(most_period / cycle),
     )
 
 

@@ -4,11 +4,11 @@ from types import SimpleNamespace
 import pytest
 from amaranth.hdl import Cat, ClockDomain, DomainRenamer, Module
 
-from pixelwire.gateware import InputError, WsRxChain, WsRxModel, WsTx
+from pixelwire.gateware import CHIPS, InputError, WsRxChain, WsRxModel, WsTx
 from pixelwire.sim import Recorder, Strip, Waveform
 from support.cases import first_quick
 from support.serializer import drain, push
-from support.sheets import PRIMARY, legal_frames, on_wire, pulses, train
+from support.sheets import PRIMARY, SHEETS, legal_frames, on_wire, pulses, train
 from support.simulators import either_simulator
 
 CLOCK = 41.3e6
@@ -108,6 +108,58 @@ def test_a_distorted_but_legal_input_is_legal_at_every_stage(chip, t0h, t1h):
         [data[n:]] for n in (3, 6, 9, 12)
     ]
     assert result.errors == [0] * 4
+
+
+def test_a_legal_period_that_the_usual_highs_would_spoil_stays_legal():
+    edges = train(bytes(range(9)), t0h=350, t1h=700, period=1300, reset=290_000)
+    result = play_chain(edges, leds=3, clock=48e6)
+    assert result.errors == [0, 0, 0]
+    assert legal_frames(result.douts[1], "universal") == [bytes(range(6, 9))]
+
+
+def extreme_bits(sheet, rng):
+    """Returns legal (high, low) pairs in ns, most of them at or just inside a limit."""
+
+    def pick(least, most):
+        near = rng.uniform(0.01, 60)
+        return rng.choice(
+            [least + 0.01, most - 0.01, least + near, most - near, least / 2 + most / 2]
+        )
+
+    bits = []
+    while len(bits) < 24 * 8:
+        highs, lows = rng.choice([(sheet.t0h, sheet.t0l), (sheet.t1h, sheet.t1l)])
+        high = pick(max(highs[0], 100), min(highs[1], 2000))
+        least = max(lows[0], sheet.period[0] - high, 100)
+        low = pick(least, min(lows[1], sheet.period[1] - high, 36_000))
+        is_clear = sheet.t0h[1] < sheet.t1h[0] or abs(high - sheet.t0h[1]) > 50
+        if is_clear and sheet.allows(high, low):
+            bits.append((high, low))
+    return bits
+
+
+@pytest.mark.parametrize(
+    ("chip", "megahertz"),
+    first_quick(
+        2,
+        [
+            ("universal", 48),
+            ("sk6812mini-c", 21.7),
+            *((chip, megahertz) for chip in CHIPS for megahertz in (41.3, 50, 97)),
+        ],
+    ),
+)
+def test_no_legal_input_raises_an_error_further_down(chip, megahertz):
+    edges, now = [], 1000
+    for high, low in extreme_bits(SHEETS[chip], random.Random(f"{chip} {megahertz}")):
+        edges += [(now, 1), (now + high, 0)]
+        now += high + low
+    result = play_chain([*edges, (now + 310_000, 0)], chip=chip, leds=3, clock=megahertz * 1e6)
+    assert result.errors == [0, 0, 0]
+    sent = [SHEETS[chip].bit(high) for _, high, _ in pulses(Waveform.from_edges(edges))]
+    passed_on = pulses(result.douts[1])
+    threshold = SHEETS[chip].t0h[1] / 2 + SHEETS[chip].t1h[0] / 2
+    assert [high > threshold for _, high, _ in passed_on] == sent[16 * len(CHIPS[chip].order) :]
 
 
 @pytest.mark.parametrize(

@@ -114,6 +114,29 @@ def test_an_error_pulses_one_cycle_past_each_limit(limits, legal, illegal):
     assert edges[1::2] == [rise + 1 for rise in edges[::2]]
 
 
+@pytest.mark.parametrize(
+    ("limits", "highs"),
+    [
+        ({}, [6, 6, 6, 16, 16, 16]),
+        ({"t0l": Limit(max=22 * NS)}, [6, 7, 8, 16, 16, 16]),
+        ({"t0l": Limit(max=22 * NS), "period": Limit(max=29 * NS)}, [6, 7, 7, 16, 16, 16]),
+        ({"t1l": Limit(8 * NS)}, [6, 6, 6, 12, 14, 16]),
+        ({"t1l": Limit(8 * NS), "period": Limit(21 * NS)}, [6, 6, 6, 13, 14, 16]),
+        ({"low": Limit(4 * NS, None, 20 * NS)}, [4, 7, 8, 12, 14, 18]),
+    ],
+)
+def test_a_high_follows_the_input_only_as_far_as_a_legal_low_needs(limits, highs):
+    bits = [(high, 20) for high in (3, 7, 9, 11, 14, 19)]
+    edges = play(replace(CHIP, delay=8 * NS, **limits), [(4, 4)] * 24 + bits)["dout"]
+    assert [fall - rise for rise, fall in zip(edges[::2], edges[1::2], strict=True)] == highs
+
+
+@pytest.mark.parametrize(("bit", "errors"), [((6, 102), 0), ((6, 103), 1), ((5, 101), 1)])
+def test_a_pause_may_be_longer_by_what_reshaping_took_from_its_high(bit, errors):
+    chip = replace(CHIP, low=Limit(max=100 * NS), reset=Limit(200 * NS))
+    assert len(play(chip, [bit, ZERO])["error"]) == 2 * errors
+
+
 def test_the_pwm_is_1_khz_where_the_sheet_gives_none():
     red_16 = [(4, 4)] * 11 + [ONE] + [(4, 4)] * 11 + [(4, 1100)]
     _, fall = play(CHIP, red_16)["pwm"]
