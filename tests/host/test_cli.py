@@ -29,13 +29,27 @@ def test_timing(cli):
     assert "Warning" not in cli("timing", "--max-low", "950ns").out
 
 
-def test_a_hang_up_stays_ignored_under_nohup(monkeypatch):
-    handlers = {signal.SIGTERM: signal.SIG_DFL, signal.SIGHUP: signal.SIG_IGN}
+def handlers_after_main(monkeypatch, handlers):
+    """Runs a command with these stand-in signal handlers, and returns them as it left them."""
     monkeypatch.setattr(signal, "getsignal", handlers.get)
     monkeypatch.setattr(signal, "signal", handlers.__setitem__)
     monkeypatch.setattr(sys, "argv", ["pixelwire", "chips"])
     assert main() == 0
-    assert handlers == {signal.SIGTERM: signal.default_int_handler, signal.SIGHUP: signal.SIG_IGN}
+    return handlers
+
+
+def test_a_hang_up_stays_ignored_under_nohup(monkeypatch):
+    hang_up = 1
+    monkeypatch.setattr(signal, "SIGHUP", hang_up, raising=False)  # Windows has none
+    before = {signal.SIGTERM: signal.SIG_DFL, hang_up: signal.SIG_IGN}
+    after = {signal.SIGTERM: signal.default_int_handler, hang_up: signal.SIG_IGN}
+    assert handlers_after_main(monkeypatch, before) == after
+
+
+def test_commands_run_on_a_system_without_sighup(monkeypatch):
+    monkeypatch.delattr(signal, "SIGHUP", raising=False)
+    after = handlers_after_main(monkeypatch, {signal.SIGTERM: signal.SIG_DFL})
+    assert after == {signal.SIGTERM: signal.default_int_handler}
 
 
 @pytest.mark.parametrize(
