@@ -8,12 +8,42 @@ from contextlib import contextmanager
 
 from pixelwire.gateware.units import InputError
 
+# Sizes of the receive buffer, in bytes. A frame arrives as one burst of packets, which must fit.
+_WANTED_BUFFER = 1 << 22
+_SMALL_BUFFER = 1 << 18  # the largest frame that one board takes
+
 
 def _split(address: str) -> tuple[str | None, int | None]:
     parts = re.fullmatch(r"(?:\[(.+)\]|([^:]*))(?::(\d{1,5}))?", address)
     if not parts:
         return address, None
     return parts[1] or parts[2], int(parts[3]) if parts[3] else None
+
+
+def _enlarge_buffer(udp: socket.socket) -> int | None:
+    """Gives the socket the largest receive buffer that the system allows, up to the wanted size.
+
+    Linux lowers a request that is too large, but macOS may refuse it. After a refusal, this
+    searches for the limit and returns it.
+    """
+
+    def accepts(size: int) -> bool:
+        try:
+            udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, size)
+        except OSError:
+            return False
+        return True
+
+    if accepts(_WANTED_BUFFER):
+        return None
+    allowed, refused = udp.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF), _WANTED_BUFFER
+    while refused - allowed > 1:
+        size = (allowed + refused) // 2
+        if accepts(size):
+            allowed = size
+        else:
+            refused = size
+    return allowed
 
 
 def _binds(endpoint: socket.socket, address: tuple[str, int]) -> bool:
@@ -64,11 +94,10 @@ def listen(
     host, port = host or "127.0.0.1", usual_port if port is None else port
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     with socket.socket(family, socket.SOCK_DGRAM) as udp, socket.socket(family) as claim:
+        buffer_limit = _enlarge_buffer(udp)
         try:
             if host.isdigit():
                 raise ValueError(f"a port alone is written :{host}")
-            # A large frame comes as one burst of packets.
-            udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
             is_shared = _bind(udp, claim, ("0.0.0.0" if everywhere else host, port), share=share)
         except (OSError, OverflowError, TypeError, ValueError) as error:
             raise InputError(
@@ -79,6 +108,12 @@ def listen(
             say(
                 f"Another program has port {port} too. Only one gets each unicast packet: if none "
                 "comes, give --listen an address that the other has not, and send to that."
+            )
+        if buffer_limit is not None and buffer_limit < _SMALL_BUFFER:
+            say(
+                f"The system allows a receive buffer of only {buffer_limit // 1000} kB, so large "
+                "frames may lose packets. If they do, raise its limit (on macOS, the sysctl "
+                "kern.ipc.maxsockbuf)."
             )
         yield udp
 

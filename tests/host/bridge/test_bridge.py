@@ -184,6 +184,38 @@ def test_a_bridge_on_every_interface_names_the_one_that_the_poller_reaches():
     assert listener.address_towards(udp, "127.0.0.1") == "127.0.0.1"
 
 
+@pytest.mark.parametrize(
+    ("limit", "size", "warns"),
+    [
+        (1 << 23, 1 << 22, False),
+        (3_728_270, 3_728_270, False),
+        (99_999, 99_999, True),
+        (0, 40_000, True),
+    ],
+)
+def test_it_takes_the_largest_receive_buffer_that_the_system_allows(
+    limit, size, warns, cli, monkeypatch
+):
+    sizes = [40_000]  # the system's default, and then each size that was accepted
+
+    class RefusingSocket(socket.socket):
+        """Refuses a buffer that is too large, as macOS may."""
+
+        def setsockopt(self, level, option, value):
+            assert (level, option) == (socket.SOL_SOCKET, socket.SO_RCVBUF)
+            if value > limit:
+                raise OSError(errno.ENOBUFS, "No buffer space available")
+            sizes.append(value)
+
+        def getsockopt(self, level, option):
+            return sizes[-1]
+
+    monkeypatch.setattr(socket, "socket", RefusingSocket)
+    with Terminal() as terminal:
+        done = cli("bridge", "--port", terminal.port, "--listen", ":0", "--seconds", 0.01)
+    assert (done.code, sizes[-1], f"only {size // 1000} kB" in done.err) == (0, size, warns)
+
+
 def other_program(port=0, *, shares=True):
     udp = socket.socket(type=socket.SOCK_DGRAM)
     udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shares)
