@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pixelwire.gateware.pixels import RGB, RGBW, PixelFormat
 
 from .channel_map import ChannelMap, ReceivedFrame
-from .frame_finder import SILENCE, FrameFinder, Parts
+from .frame_finder import FrameFinder, Parts
 from .receiver import Receiver
 
 _HEADER = struct.Struct(">BBBBIH")
@@ -21,17 +21,23 @@ _EIGHT_BITS = 3  # senders that give a smaller size, such as older WLED, send 8 
 
 
 class Ddp(Receiver):
-    """A push is a sync: once a sender pushes, its frames wait for that, until it falls silent.
+    """Receives DDP. A packet's push flag is treated as a sync.
 
     Pixels that a frame leaves out keep their colour.
     """
 
     name, port = "DDP", 4048
+    sync_name = "push packet"
+    sync_advice = (
+        "If the sender broadcasts them, as xLights does with sync on, turn its sync off or give "
+        "--listen 0.0.0.0"
+    )
 
     def __init__(self, channel_map: ChannelMap, say: Callable[[str], None]) -> None:
         super().__init__(channel_map, say)
         self._stated: PixelFormat | None = None
-        self._channels, self._finder, self._heard = bytearray(), FrameFinder(), 0.0
+        self._channels, self._finder = bytearray(), FrameFinder()
+        self._sender = ""  # the address that last sent pixels for the strip
         self._furthest = 0  # of the channels that it has sent, on the strip or off it
 
     @property
@@ -39,11 +45,7 @@ class Ddp(Receiver):
         return self._stated or self.channel_map.pixel_format
 
     def poll(self, now: float) -> list[ReceivedFrame]:
-        frames = self._finder.poll(now)
-        if now - self._heard >= SILENCE:
-            self._finder.held = False  # the next sender may be of a kind that never pushes
-            frames += self._finder.sync()
-        return self._show(frames)
+        return self._show(self._poll_finder(self._finder, self._sender, now))
 
     def _read(self, packet: bytes, sender: str, now: float) -> list[ReceivedFrame]:
         flags, _, kind, destination, offset, length = _HEADER.unpack_from(packet)
@@ -60,14 +62,16 @@ class Ddp(Receiver):
         if data and (colours not in _FORMATS or size > _EIGHT_BITS):
             text = f"DDP of data type 0x{kind:02X}; have {sender} send RGB or RGBW, 8 bits a colour"
             return self._ignore("type", text)
-        self._heard = now
-        self._finder.held |= bool(flags & _PUSH)
-        stated = None if self.channel_map.mixed else _FORMATS.get(colours)  # no type means that
-        frames = self._store(data, offset, stated, now) if data else []
-        return frames + (self._show(self._finder.sync()) if flags & _PUSH else [])
+        # No data type can describe a mix of RGB and RGBW, so --mixed overrides it.
+        stated = None if self.channel_map.mixed else _FORMATS.get(colours)
+        frames = self._store(data, offset, stated, sender, now) if data else []
+        # A frame that is longer than the strip has its push in a packet that falls outside it.
+        if flags & _PUSH and sender == self._sender:
+            frames += self._show(self._finder.sync())
+        return frames
 
     def _store(
-        self, data: bytes, channel: int, stated: PixelFormat | None, now: float
+        self, data: bytes, channel: int, stated: PixelFormat | None, sender: str, now: float
     ) -> list[ReceivedFrame]:
         pixel_format = stated or self.channel_map.pixel_format
         offset = max(channel - self.channel_map.first_channel, 0)
@@ -84,9 +88,9 @@ class Ddp(Receiver):
             return []
         frames = []
         if pixel_format != self._format:
-            frames = self._show(self._finder.end() + self._finder.sync())
+            frames = self._show(self._finder.end() + self._finder.stop_waiting())
             self._channels.clear()
-        self._stated = stated
+        self._stated, self._sender = stated, sender
         return frames + self._show(self._finder.add(offset, data, now))
 
     def _show(self, frames: list[Parts]) -> list[ReceivedFrame]:

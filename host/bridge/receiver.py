@@ -6,6 +6,7 @@ from pixelwire.gateware.pixels import RGB, RGBW, PixelFormat
 from pixelwire.utilities.wording import counted
 
 from .channel_map import ChannelMap, ReceivedFrame
+from .frame_finder import SYNC_TIMEOUT, FrameFinder, Parts
 
 ARTNET_START = b"Art-Net\0"
 _SACN_START = b"\0\x10\0\0ASC-E1.17\0\0\0"
@@ -35,6 +36,8 @@ class Receiver:
     port: int
     shares_port = False  # its senders may bind the port too
     size_advice = "Check the sender's number of LEDs"
+    sync_name = "sync packet"
+    sync_advice = "If the sender should still be sending them, check its sync setting"
 
     def __init__(self, channel_map: ChannelMap, say: Callable[[str], None]) -> None:
         self.channel_map, self._say = channel_map, say
@@ -63,6 +66,18 @@ class Receiver:
 
     def _read(self, packet: bytes, sender: str, now: float) -> list[ReceivedFrame]:
         raise NotImplementedError
+
+    def _poll_finder(self, finder: FrameFinder, sender: str, now: float) -> list[Parts]:
+        """Returns the frames that a pause has ended, or whose sync is overdue."""
+        frames = finder.poll(now)
+        if finder.sync_is_overdue(now):
+            frames += finder.stop_waiting()
+            self._explain(
+                "no sync",
+                f"A frame from {sender} got no {self.sync_name} within {SYNC_TIMEOUT} s, so the "
+                f"bridge has stopped waiting for them until one comes. {self.sync_advice}",
+            )
+        return frames
 
     def _explain(self, kind: str, text: str) -> None:
         """`kind` is never taken from a packet, so that no sender can draw lines without end."""

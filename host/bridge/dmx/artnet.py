@@ -21,6 +21,7 @@ _NEAR_WRAP = 200
 
 class ArtNet(Universes):
     name, port = "Art-Net", 6454
+    sync_name = "ArtSync packet"
     lowest, highest, lost_after, pads_to_even = 0, 32767, 4.0, True
 
     @cached_property
@@ -50,17 +51,16 @@ class ArtNet(Universes):
         if packet.startswith(_DMX):
             return self._dmx(packet, sender, now)
         if packet.startswith(_SYNC):
-            return self._sync(sender, now)
+            return self._sync(sender)
         if packet.startswith(_POLL):
             return []
         opcode = int.from_bytes(packet[8:10], "little")
         text = f"Art-Net's opcode 0x{opcode:04X} from {sender}; pixels must come as ArtDmx"
         return self._ignore("opcode", text)
 
-    def _sync(self, address: str, now: float) -> list[ReceivedFrame]:
+    def _sync(self, address: str) -> list[ReceivedFrame]:
         if (sender := self._senders.get(address)) is None:
             return []
-        sender.synced = now
         return self._ended(sender, sender.finder.sync())
 
     def _dmx(self, packet: bytes, address: str, now: float) -> list[ReceivedFrame]:
@@ -72,11 +72,10 @@ class ArtNet(Universes):
         is_whole = int.from_bytes(length) <= len(channels) + len(channels) % 2
         if not is_whole or not 0 < len(channels) <= CHANNELS or universe > self.highest:
             return self._malformed(address)
-        if not self._is_on_strip(universe, channels):
-            return []
-        if (sender := self._sender_for(address, address, now)) is None:
-            return []
-        sender.finder.held = sender.synced is not None and now - sender.synced <= self.lost_after
-        # 0 says that there are no sequence numbers, unless a sender counts through it.
-        counts = sequence != 0 or sender.sequences.of(universe) > _NEAR_WRAP
-        return self._take(sender, universe, channels, sequence if counts else None, priority=0)
+        # A sequence number of 0 means that the sender does not number its packets. But xLights
+        # counts through 0, so a 0 that follows a high number is taken as a real number.
+        known = self._senders.get(address)
+        if sequence == 0 and not (known and known.sequences.of(universe) > _NEAR_WRAP):
+            sequence = None
+        sender = self._admit(address, address, universe, channels, sequence, now)
+        return self._take(sender, universe, channels, sequence, priority=0) if sender else []

@@ -4,7 +4,7 @@ import struct
 
 from ..channel_map import ReceivedFrame
 from .layout import CHANNELS
-from .universes import Sender, Universes
+from .universes import Universes
 
 # The root layer's vector, the sender's identity, and the framing layer's vector.
 _ROOT = struct.Struct(">18xI16s2xI")
@@ -13,7 +13,9 @@ _DATA_VECTORS, _SYNC_VECTORS, _DISCOVERY_VECTORS = (4, 2), (8, 1), (8, 2)
 _DATA = struct.Struct(">108xBHBBH2x6sHB")
 _DMP = b"\x02\xa1\0\0\0\x01"
 _SYNC = struct.Struct(">45xH2x")
-_PREVIEW, _TERMINATED, _FORCE_SYNC = 0x80, 0x40, 0x20
+# The force-sync option is not read. When it is clear, the standard would have the picture freeze
+# once syncs stop, but the bridge always carries on.
+_PREVIEW, _TERMINATED = 0x80, 0x40
 _HIGHEST_PRIORITY = 200
 
 
@@ -29,7 +31,7 @@ class Sacn(Universes):
         if len(packet) >= _SYNC.size:
             root, identity, framing = _ROOT.unpack_from(packet)
             if (root, framing) == _SYNC_VECTORS:
-                return self._sync(_SYNC.unpack_from(packet)[0], now)
+                return self._sync(_SYNC.unpack_from(packet)[0])
             if (root, framing) == _DATA_VECTORS and len(packet) >= _DATA.size:
                 return self._data(packet, identity, sender, now)
             if (root, framing) == _DISCOVERY_VECTORS:
@@ -48,47 +50,41 @@ class Sacn(Universes):
         if options & _PREVIEW:
             return self._ignore("preview", f"preview data from {origin}; switch it to live output")
         if code:
-            # It uses up one of its universe's numbers, which must not look like a loss.
-            if (known := self._senders.get(identity)) and universe in known.priorities:
-                known.sequences.note(universe, sequence)
+            if known := self._senders.get(identity):
+                known.sequences.excuse(universe, sequence)
             text = f"start code 0x{code:02X} from {origin}; only packets with 0 hold pixels"
             return self._ignore("start code", text)
         if options & _TERMINATED:
             return self._terminate(identity, universe, sequence)
-        if not self._is_on_strip(universe, channels):
+        sender = self._admit(identity, origin, universe, channels, sequence, now)
+        if sender is None:
             return []
-        if (sender := self._sender_for(identity, origin, now)) is None:
-            return []
-        self._hold(sender, address, now, may_run_on=bool(options & _FORCE_SYNC))
-        return self._take(sender, universe, channels, sequence, priority)
-
-    def _hold(self, sender: Sender, address: int, now: float, *, may_run_on: bool) -> None:
-        """Data waits only once a sync has come. If syncs then stop, it freezes, unless told not."""
+        frames = []
         if address != sender.sync_address:
-            sender.sync_address, sender.synced = address, None
-        have_stopped = sender.synced is not None and now - sender.synced > self.lost_after
-        sender.finder.held = sender.synced is not None and not (have_stopped and may_run_on)
-        if have_stopped and not may_run_on:
-            self._explain(
-                "frozen",
-                f"The syncs from {sender.address} have stopped, and its frames wait for them. "
-                "Turn sync off there, or start the bridge again",
-            )
+            # By the standard, frames wait only after a first sync has come for their address.
+            sender.sync_address = address
+            frames = self._ended(sender, sender.finder.stop_waiting())
+        return frames + self._take(sender, universe, channels, sequence, priority)
 
     def _terminate(self, identity: bytes, universe: int, sequence: int) -> list[ReceivedFrame]:
+        """Handles a sender's notice that it has stopped sending a universe."""
         sender = self._senders.get(identity)
-        if sender is None or sender.sequences.is_stale(universe, sequence):
+        if sender is None or universe not in sender.priorities:
+            return []
+        if sender.sequences.is_stale(universe, sequence):
             return []
         frames = self._ended(sender, sender.finder.end())
+        if len(sender.priorities) == 1:  # that was its last universe, so no sync will follow
+            frames += self._ended(sender, sender.finder.stop_waiting())
+            return frames + self._forget(identity)
         sender.finder.forget(universe)
         sender.sequences.forget(universe)
-        sender.priorities.pop(universe, None)
-        return frames + ([] if sender.priorities else self._forget(identity))
+        del sender.priorities[universe]
+        return frames
 
-    def _sync(self, address: int, now: float) -> list[ReceivedFrame]:
+    def _sync(self, address: int) -> list[ReceivedFrame]:
         frames = []
         for sender in self._senders.values():
             if address and sender.sync_address == address:
-                sender.synced = now
                 frames += self._ended(sender, sender.finder.sync())
         return frames

@@ -24,7 +24,6 @@ class Sender:
     priorities: dict[int, int] = field(default_factory=dict)  # by universe
     heard: float = 0.0
     sync_address: int = 0
-    synced: float | None = None  # when its last sync came
     fills_universes: bool = False
     lost_a_packet: bool = False  # since its last frame
 
@@ -75,33 +74,66 @@ class Universes(Receiver):
     def poll(self, now: float) -> list[ReceivedFrame]:
         frames = []
         for key, sender in list(self._senders.items()):
-            frames += self._ended(sender, sender.finder.poll(now))
+            frames += self._ended(sender, self._poll_finder(sender.finder, sender.address, now))
             if now - sender.heard > self.lost_after:
                 frames += self._forget(key)
         return frames
 
-    def _sender_for(self, key: Hashable, address: str, now: float) -> Sender | None:
-        """None if there are too many."""
-        if key not in self._senders:
-            if len(self._senders) == _MOST_SENDERS:
-                self._ignore("senders", f"{address}, as {_MOST_SENDERS} senders came before it")
-                return None
-            self._senders[key] = Sender(address, Sequences(may_skip_zero=self.lowest == 0))
-        self._senders[key].heard = now
-        return self._senders[key]
+    def _admit(
+        self,
+        key: Hashable,
+        address: str,
+        universe: int,
+        channels: bytes,
+        sequence: int | None,
+        now: float,
+    ) -> Sender | None:
+        """Returns the packet's sender, or None if the packet is to be dropped.
+
+        Call this before recording anything else, so that a dropped packet leaves no trace.
+        """
+        sender = self._senders.get(key)
+        if sender is None and len(self._senders) == _MOST_SENDERS:
+            self._ignore(
+                "senders",
+                f"packets from {address}, because the bridge already has {_MOST_SENDERS} senders; "
+                "stop some of them",
+            )
+            return None
+        if sender and sequence is not None and sender.sequences.is_stale(universe, sequence):
+            self._ignore(
+                "stale",
+                f"packets from {address} whose sequence number does not advance. A few are "
+                "harmless; if there are many, make sure that the sender numbers its packets and "
+                "sends each only once",
+            )
+            return None
+        if universe == self._lowest_first < self._layout.first and sender is self._best():
+            self._start_at_universe_0()
+        if not self._is_on_strip(universe, channels):
+            return None
+        if sender is None:
+            sender = Sender(address, Sequences(may_skip_zero=self.lowest == 0))
+            self._senders[key] = sender
+        sender.heard = now
+        return sender
+
+    def _start_at_universe_0(self) -> None:
+        self._layout.first = 0
+        if self._on_show:
+            self._explain(
+                "universe 0",
+                "A packet for universe 0 has arrived, so the strip now starts there. To keep it "
+                "at universe 1, give --universe 1",
+            )
 
     def _take(
         self, sender: Sender, universe: int, channels: bytes, sequence: int | None, priority: int
     ) -> list[ReceivedFrame]:
+        """Adds an admitted packet to its sender's frame, and returns the frames to show."""
         overtaken = lost = False
         if sequence is None:
             sender.sequences.forget(universe)
-        elif sender.sequences.is_stale(universe, sequence):
-            return self._ignore(
-                "stale",
-                f"packets from {sender.address} whose sequence number does not advance; if there "
-                "are many, have it number its packets, and send them by one route only",
-            )
         else:
             overtaken = sender.sequences.is_overtaken(sequence)
             lost = sender.sequences.note(universe, sequence)
@@ -156,11 +188,6 @@ class Universes(Receiver):
     def _is_on_strip(self, universe: int, channels: bytes) -> bool:
         """Also says what the packet shows to be wrong with the layout."""
         layout = self._layout
-        if universe == self._lowest_first < layout.first:
-            layout.first = universe
-            if self._on_show:
-                text = "Universe 0 has come, so the strip now starts there; or give --universe 1"
-                self._explain("universe 0", text)
         if universe != layout.first:
             self.channel_map.make_sure()
         is_on_strip = layout.reaches_strip(universe) and universe <= self.highest

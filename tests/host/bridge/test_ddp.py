@@ -48,21 +48,6 @@ def test_a_sender_that_pushes_ends_no_frame_without_a_push():
     assert frames(ddp(b"one"), unpushed, ddp(b"new")) == [b"one", b"new"]
 
 
-@pytest.mark.parametrize(("silence", "shown"), [(0.099, []), (0.1, [b"two", b"new"])])
-def test_after_a_silence_a_sender_that_pushed_need_not(silence, shown):
-    receiver = Ddp(ChannelMap(4), print)
-    assert receiver.feed(ddp(b"one"), "", 0) + receiver.poll(silence) == [(b"one", RGB)]
-    unpushed = [ddp(body, flags=0x40) for body in (b"two", b"new")]
-    assert [f.body for each in unpushed for f in receiver.feed(each, "", silence)] == shown
-
-
-def test_a_frame_whose_push_never_comes_is_shown_after_a_silence():
-    receiver = Ddp(ChannelMap(4), print)
-    for packet in (ddp(b"one"), ddp(b"two", flags=0x40)):
-        receiver.feed(packet, "", 0)
-    assert (receiver.poll(0.099), receiver.poll(0.1)) == ([], [(b"two", RGB)])
-
-
 def test_a_sender_that_starts_to_push():
     unpushed = [ddp(body, flags=0x40) for body in (b"one", b"two", b"cut")]
     assert frames(*unpushed[:2], ddp(), unpushed[2], ddp(b"new")) == [b"one", b"two", b"new"]

@@ -10,7 +10,7 @@ from pixelwire.host.bridge.dmx.artnet import ArtNet
 from pixelwire.host.bridge.dmx.sacn import Sacn
 from support.packets import ARTSYNC, artdmx, sacn, sacn_sync
 
-PREVIEW, TERMINATED, FORCE_SYNC = 0x80, 0x40, 0x20
+PREVIEW, TERMINATED = 0x80, 0x40
 BOTH = pytest.mark.parametrize(("kind", "packet"), [(Sacn, sacn), (ArtNet, artdmx)])
 
 
@@ -122,10 +122,9 @@ def test_priority_termination_and_loss():
     assert wire.wait(3) == []
 
 
-@pytest.mark.parametrize(("options", "runs_on"), [(0, False), (FORCE_SYNC, True)])
-def test_sacn_s_sync(options, runs_on):
+def test_sacn_s_sync():
     def frame(n):
-        return frame_from("a", n, sync=7, options=options)
+        return frame_from("a", n, sync=7)
 
     wire = started(sync=7)
     assert wire.send(*frame(2), sacn_sync(8)) == [2 * full(2)]  # no sync has come for 7 yet
@@ -134,9 +133,8 @@ def test_sacn_s_sync(options, runs_on):
     assert wire.send(sacn_sync(7), sacn_sync(7)) == [2 * full(4)]
     assert wire.send(*frame(5), frame(6)[0], sacn_sync(7)) == []  # 5's sync was lost
     assert wire.send(frame(6)[1]) == [2 * full(6)]
-    assert wire.wait(2) == wire.send(*frame(7)) == wire.wait(0.6) == []
-    assert wire.send(*frame(8))[-1:] == [2 * full(8)] * runs_on
-    assert wire.send(*frame_from("a", 9))[-1] == 2 * full(9)
+    assert wire.send(*frame(7)) == []
+    assert wire.send(*frame_from("a", 8)) == [2 * full(7), 2 * full(8)]  # sync is turned off
 
 
 @BOTH
@@ -164,8 +162,6 @@ def test_art_net_s_sync_and_a_second_sender():
     assert wire.send(*frame(3)) + wire.wait() == wire.send(ARTSYNC, sender="other") == []
     assert wire.send(*frame(9), ARTSYNC, sender="other") == []
     assert wire.send(ARTSYNC) == [2 * full(3)]
-    assert wire.wait(3) == wire.send(*frame(4)) == wire.wait(1.1) == []
-    assert wire.send(*frame(5))[-1] == 2 * full(5)
 
 
 @BOTH

@@ -8,7 +8,7 @@ from pixelwire.host.bridge.dmx.artnet import ArtNet
 from pixelwire.host.bridge.dmx.sacn import Sacn
 from support.packets import ARTSYNC, artdmx, sacn, sacn_sync
 
-TERMINATED, FORCE_SYNC = 0x40, 0x20
+TERMINATED = 0x40
 BOTH = pytest.mark.parametrize(("kind", "packet"), [(Sacn, sacn), (ArtNet, artdmx)])
 
 
@@ -95,17 +95,6 @@ def test_a_silent_sender_gives_way_only_after_its_timeout(kind, packet, seconds)
     assert shown(receiver, packet(1, b"two", **options), now=11, sender="b") == []
     assert receiver.poll(10 + seconds) == []
     assert [frame.body for frame in receiver.poll(10.01 + seconds)] == [b"two"]
-
-
-@pytest.mark.parametrize("late", [0, 0.01])
-def test_frames_wait_for_a_sync_until_exactly_the_timeout(late):
-    def held(n):
-        return sacn(1, b"abc", n, sync=7, options=FORCE_SYNC)
-
-    shown(receiver := make(Sacn), held(1), sacn_sync(7), now=10)
-    assert len(shown(receiver, held(2), now=12.5 + late)) == bool(late)
-    shown(receiver := make(ArtNet), artdmx(1, b"abc", 1), ARTSYNC, now=10)
-    assert len(shown(receiver, artdmx(1, b"abc", 2), now=14 + late)) == bool(late)
 
 
 def test_a_sync_for_address_0_holds_nobody():

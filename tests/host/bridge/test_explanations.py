@@ -75,7 +75,7 @@ def test_no_traffic_draws_more_than_a_screenful(kind):
     assert 6 < len(said) <= 20
 
 
-def test_a_stale_packet_a_loss_a_second_sender_and_lost_syncs_are_explained():
+def test_a_stale_packet_a_loss_and_a_second_sender_are_explained():
     def told(*packets, now):
         for packet in packets:
             receiver.feed(packet, "192.0.2.7", now)
@@ -87,15 +87,6 @@ def test_a_stale_packet_a_loss_a_second_sender_and_lost_syncs_are_explained():
     assert "does not advance" in told(sacn(1, b"abc", 2), now=1)[0]
     assert "was lost" in told(sacn(1, b"abc", 4), now=2)[0]
     assert "second sender" in told(sacn(1, b"abc", sender="b"), now=3)[0]
-    assert told(sacn(1, b"abc", 5, sync=7), sacn_sync(7), now=4) == []
-    assert told(sacn(1, b"abc", 6, sync=7), now=6) == []
-    assert "syncs from 192.0.2.7 have stopped" in told(sacn(1, b"abc", 7, sync=7), now=7)[0]
-
-
-def test_a_packet_of_another_start_code_is_no_loss():
-    packets = sacn(1, b"abc", 1), sacn(1, b"\x64", 2, code=0xDD), sacn(1, b"def", 3)
-    (line,), frame = run(Sacn, packets)
-    assert ("start code" in line, frame) == (True, b"def")
 
 
 def pieces(body):
@@ -196,5 +187,5 @@ def test_rgb_that_is_taken_for_rgbw_and_short_universes_that_are_padded():
 
 def test_art_net_s_universe_0_is_told_of_if_it_moves_a_strip_that_is_on_show():
     first = [artdmx(1, b"abc"), artdmx(1, b"abc"), artdmx(0, b"def")]
-    assert "now starts there; or give --universe 1" in run(ArtNet, first, 200)[0][0]
+    assert "To keep it at universe 1, give --universe 1" in run(ArtNet, first, 200)[0][0]
     assert run(ArtNet, [artdmx(1, b"abc"), artdmx(0, lit(510))], 200)[0] == []

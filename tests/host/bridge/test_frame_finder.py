@@ -62,7 +62,7 @@ def test_with_no_pause_before_it_a_frame_ends_at_a_lower_part(overtaken, frame):
 
 def test_held_frames_pile_up_until_a_sync():
     finder = after([1, 2])
-    finder.held = True
+    finder.sync()
     assert finder.add(1, b"old", 0) + finder.add(2, b"b", 1) + finder.add(1, b"a", 2) == []
     assert finder.poll(3) == []
     assert (finder.sync(), finder.sync()) == ([{1: b"a", 2: b"b"}], [])
@@ -70,7 +70,7 @@ def test_held_frames_pile_up_until_a_sync():
 
 def test_a_sync_in_mid_frame_serves_that_frame_and_no_other():
     finder = after([1, 2])
-    finder.held = True
+    finder.sync()
     assert add(finder, [1], 0) + finder.sync() == []
     assert add(finder, [2, 1, 2], 0) == [[1, 2]]
 
