@@ -13,6 +13,7 @@ from .stages import connect_stages
 from .timing import Timing, solve
 from .units import InputError
 from .wishbone import WsWishbone
+from .ws_display import WsDisplay
 from .ws_rx_model import WsRxChain, WsRxModel
 from .ws_tx import WsTx
 
@@ -30,6 +31,7 @@ __all__ = [
     "MatrixScanner",
     "Timing",
     "WsAxiLite",
+    "WsDisplay",
     "WsFanOut",
     "WsRxChain",
     "WsRxModel",

@@ -23,6 +23,8 @@ from .units import number, whole
 # Their 256 words of up to 16 bits fit one block RAM in any FPGA.
 GAMMA_BLOCK_RAMS = 1  # for each colour
 DITHER_BLOCK_RAMS = 1
+# In refreshes a second. Dithering can blink at a sixteenth of the rate, which shows below this.
+LEAST_DITHER_RATE = 400
 
 
 def _advance(m: Module, stage: wiring.Component) -> Value:

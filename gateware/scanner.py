@@ -17,7 +17,7 @@ from .scanning.points import POINT_CYCLES, Points
 from .serializer.core import Serializer
 from .serializer.fanned import serializer_in
 from .serializer.planes import start_cycles
-from .units import InputError, Quantity, hertz, whole
+from .units import InputError, Quantity, flag, hertz, whole
 from .ws_tx import WsTx
 
 _LONGEST_LATENCY = 32
@@ -39,10 +39,15 @@ class MatrixScanner(wiring.Component):
     `pace="free"` it begins at once; "pulse" waits for `start`, and a rate like "60Hz" keeps to
     that rate.
 
+    With `handshake`, the scanner waits for each colour for as long as it takes. A colour that is
+    too late for the wire gives an `underrun` on `tx`, and never a wrong pixel.
+
     Ports:
         x, y: the point that is asked for. They hold until its colour has been taken.
         ask: high in the first cycle of each point, as a memory's read enable.
         colour: 0xRRGGBB or 0xRRGGBBWW. It is taken `latency` cycles after `ask`.
+        colour_ready, colour_valid: with `handshake`. `colour_ready` rises `latency` cycles after
+            `ask`, and stays high until `colour_valid` is high too. `colour` is taken in that cycle.
         o: pixels, one every `pixel_cycles`. That is `latency` + 2, and at least 4.
         between: high between frames, for at least the LEDs' reset. Nothing is asked then.
         frame_end: high for one cycle, as `between` rises after a frame.
@@ -57,6 +62,7 @@ class MatrixScanner(wiring.Component):
         latency: int = 0,
         pace: Quantity = "free",
         domain: str | None = None,
+        handshake: bool = False,
     ) -> None:
         if not isinstance(matrix, Matrix) or not isinstance(tx, WsTx | WsFanOut):
             raise InputError(
@@ -65,6 +71,7 @@ class MatrixScanner(wiring.Component):
             )
         self.matrix, self._busy = matrix, tx.busy
         self.latency = whole(latency, "latency", 0, _LONGEST_LATENCY)
+        self.handshake = flag(handshake, "handshake")
         self.pixel_cycles = max(latency + _OWN_CYCLES, POINT_CYCLES)
         self.domain = tx.domain if domain is None else domain_name(domain)
         self._serializer = serializer = serializer_in(tx)
@@ -83,6 +90,8 @@ class MatrixScanner(wiring.Component):
             "between": Out(1, init=1),
             "frame_end": Out(1),
         }
+        if handshake:
+            ports |= {"colour_ready": Out(1), "colour_valid": In(1)}
         super().__init__(ports | ({"start": In(1)} if self.pace == "pulse" else {}))
 
     def allow_for(self, stage_cycles: Sequence[int], serializer: Serializer) -> None:
@@ -104,19 +113,20 @@ class MatrixScanner(wiring.Component):
         exists = Signal()
         # Bit n is high n cycles after a point was asked for. At the top bit, its colour is due.
         asked = Signal(self.latency + 1)
+        is_taken, is_overdue = self._wait_for_colour(m, asked[-1], exists)
         m.d.comb += [
-            points.o.ready.eq(~self.between & ~asked.any() & has_room(self.o)),
+            points.o.ready.eq(~self.between & ~asked.any() & ~is_overdue & has_room(self.o)),
             self.ask.eq(asked[0] & exists),
         ]
         m.d.sync += [
             asked.eq(Cat(moves(points.o), asked)),
-            self.o.valid.eq(asked[-1] | self.o.valid & ~self.o.ready),
-            self.frame_end.eq(asked[-1] & self.o.p.last),
+            self.o.valid.eq(is_taken | self.o.valid & ~self.o.ready),
+            self.frame_end.eq(is_taken & self.o.p.last),
         ]
         with m.If(moves(points.o)):
             m.d.sync += [exists.eq(points.o.p.exists), self.o.p.last.eq(points.o.p.last)]
             m.d.sync += [self.x.eq(points.o.p.x), self.y.eq(points.o.p.y)]
-        with m.If(asked[-1]):
+        with m.If(is_taken):
             m.d.sync += self.o.p.data.eq(Mux(exists, self.colour, 0))
             m.d.sync += self.between.eq(self.o.p.last)
 
@@ -126,6 +136,15 @@ class MatrixScanner(wiring.Component):
         with m.If(begin):
             m.d.sync += self.between.eq(0)
         return in_domain(self.domain, m)
+
+    def _wait_for_colour(self, m: Module, is_due: Value, exists: Value) -> tuple[Value, Value]:
+        """Returns whether the colour is taken in this cycle, and whether it was due earlier."""
+        if not self.handshake:
+            return is_due, Const(0)
+        is_overdue = Signal()
+        m.d.comb += self.colour_ready.eq(is_due & exists | is_overdue)
+        m.d.sync += is_overdue.eq(self.colour_ready & ~self.colour_valid)
+        return named(m, self.colour_ready & self.colour_valid | is_due & ~exists), is_overdue
 
     def _has_started(self, m: Module, begin: Signal) -> Value:
         """High once the serializer has started to send the frame that was scanned.

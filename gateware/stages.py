@@ -8,21 +8,24 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 
 from .colour import Dither
-from .current import CurrentLimit, limit_cycles
+from .current import CurrentLimit
+from .limiting.scaler import limit_cycles
 from .scanner import MatrixScanner
 from .serializer.core import Serializer
 from .serializer.fanned import FannedSerializer, serializer_in
 from .units import InputError, Quantity, hertz
+from .ws_display import WsDisplay
 
 _WRAPPED = "TransformedElaboratable"  # the class that Amaranth's `DomainRenamer` and the like give
+_ONE_CLOCK = "the core takes its pixels on its own clock; drop stream_clock"
 
 
 def connect_stages(m: Module, *stages: Any, stream_clock: Quantity | None = None) -> None:
-    """Connects each stage's `o` to the next one's `i`. The last is a `WsTx` or a `WsFanOut`.
+    """Connects each stage's `o` to the next one's `i`. The last is the core that has the pins.
 
-    It refuses a stage that is too slow for that core, or in the wrong clock domain. Your own
-    stages are checked too, if they have the attributes `pixel_cycles` and `domain`. If the core
-    has a `stream_domain`, give its rate as `stream_clock`.
+    That core is a `WsTx`, a `WsFanOut` or a `WsDisplay`. A stage that is too slow for it, or in
+    the wrong clock domain, is refused. Your own stages are checked too, if they have the attributes
+    `pixel_cycles` and `domain`. If the core has a `stream_domain`, give its rate as `stream_clock`.
     """
     if not isinstance(m, Module) or len(stages) < 2:
         raise InputError("connect_stages takes a Module, and then at least a source and a core")
@@ -32,22 +35,49 @@ def connect_stages(m: Module, *stages: Any, stream_clock: Quantity | None = None
             "stage itself. A ResetInserter can stay; use domain= in place of a DomainRenamer"
         )
     *before, core = stages
-    if not isinstance(core, Serializer | FannedSerializer):
-        raise InputError(f"the last stage is a {_name(core)}; end with a WsTx or a WsFanOut")
-    serializer = serializer_in(core)
-    clock = _stream_clock(serializer, stream_clock)
+    if not isinstance(core, Serializer | FannedSerializer | WsDisplay):
+        raise InputError(
+            f"the last stage is a {_name(core)}; end with a WsTx or a WsFanOut, or a WsDisplay"
+        )
     for giver, taker in pairwise(stages):
         _check_sizes(giver, taker)
-    for stage in before:
+    if isinstance(core, WsDisplay):
+        _check_for_display(before, core, stream_clock)
+    else:
+        _check_for_serializer(before, serializer_in(core), stream_clock)
+    for giver, taker in pairwise(stages):
+        wiring.connect(m, giver.o, taker.i)
+
+
+def _check_for_serializer(
+    stages: list[Any], serializer: Serializer, stream_clock: Quantity | None
+) -> None:
+    clock = _stream_clock(serializer, stream_clock)
+    for stage in stages:
         _check_fit(stage, serializer, clock)
-    source, *between = before
-    for stage in before:
+    source, *between = stages
+    for stage in stages:
         if isinstance(stage, CurrentLimit):
             _check_total_leds(stage, source, serializer)
     if isinstance(source, MatrixScanner):
         source.allow_for([_pixel_cycles(stage) for stage in between], serializer)
-    for giver, taker in pairwise(stages):
-        wiring.connect(m, giver.o, taker.i)
+
+
+def _check_for_display(
+    stages: list[Any], display: WsDisplay, stream_clock: Quantity | None
+) -> None:
+    """A display waits for any source, so no stage is too slow for it."""
+    if stream_clock is not None:
+        raise InputError(_ONE_CLOCK)
+    for stage in stages:
+        _check_domain(stage, display.domain)
+    if isinstance(stages[0], MatrixScanner):
+        raise InputError(
+            "a scanner gives pixels in the order of the chains, and a display takes them in "
+            "reading order; join the scanner to its own WsTx"
+        )
+    if display.addressed and not hasattr(stages[-1].o.p, "x"):
+        raise InputError(f"{_name(stages[-1])} gives no x and y; drop addressed from the display")
 
 
 def _name(stage: object) -> str:
@@ -63,19 +93,23 @@ def _stream_clock(serializer: Serializer, given: Quantity | None) -> Fraction:
     if serializer.crosses_clocks and given is None:
         raise InputError("the core has a stream_domain; give stream_clock, its rate, like '48MHz'")
     if not serializer.crosses_clocks and given is not None:
-        raise InputError("the core takes its pixels on its own clock; drop stream_clock")
+        raise InputError(_ONE_CLOCK)
     clock = serializer.timing.clock if given is None else hertz(given, "stream_clock")
     if clock <= 0:
         raise InputError(f"stream_clock is {given!r}; use a rate above 0, like '48MHz'")
     return clock
 
 
-def _check_fit(stage: object, serializer: Serializer, clock: Fraction) -> None:
-    if (domain := getattr(stage, "domain", serializer.stream_domain)) != serializer.stream_domain:
+def _check_domain(stage: object, wanted: str) -> None:
+    if (domain := getattr(stage, "domain", wanted)) != wanted:
         raise InputError(
             f"{_name(stage)} runs in the domain {domain!r}, and the core takes its pixels in "
-            f"{serializer.stream_domain!r}; give the stage domain={serializer.stream_domain!r}"
+            f"{wanted!r}; give the stage domain={wanted!r}"
         )
+
+
+def _check_fit(stage: object, serializer: Serializer, clock: Fraction) -> None:
+    _check_domain(stage, serializer.stream_domain)
     if isinstance(stage, Dither) and stage.chains != serializer.chains:
         raise InputError(
             f"Dither has chains={stage.chains}; give it the core's {serializer.chains}"

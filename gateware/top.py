@@ -1,7 +1,6 @@
 """The board controller. docs/internals.md has a tour of it, and a glossary."""
 
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 from amaranth.hdl import Module
@@ -9,7 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .colour import Dither
-from .common.streams import moves
+from .common.streams import in_series, moves
 from .controller.button_and_lamp import Button, Lamp
 from .controller.chooser import Chooser
 from .controller.design import Design
@@ -25,9 +24,8 @@ from .controller.input.intake import PINS, Intake
 from .controller.input.parser import Parser
 from .controller.patterns import Patterns
 from .controller.scheduler import Scheduler
-from .controller.supply_limit import SupplyLimit
+from .controller.supply_limit import scaler_for
 from .controller.ticks import Ticks
-from .current import CurrentLimit
 from .pixels import PixelFormat
 from .serializer.core import Serializer
 from .serializer.fanned import FannedSerializer
@@ -74,8 +72,10 @@ class Top(wiring.Component):
         self.patterns = Patterns(gamma=d.gamma, **tables)
         self.idle = IdlePolicy(idle=d.idle, seconds=d.idle_after)
         self.chooser = Chooser(pixel_format=d.pixel_format)
-        self.tally, self.limit = None, _limit(d)
-        if self.limit:
+        self.tally = self.limit = None
+        if d.power.is_limited:
+            shaded = PixelFormat(colours, d.depth)
+            self.limit = scaler_for(d.power, d.chains, shaded, multipliers=d.target.multipliers)
             self.tally = Tally(depth=d.depth, shade=shade(), weights=d.power.weights, **tables)
         self.store = FrameStore(
             pixel_format=d.pixel_format,
@@ -120,10 +120,10 @@ class Top(wiring.Component):
         wiring.connect(m, self.intake.o, self.parser.i)
         wiring.connect(m, self.parser.o, self.chooser.sender)
         wiring.connect(m, self.patterns.o, self.chooser.pattern)
-        _in_series(m, self.chooser, self.tally, self.store)
+        in_series(m, self.chooser, self.tally, self.store)
         # ...and rows come out of it.
         wiring.connect(m, self.reader.o, self.store.reads)
-        _in_series(
+        in_series(
             m, self.store, self.shade, self.limit, self.dither, self.wire_order, self.serializer
         )
         if self.limit:
@@ -196,23 +196,3 @@ class Top(wiring.Component):
             ]
         else:
             m.d.comb += self.dout.eq(self.serializer.dout)
-
-
-def _limit(d: Design) -> CurrentLimit | SupplyLimit | None:
-    colours, multipliers = d.pixel_format.colours, d.target.multipliers
-    if weights := d.power.weights:
-        pixels = PixelFormat(colours, d.depth)
-        return SupplyLimit(
-            chains=len(d.chains), weights=weights, pixels=pixels, multipliers=multipliers
-        )
-    if d.budget is None:
-        return None
-    return CurrentLimit(
-        budget=d.budget, leds=d.total_leds, colours=colours, depth=d.depth, multipliers=multipliers
-    )
-
-
-def _in_series(m: Module, *stages: wiring.Component | None) -> None:
-    """Joins each stage's `o` to the next one's `i`, passing over those that are left out."""
-    for source, sink in pairwise(stage for stage in stages if stage is not None):
-        wiring.connect(m, source.o, sink.i)

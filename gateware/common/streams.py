@@ -1,7 +1,9 @@
-"""Names for two conditions of a stream's handshake."""
+"""Helpers for streams: two conditions of the handshake, and joining stages."""
 
-from amaranth.hdl import Value
-from amaranth.lib import stream
+from itertools import pairwise
+
+from amaranth.hdl import Module, Value
+from amaranth.lib import stream, wiring
 
 
 def moves(port: stream.Interface) -> Value:
@@ -12,3 +14,9 @@ def moves(port: stream.Interface) -> Value:
 def has_room(port: stream.Interface) -> Value:
     """True when a register that drives `port` may be loaded: it is empty, or being emptied."""
     return ~port.valid | port.ready
+
+
+def in_series(m: Module, *stages: wiring.Component | None) -> None:
+    """Joins each stage's `o` to the next one's `i`, passing over any that are None."""
+    for source, sink in pairwise(stage for stage in stages if stage is not None):
+        wiring.connect(m, source.o, sink.i)

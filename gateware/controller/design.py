@@ -7,7 +7,7 @@ from functools import cached_property
 from ..chips import Chip
 from ..colour import DITHER_BLOCK_RAMS, GAMMA_BLOCK_RAMS
 from ..common.sn74ahct595 import registers_for
-from ..current import limit_cycles
+from ..limiting.scaler import limit_cycles
 from ..pixels import PixelFormat
 from ..serializer.line_driver import with_longest_highs
 from ..serializer.planes import RowMemory, most_chains
@@ -15,7 +15,7 @@ from ..timing import Timing
 from ..units import InputError, whole
 from .chains import Chain, Supply, is_mixed, row_count, stored_format, total_leds, wire_format
 from .frames.pixel_memory import MEMORY_CYCLES
-from .frames.shade import Curve
+from .frames.shade import Curve, curve_for, gains_for
 from .frames.store import store_capacity
 from .frames.wire_order import mixing_block_rams
 from .input.status import description_room, status_block_rams
@@ -82,7 +82,7 @@ class Design:
 
     @cached_property
     def chips(self) -> tuple[Chip, ...]:
-        """Each chain's."""
+        """The chip on each chain."""
         return tuple(chain.chip or self.chip for chain in self.chains)
 
     @property
@@ -196,15 +196,11 @@ class Design:
     @property
     def gains(self) -> list[float]:
         """Each colour's brightness, with the white balance."""
-        balance = (*self.white_balance, 1)[: self.pixel_format.colours]
-        return [self.brightness * each for each in balance]
+        return gains_for(self.brightness, self.white_balance, self.pixel_format)
 
     @property
     def curve(self) -> Curve | None:
-        """None if it would change nothing. Dithering always needs one, to get its 16 bits."""
-        if self.dither or self.gamma != 1 or set(self.gains) != {1}:
-            return Curve(gamma=self.gamma, gains=tuple(self.gains))
-        return None
+        return curve_for(self.gamma, self.gains, dither=self.dither)
 
     @property
     def depth(self) -> int:

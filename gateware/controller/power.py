@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from ..chips import Chip, currents, white_current
-from ..current import SCALE_BITS
+from ..limiting.scaler import SCALE_BITS
 from ..units import InputError
 from .chains import Chain, Supply, stored_format
 
@@ -36,28 +36,31 @@ class Weights:
 
 @dataclass(frozen=True)
 class Load:
-    """A chain as its supply sees it, in mA. `colour` and `white` are for one LED at full level."""
+    """Works out the current that one chain draws from its supply, in mA."""
 
     chain: Chain
     chip: Chip
 
     @property
     def dark(self) -> Fraction:
+        """The chain's current when all its LEDs are dark."""
         return currents(self.chip)[1] * self.chain.length
 
     @property
     def figures(self) -> list[Fraction]:
-        """For R, G, B and any W of one LED, at full level."""
+        """The currents of one LED's red, green, blue and any white, each at full level."""
         return [currents(self.chip)[0]] * 3 + [white_current(self.chip)] * ("W" in self.chain.order)
 
     def light(self, gains: Sequence[float] = (1, 1, 1, 1)) -> Fraction:
-        """With every colour at its gain, above `dark`."""
+        """Returns what the chain draws on top of `dark`, with each colour at its gain."""
         pairs = zip(self.figures, gains, strict=False)
         return self.chain.leds * sum((ma * Fraction(gain) for ma, gain in pairs), Fraction(0))
 
 
 class Power:
-    """`supplies` has each chain's, and is all None if there is no limit.
+    """Works out the budget that keeps the chains within the limits of their supplies.
+
+    `supplies` lists the supply of each chain. They are all None if there is no limit.
 
     A limit is refused if a scaled frame could fall short of it by more than a tenth, unless
     `may_fall_short`.
@@ -93,6 +96,13 @@ class Power:
         if self.weights:
             return self.weights.budget
         (room,) = self._rooms.values()
+        return math.floor(255 * room / self._loads[0].figures[0])
+
+    @property
+    def most_sum(self) -> int:
+        """The most that a frame may add up to on the wire, in 8-bit steps, if it has no weights."""
+        (supply,) = self._rooms
+        room = supply.max_current - sum(load.dark for load in self._loads)
         return math.floor(255 * room / self._loads[0].figures[0])
 
     @cached_property

@@ -7,11 +7,12 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..colour import Dither
+from ..common.chain_table import ChainTable
 from ..common.streams import moves
-from ..current import Scaler
+from ..limiting.scaler import Scaler, sum_scaler
 from ..pixels import PixelFormat, join, split
-from .chains import Chain, StripWalk
-from .power import Weights
+from .chains import Chain, StripWalk, total_leds
+from .power import Power, Weights
 
 
 def _totals(weights: Weights, depth: int) -> range:
@@ -19,22 +20,33 @@ def _totals(weights: Weights, depth: int) -> range:
 
 
 class SupplyMeter(wiring.Component):
-    """Adds a frame up by `weights`, for each supply apart, and gives the largest sum.
+    """Adds up each supply's share of a frame by `weights`, and gives the largest sum.
 
     It must be reset before each frame.
 
     Ports:
-        i: the LEDs' pixels in the sender's order, up to one every other cycle. One more with `last`
-            ends the frame, and must be black.
+        i: pixels, up to one every other cycle: chain after chain, or with `in_rows`, row by row.
+            One more with `last` ends the frame, and must be black.
         done: high for one cycle, two cycles after `last`.
         total: the largest sum, in that cycle.
     """
 
-    def __init__(self, *, chains: Sequence[Chain], weights: Weights, pixels: PixelFormat) -> None:
+    def __init__(
+        self,
+        *,
+        chains: Sequence[Chain],
+        weights: Weights,
+        pixels: PixelFormat,
+        in_rows: bool = False,
+    ) -> None:
         self._pixels, self._supplies = pixels, max(weights.supplies) + 1
         columns = {"supply": weights.supplies, "colour": weights.colours, "white": weights.whites}
         # A table in block RAM would not be ready in the cycle after a reset.
-        self._walk = StripWalk(chains=chains, spare_ram=False, columns=columns)
+        self._walk = (
+            ChainTable(chains=len(chains), columns=columns)
+            if in_rows
+            else StripWalk(chains=chains, spare_ram=False, columns=columns)
+        )
         total = _totals(weights, pixels.depth)
         super().__init__({"i": In(pixels.stream), "total": Out(total), "done": Out(1)})
 
@@ -81,7 +93,7 @@ class _Rounding(Dither):
 class SupplyLimit(wiring.Component):
     """Scales a frame whose `total`, from `SupplyMeter`, is above the budget of `weights`.
 
-    `CurrentLimit` hands what it rounds off to the next pixel, which is another chain's, and so
+    `Scaler` hands what it rounds off to the next pixel, which is another chain's, and so
     perhaps another supply's. So this scales to 16 bits. Where `pixels` have 8, it then rounds each
     chain on its own; where they have 16, `Dither` will.
 
@@ -124,3 +136,16 @@ class SupplyLimit(wiring.Component):
             pixels = self._rounding.o
         wiring.connect(m, pixels, wiring.flipped(self.o))
         return m
+
+
+def scaler_for(
+    power: Power, chains: Sequence[Chain], pixels: PixelFormat, *, multipliers: bool
+) -> Scaler | SupplyLimit:
+    """Makes the stage that holds frames to `power`'s budget. `power` must have a limit."""
+    if weights := power.weights:
+        return SupplyLimit(
+            chains=len(chains), weights=weights, pixels=pixels, multipliers=multipliers
+        )
+    assert power.budget is not None
+    leds = total_leds(chains)
+    return sum_scaler(budget=power.budget, leds=leds, pixels=pixels, multipliers=multipliers)

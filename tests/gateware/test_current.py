@@ -9,7 +9,7 @@ import pytest
 from amaranth.back import rtlil
 
 from pixelwire.gateware import CurrentLimit, CurrentMeter
-from pixelwire.gateware.current import limit_cycles
+from pixelwire.gateware.limiting.scaler import limit_cycles
 from pixelwire.host.boards import BOARDS
 from pixelwire.utilities.tools import run_yosys, yosys_data
 from support.colour import colours, items, through
@@ -133,3 +133,43 @@ def test_the_meter_holds_the_largest_sum_and_ignores_what_is_not_valid():
     bench.run(quiet=5, limit=100)
     assert totals == [8 * 65535] * 3
     assert dones == [cycle + 2 for cycle in lasts]
+
+
+@pytest.mark.parametrize(("leds", "given", "total"), [(1, 1, 765), (1, 2, 1023), (2, 9, 2047)])
+def test_a_sum_that_does_not_fit_is_all_ones_and_the_next_is_right(leds, given, total):
+    meter, totals = CurrentMeter(leds=leds), []
+    bench = StageBench(meter, stall=0)
+    bench.source(meter.i, items([0xFFFFFF] * given + [0] * 3) + items([0x010203]))
+
+    @bench.script
+    async def _(ctx):
+        for _ in range(2):
+            totals.extend(await ctx.tick().sample(meter.total).until(meter.done))
+
+    bench.run(quiet=5)
+    assert totals == [total, 6]
+
+
+@pytest.mark.parametrize("multipliers", [False, True])
+def test_with_no_total_a_frame_is_black_from_where_it_would_pass_the_budget(multipliers):
+    stage = CurrentLimit(budget=100, leds=4, multipliers=multipliers)
+    frames = [[0x1E1E00, 0x000028, 0x000001, 0], [0x640000], [0xFFFFFF, 1, 1], [0x650000], [9]]
+    bench = StageBench(stage, stall=0.3)
+    bench.source(stage.i, [item for frame in frames for item in items(frame)])
+    taken, darkened = bench.sink(stage.o), bench.pulses(stage.darkened)
+    bench.run()
+    assert [item.data for item in taken] == [0x1E1E00, 0x000028, 0, 0, 0x640000, 0, 0, 0, 0, 9]
+    assert len(darkened) == 3
+
+
+@pytest.mark.parametrize(("count", "depth"), [(3, 8), (4, 16)])
+def test_no_total_lets_a_frame_past_its_budget_even_a_frame_longer_than_leds(count, depth):
+    rng = random.Random(0)
+    stage = CurrentLimit(budget=2000, leds=2, colours=count, depth=depth, multipliers=True)
+    frames = [[rng.getrandbits(count * depth) for _ in range(n)] for n in range(1, 20)]
+
+    def any_total(ctx, frame):
+        ctx.set(stage.total, rng.getrandbits(len(stage.total)))
+
+    sums = [colours(out, count, depth).sum() for out in through(stage, *frames, before=any_total)]
+    assert 1800 << depth - 8 < max(sums) <= 2000 << depth - 8

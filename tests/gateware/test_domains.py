@@ -31,6 +31,9 @@ CORES = {
     "Gamma": gateware.Gamma,
     "MatrixScanner": scanner,
     "WsAxiLite": partial(gateware.WsAxiLite, clock="12MHz", leds=2),
+    "WsDisplay": partial(
+        gateware.WsDisplay, Matrix(width=2, height=1), clock="12MHz", dither=True, max_current="1A"
+    ),
     "WsFanOut": partial(WsFanOut, clock="48MHz"),
     "WsRxChain": partial(gateware.WsRxChain, clock="48MHz", leds=2),
     "WsRxModel": partial(gateware.WsRxModel, clock="48MHz", chip="ws2813"),

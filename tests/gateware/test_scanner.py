@@ -269,3 +269,45 @@ def test_a_point_takes_the_latency_and_two_cycles_and_at_least_four(options, cyc
     panel.run(0, bench)
     asks = [rise for rise, _ in panel.pulses["ask"]]
     assert [round((b - a) * 12e-3) for a, b in pairwise(asks)] == [cycles] * 3
+
+
+def answer_after(panel, waits):
+    """Acts as a bus that answers the scanner's requests after `waits` cycles, in turn."""
+    scan, waits = panel.scan, iter(waits)
+
+    async def bus(ctx):
+        for wait in waits:
+            ctx.set(scan.colour, 0xBADBAD)
+            if not ctx.get(scan.colour_ready):
+                await ctx.posedge(scan.colour_ready)
+            for _ in range(wait):
+                await ctx.tick()
+            assert ctx.get(scan.colour_ready)
+            ctx.set(scan.colour, 0x10000 | ctx.get(scan.x) << 8 | ctx.get(scan.y))
+            ctx.set(scan.colour_valid, 1)
+            await ctx.tick()
+            ctx.set(scan.colour_valid, 0)
+        await frame_shown(ctx, scan, panel.tx)
+
+    return bus
+
+
+@pytest.mark.parametrize(("latency", "depth"), [(0, 0), (0, 256), (3, 0)])
+def test_with_a_handshake_it_waits_for_each_colour(latency, depth):
+    matrix = Matrix(width=3, height=2, chains=[4, 2])
+    panel = Panel(matrix, handshake=True, latency=latency, serializer={"fifo_depth": depth})
+    panel.run(0, answer_after(panel, [900, 0, 1, 40, 0, 7]))
+    assert panel.picture() == coordinates(matrix)
+    assert [round(length) for _, length in panel.pulses["ask"]] == [83] * 6  # one cycle each
+
+
+def test_a_late_colour_gives_an_underrun_and_never_a_wrong_pixel():
+    panel, underruns = Panel(SMALL, handshake=True, serializer={"fifo_depth": 0}), Signal(2)
+    panel.m.d.sync += underruns.eq(underruns + panel.tx.underrun)
+
+    async def bench(ctx):
+        await answer_after(panel, [0, 0, 2000, 0] + [0] * 4)(ctx)
+        assert ctx.get(underruns) == 1
+
+    panel.run(0, bench)
+    assert legal_frames(panel.wires[1], CHIP) == [on_wire([0x10001]), on_wire([0x10001, 0x10101])]

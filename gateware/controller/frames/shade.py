@@ -1,5 +1,6 @@
 """Turns a sender's values into amounts of light: gamma, brightness, balance and white."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from amaranth.hdl import Module, Mux, Signal
@@ -17,6 +18,20 @@ class Curve:
 
     gamma: float
     gains: tuple[float, ...]
+
+
+def gains_for(
+    brightness: float, white_balance: Sequence[float], pixel_format: PixelFormat
+) -> list[float]:
+    """Returns each colour's brightness, with the white balance. White's balance is 1 by default."""
+    return [brightness * each for each in (*white_balance, 1)[: pixel_format.colours]]
+
+
+def curve_for(gamma: float, gains: Sequence[float], *, dither: bool) -> Curve | None:
+    """Returns None if no curve is needed. Dithering always needs one, to get its 16 bits."""
+    if dither or gamma != 1 or set(gains) != {1}:
+        return Curve(gamma=gamma, gains=tuple(gains))
+    return None
 
 
 def unshaded_stream(pixel_format: PixelFormat) -> stream.Signature:

@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...common.streams import moves
-from ...current import CurrentMeter
+from ...limiting.summer import Summer
 from ...pixels import PixelFormat
 from ..chains import Chain, StripWalk, stored_format, total_leds
 from ..power import Weights
@@ -37,11 +37,11 @@ class Tally(wiring.Component):
         weights: Weights | None = None,
     ) -> None:
         self._shade, pixel_format = shade, stored_format(chains)
-        colours = pixel_format.colours
+        pixels = PixelFormat(pixel_format.colours, depth)
         self._meter = (
-            SupplyMeter(chains=chains, weights=weights, pixels=PixelFormat(colours, depth))
+            SupplyMeter(chains=chains, weights=weights, pixels=pixels)
             if weights
-            else CurrentMeter(leds=total_leds(chains), colours=colours, depth=depth)
+            else Summer(leds=total_leds(chains), pixels=pixels)
         )
         self._walk = StripWalk(chains=chains, spare_ram=spare_ram)
         totalled = write_stream(pixel_format, len(self._meter.total))
