@@ -63,7 +63,10 @@ class FastSimulator(Simulator):
         return self._fast is not None
 
     async def _warn_of_instances(self, ctx: Any) -> None:
-        """It is a test bench, so that it runs once `add_clock` has been called for every clock."""
+        """Warns of each `Instance` with outputs that nothing drives in simulation.
+
+        This is a test bench so that it runs after the user's last call of `add_clock`.
+        """
         clocks = set(map(id, clocks_of(self)))
         for cell in self._instances:
             outputs = driven_bits([value.eq(0) for value in cell_outputs(cell)])
@@ -94,7 +97,7 @@ def _reason(error: Exception) -> str:
     return str(error) if isinstance(error, Unsupported) else f"of {type(error).__name__}: {error}"
 
 
-# pytest forgets Python's own record of warnings after each test.
+# Python's own "warn once" will not do, because pytest resets it after each test.
 @cache
 def _warn_once(message: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=3)

@@ -1,1 +1,1 @@
-"""A design's clock from a board's oscillator, with a file for each family's PLL."""
+"""Makes a design's clock from a board's oscillator. There is a file for each family's PLL."""

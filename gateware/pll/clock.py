@@ -1,4 +1,4 @@
-"""The clock and `rst` of `sync`, from an oscillator or from any family's PLL."""
+"""Drives the clock and reset of `sync`, from an oscillator or from any family's PLL."""
 
 import math
 from abc import ABC, abstractmethod
@@ -30,7 +30,10 @@ _START_UP = Fraction(10, 10**6)  # seconds
 
 
 def same_rate(a: Fraction, b: Fraction) -> bool:
-    """True within 10 ppm, which is less than a crystal's error. So six digits name any rate."""
+    """Returns whether two rates are within 10 ppm, which is less than a crystal's error.
+
+    A user can therefore write any rate with six digits.
+    """
     return abs(a - b) <= b / 10**5
 
 
@@ -44,7 +47,11 @@ class Setting(NamedTuple):
 
 
 class Pll(ABC):
-    """A family's PLL. `inputs`, `detectors`, `vcos` and `outputs` are its limits, in MHz."""
+    """Describes the PLL of one FPGA family.
+
+    `inputs`, `detectors`, `vcos` and `outputs` are the frequency ranges, in MHz, of its input, its
+    phase detector, its VCO and its output.
+    """
 
     inputs: tuple[float, float]
     detectors: tuple[float, float]
@@ -64,19 +71,23 @@ class Pll(ABC):
         clock: Value,
         locked: Value,
     ) -> Instance:
-        """Drives `clock` and `locked` from `source`, whose frequency is `oscillator`."""
+        """Returns the PLL's cell, which drives `clock` and `locked`.
+
+        `source` is its input, and `oscillator` is that input's frequency.
+        """
 
     def references(self, oscillator: Fraction, most: int) -> Iterator[tuple[int, Fraction]]:
-        """Each input divider up to `most` that suits the phase detector, and what it gives."""
+        """Yields each legal input divider up to `most`, with the phase detector's frequency."""
         for divider in range(1, most + 1):
             if _within(oscillator / divider, self.detectors):
                 yield divider, oscillator / divider
 
     @cache  # noqa: B019 (each configuration asks, and there are only a few PLLs)
     def nearest(self, oscillator: Fraction, rate: Fraction) -> Setting | None:
-        """The legal setting whose output is nearest to `rate`. None if the input is out of range.
+        """Returns the legal setting whose output is nearest to `rate`.
 
-        A fast phase detector jitters least, and the middle of the VCO's range is safest.
+        Returns None if the oscillator is out of range. Between equally near settings, it prefers
+        the fastest phase detector, which jitters least, and then the middle of the VCO's range.
         """
         if not _within(oscillator, self.inputs):
             return None
@@ -93,7 +104,7 @@ class Pll(ABC):
         )
 
     def nearest_rate(self, oscillator: Fraction, rate: Fraction) -> Fraction:
-        """The nearest to `rate` that `sync` can have, from this PLL or from the oscillator."""
+        """Returns the frequency nearest to `rate` that this PLL, or the bare oscillator, gives."""
         setting = self.nearest(oscillator, rate)
         return min(
             oscillator, setting.output if setting else oscillator, key=lambda r: abs(r - rate)
@@ -105,7 +116,7 @@ def _within(frequency: Fraction, megahertz: tuple[float, float]) -> bool:
 
 
 def dividers_near(ratio: Fraction, most: int) -> set[int]:
-    """The whole numbers on either side of `ratio`, kept within 1 to `most`."""
+    """Returns the whole numbers on either side of `ratio`, kept within 1 to `most`."""
     return {min(max(n, 1), most) for n in (math.floor(ratio), math.ceil(ratio))}
 
 
@@ -140,9 +151,10 @@ class StartUp(wiring.Component):
 class ClockSource(Elaboratable):
     """Drives the clock and `rst` of `sync`, from a `source` whose frequency is `oscillator`.
 
-    `rate` comes from `Pll.nearest_rate`. If it is the oscillator's own, the PLL is left out.
-    `source` is a signal. But if an iCE40's PLL is used, and the oscillator is on that PLL's own
-    pin, give the pin's pad.
+    Get `rate` from `Pll.nearest_rate`. If it equals `oscillator`, the PLL is left out.
+
+    `source` is usually a signal. Give the pin's pad instead if an iCE40's PLL is used and the
+    oscillator is on that PLL's dedicated pin.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The ECP5's PLL. Lattice's limit for its phase detector is stricter than ecppll's."""
+"""The ECP5's PLL. It keeps to Lattice's phase detector limit, which is stricter than ecppll's."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -14,7 +14,7 @@ _TIED_HIGH = ("PHASEDIR", "PHASESTEP", "PHASELOADREG")
 
 
 class Ecp5Pll(Pll):
-    """CLKOP only closes the loop, at the phase detector's frequency. CLKOS is the clock."""
+    """Takes the clock from CLKOS. CLKOP is only the feedback, at the phase detector's frequency."""
 
     inputs = detectors = (10, 400)
     vcos = (400, 800)
@@ -46,7 +46,7 @@ class Ecp5Pll(Pll):
             p_FEEDBK_PATH="CLKOP",
             p_CLKOP_ENABLE="ENABLED",
             p_CLKOS_ENABLE="ENABLED",
-            # One less than its divider is an output's phase of zero.
+            # An output has no phase shift when its CPHASE is its divider minus one.
             p_CLKOP_CPHASE=parameters["CLKOP_DIV"] - 1,
             p_CLKOS_CPHASE=parameters["CLKOS_DIV"] - 1,
             i_CLKI=source,

@@ -1,4 +1,4 @@
-"""The PLL of Gowin's GW1N and GW2A, with its limits as Apicula's packer has them."""
+"""The PLL of Gowin's GW1N and GW2A. The limits are those in Apicula's packer."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -15,10 +15,10 @@ _UNUSED_INPUTS |= {"PSDA": 4, "DUTYDA": 4, "FDLY": 4}
 
 
 class GowinPll(Pll):
-    """The clock is CLKOUTD, an even fraction of CLKOUT.
+    """Takes the clock from CLKOUTD, which is CLKOUT divided by an even number.
 
-    CLKOUT itself could make 24 MHz of 27, but only with the phase detector at the very end of its
-    range, and it cannot make it of 25 or 50.
+    CLKOUT alone would not do. It cannot make 24 MHz from 25 or 50 MHz. From 27 MHz it can, but only
+    with the phase detector at the very end of its range.
     """
 
     inputs = detectors = (3, 400)

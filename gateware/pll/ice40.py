@@ -1,4 +1,4 @@
-"""The iCE40's PLL, with Lattice's limits as IceStorm's icepll has them."""
+"""The iCE40's PLL. The limits are Lattice's, as given in IceStorm's icepll."""
 
 from bisect import bisect
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from amaranth.hdl import Instance, IOValue, Value
 
 from .clock import MHZ, Parameters, Pll, Setting
 
-# The loop filter's range is 1, and one more from each of these MHz at the phase detector.
+# FILTER_RANGE starts at 1. It goes up by one at each of these phase detector frequencies, in MHz.
 _FILTER_STEPS = (17, 26, 44, 66, 101)
 
 

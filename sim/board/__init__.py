@@ -1,1 +1,1 @@
-"""The bench that runs the controller."""
+"""The test bench that runs the controller."""

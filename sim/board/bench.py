@@ -1,4 +1,4 @@
-"""The controller on a bench: bytes go to its pins, and colours come from its pins."""
+"""Simulates the controller: sends bytes to its input pins, and reads colours from its outputs."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -36,7 +36,7 @@ from .harness import (
 )
 
 _WARM_UP = 24  # cycles; any shift registers are cleared in this time
-_CHUNK = 1 << 18  # cycles between looks at the clock on the wall, and at Ctrl-C
+_CHUNK = 1 << 18  # cycles between calls of `progress`, and between checks for Ctrl-C
 
 
 def femtoseconds(cycles: Times) -> Times:
@@ -46,14 +46,17 @@ def femtoseconds(cycles: Times) -> Times:
 
 @dataclass(frozen=True)
 class Latch:
-    """What each chain's LEDs show from `time` (seconds), as rows of R, G, B (and W)."""
+    """The colours that the LEDs show from `time` on, which is in seconds.
+
+    `chains` has an array for each chain, with a row of R, G, B (and W) for each LED.
+    """
 
     time: float
     chains: list[NDArray[np.uint8]]
 
 
 class Bench:
-    """Each call runs the simulation on from where the last one stopped."""
+    """A simulated controller and its LED chains. Each call continues where the last one stopped."""
 
     def __init__(self, design: Design, *, description: bytes = b"", engine: str = "auto") -> None:
         self.design = design
@@ -95,7 +98,10 @@ class Bench:
         self._run(self.cycle + 1, np.array([[self.cycle, self._inputs]]))
 
     def toggle_rx(self, toggles: NDArray[np.float64], length: float) -> None:
-        """Drives the serial pin for `length` seconds, from high, with an even number of toggles."""
+        """Drives the serial pin for `length` seconds.
+
+        The pin starts high, and changes at the times in `toggles`. Their number must be even.
+        """
         start = max(self._sample, 2 * self.cycle)
         samples = np.ceil(start + toggles * SAMPLE_RATE - 1e-6).astype(np.int64)
         cycles = np.sort(np.concatenate((samples // 2, samples // 2 + 1)))
@@ -106,7 +112,7 @@ class Bench:
         self._run(stop, np.column_stack((cycles, self._inputs ^ (first | second << 1))))
 
     def serial(self, data: bytes, baud: float, *, duty: float = 0.5) -> None:
-        """Sends bytes back to back. `duty` is the high share of alternating bits."""
+        """Sends bytes back to back. A `duty` over 0.5 lengthens the highs and shortens the lows."""
         for at in range(0, len(data), 1 << 14):
             octets = np.frombuffer(data[at : at + (1 << 14)], np.uint8)
             bits = np.unpackbits(octets[:, None], axis=1, bitorder="little")
@@ -128,15 +134,16 @@ class Bench:
         """Runs until the last frame that was sent has latched."""
         frame = 1 / self.design.frame_rate
         self.wait(5e-6)
-        # Adalight's ending may take a timeout to show. A pattern on long chains is always queued.
+        # An Adalight frame may end only at a timeout. The wait needs a deadline, because on long
+        # chains a frame of the test pattern is always queued.
         deadline = self.seconds + 1.2 * TIMEOUT + frame
         while self.outputs >> QUEUED & 1 and self.seconds < deadline:
             self.wait(2e-5)
-        # Dithering never rests, but by this time the frame and those ahead of it are out.
+        # A board that dithers is always busy. By this deadline, it has sent our frame too.
         deadline = self.seconds + 2 * frame + 2 * min(frame, 1e-3)
         while self.seconds < deadline:
             self.wait(2e-5)
-            # `busy` drops for a moment between frames, so it counts only after a stretch.
+            # `busy` drops for a moment between frames, so wait until the pins are quiet too.
             if not self.outputs >> BUSY & 1 and self.cycle - self._log[-1][-1, 0] > 100:
                 return
 
@@ -147,13 +154,13 @@ class Bench:
             self.settle()
 
     def changes(self) -> Changes:
-        """Every change of the outputs since the start, or since `forget`."""
+        """Returns every change of the outputs since the start, or since `forget`."""
         if len(self._log) > 1:
             self._log = [np.concatenate(self._log)]
         return self._log[0]
 
     def lit(self, pin: int) -> bool:
-        """Whether an output has been high."""
+        """Returns whether an output has been high at any recorded time."""
         return bool((self.changes()[:, 1] >> pin & 1).any())
 
     def forget(self, before: int) -> None:
@@ -164,7 +171,7 @@ class Bench:
         self._log = [kept]
 
     def waveform(self, pin: int, word: int = 0) -> Waveform:
-        """One of the outputs, with time counted from the start or from `forget`."""
+        """Returns one output's waveform, with time counted from the start or from `forget`."""
         cycles, *words = self.changes().T
         levels = (words[word] >> pin & 1).astype(bool)
         moved = np.append(True, levels[1:] != levels[:-1])
@@ -176,7 +183,7 @@ class Bench:
         return Waveform.from_ddr(*halves, clock=CLOCK, duty=duty)
 
     def registers(self, duty: float = 0.5) -> Iterator[ShiftRegister]:
-        """Those on the pins, if the design has fan-out. `duty` is the PLL's duty cycle."""
+        """Yields the fan-out's shift registers, if any. `duty` is the PLL's duty cycle."""
         if self.design.fanout:
             clock, latch = self.shift_clock(duty), self.waveform(LATCH)
             # `forget` cuts between frames, when all outputs are low.
@@ -185,7 +192,7 @@ class Bench:
                 yield ShiftRegister(data=self.waveform(pin), clock=clock, latch=latch, **state)
 
     def wires(self) -> Iterator[Waveform]:
-        """What reaches each chain's first LED: from its pin, or from its register."""
+        """Returns the waveform at each chain's first LED, from its pin or its shift register."""
         count = len(self.design.chains)
         if not self.design.fanout:
             return (self.waveform(n % WORD_PINS, n // WORD_PINS) for n in range(count))
@@ -193,7 +200,10 @@ class Bench:
         return islice(outputs, count)
 
     def latches(self, wires: Iterable[Waveform] | None = None) -> list[Latch]:
-        """Give `wires` if you have them already: with fan-out, they are slow to make."""
+        """Returns every recorded frame that the LEDs have latched.
+
+        Pass `wires` if you have them already, because with fan-out they are slow to make.
+        """
         wires = self.wires() if wires is None else wires
         chains = [
             list(chain.latches(wire)) for chain, wire in zip(self._chains, wires, strict=True)
@@ -204,14 +214,14 @@ class Bench:
         ]
 
     def take_latches(self) -> list[Latch]:
-        """The latches since the last call, for runs too long to record whole."""
+        """Returns the frames latched since the last call, and forgets them to save memory."""
         cycles, words = self.changes()[:, 0], self.changes()[:, 1:]
         if self.design.fanout:
             edges = cycles[1:][(np.diff(words[:, 0] & 1 << LATCH) > 0) & (cycles[1:] > _WARM_UP)]
         else:
             edges = cycles[1:][np.diff(words & (1 << WORD_PINS) - 1, axis=0).any(axis=1)]
         quiet = np.diff(edges, append=self.cycle) > self._latch_after * CLOCK // 10**9
-        # The wait leaves `answer` the whole of a slow byte.
+        # Keep the last 100 us, so that `answer` still finds the whole of a byte at 115200 baud.
         ends = edges[quiet & (edges < self.cycle - CLOCK // 10_000)]
         if not len(ends):
             return []
@@ -220,7 +230,7 @@ class Bench:
         return latches
 
     def answer(self, baud: float, since: int = 0) -> tuple[bytes, int]:
-        """The whole bytes that the board has sent from cycle `since`, and the cycle they end in."""
+        """Returns the whole bytes sent from cycle `since` on, and the cycle in which they end."""
         cycles, pins, *_ = self.changes().T
         levels, bit = pins >> TX & 1, CLOCK / baud
         falls = cycles[1:][np.diff(levels) < 0]

@@ -14,7 +14,7 @@ _CHANGES_AT_ONCE = 1 << 21
 
 
 def write_vcd(file: BinaryIO, wires: Mapping[str, Waveform]) -> None:
-    """One-bit wires in whole nanoseconds, which sigrok reads too."""
+    """Writes one-bit wires with times in whole nanoseconds, a form that sigrok can read too."""
     codes = [
         "".join(pair) for _, pair in zip(wires, product(ascii_letters, repeat=2), strict=False)
     ]
@@ -24,7 +24,7 @@ def write_vcd(file: BinaryIO, wires: Mapping[str, Waveform]) -> None:
     head += [f"{wire.initial}{code}" for code, wire in zip(codes, wires.values(), strict=True)]
     file.write("\n".join([*head, ""]).encode())
 
-    # A long run has millions of changes, so they are sorted and spelt a stretch at a time.
+    # A long run has millions of changes, so sort and format them one stretch of time at a time.
     end = max(wire.end for wire in wires.values()) // NS + 1
     stretches = sum(len(wire.edges) for wire in wires.values()) // _CHANGES_AT_ONCE + 1
     lines = [np.array([f"0{code}\n", f"1{code}\n"], f"S{_LINE}") for code in codes]
@@ -37,7 +37,7 @@ def write_vcd(file: BinaryIO, wires: Mapping[str, Waveform]) -> None:
         order = np.argsort(when := np.concatenate(times), kind="stable")
         when = when[order]
         firsts = np.flatnonzero(np.diff(when, prepend=-1))
-        # The pattern for a time is as long as a change, so one `%` spells them all.
+        # "#%d\n" has four bytes, like a change, so it fits the array. One `%` fills in all times.
         text = np.insert(np.concatenate(changes)[order], firsts, b"#%d\n").tobytes()
         file.write(text % tuple(when[firsts].tolist()))
     file.write(b"#%d\n" % (end + 1))

@@ -1,4 +1,4 @@
-"""The controller in a simulator, with its inputs as one word and its outputs as others."""
+"""Puts the controller in a simulator, with its input and output pins packed into words."""
 
 import numpy as np
 from amaranth.hdl import Cat, ClockDomain, Elaboratable, Module, Signal
@@ -12,20 +12,24 @@ from ..fast_simulator import FastSimulator
 from ..waveform import SECOND
 from .inlining import inlined
 
-# Where each pin sits in the word of inputs, and in the first word of outputs. Each word of outputs
-# begins with the next `WORD_PINS` of `dout`.
+# The bit of each pin in the input word, and in the first output word. The low `WORD_PINS` bits of
+# an output word are pins of `dout`. A design with more pins than that has more output words.
 WORD_PINS = 48
 RX, BUTTON, SPI_DATA, SCK, CS_N = 0, 2, 3, 4, 5
 TX, ACTIVITY, ERROR, QUEUED, BUSY = range(WORD_PINS, WORD_PINS + 5)
 LATCH, SHIFT_CLOCK = BUSY + 1, BUSY + 2  # with fan-out; the clock has a bit for each half cycle
 IDLE_INPUTS = 0b11 << RX | 1 << CS_N
-# The simulator's time only counts half cycles here, so a virtual board never runs out of it.
+# A half cycle lasts one femtosecond here, so a virtual board never reaches the longest run time.
 # Inputs change as the clock falls, at even times, and it rises at odd ones.
 _CYCLE = 2  # femtoseconds
 
 
 class _QuickRam(WordRam):
-    """Acts as a `PlainRam` full of junk, whose 65536 words Amaranth takes 0.3 s to set."""
+    """Acts as a `PlainRam` that starts full of junk, but is quicker to create.
+
+    Amaranth takes 0.3 s to set 65536 initial words. So this RAM starts with zeros, and XORs the
+    junk into each word that is read or written.
+    """
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -62,7 +66,7 @@ class _Wrapper(Elaboratable):
 
 
 class Harness:
-    """`engine` is `FastSimulator`'s."""
+    """Runs the controller by cycles. `engine` is passed on to `FastSimulator`."""
 
     def __init__(self, design: Design, description: bytes, engine: str) -> None:
         wrapper = _Wrapper(design, description)
@@ -75,8 +79,8 @@ class Harness:
     def run(self, stop: int, inputs: Changes) -> Changes:
         """Runs up to the cycle `stop`, and returns the outputs' changes.
 
-        A change of the outputs is a row, with every word of them after its time.
-        The times of both kinds of change are cycles. An input is set before its cycle's clock edge.
+        A row of `inputs` has a cycle and the input word, which is set before that cycle's clock
+        edge. A row of the result has a cycle and all the output words.
         """
         if len(inputs):
             self._inputs.extend(inputs * (_CYCLE, 1))

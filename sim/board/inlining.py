@@ -1,7 +1,8 @@
 """Replaces a design's plain `comb` signals by the expressions that drive them.
 
-That saves their commits and their delta cycles. But a test bench can then no longer read those
-signals, and a race between clocks may end another way. So it is done only to the controller.
+The simulation is then quicker, as it has fewer commits and delta cycles. But a test bench can no
+longer read those signals, and a race between clocks may end differently. So only the controller is
+inlined, and never a user's design.
 """
 
 from collections import Counter
@@ -15,7 +16,7 @@ from ..fast.amaranth_private import Assign, Rewriter, driven_bits
 def inlined(design: Any) -> Fragment:
     top = Fragment.get(design, None)
     fragments = [top]
-    for fragment in fragments:  # which grows
+    for fragment in fragments:  # the loop also visits the fragments that it appends
         fragments += (inner for inner, *_ in fragment.subfragments)
     statements = [each for f in fragments for own in f.statements.values() for each in own]
     drivers = Counter(id(signal) for each in statements for signal, _ in driven_bits([each]))

@@ -78,7 +78,7 @@ __all__ = [
 
 
 class Rewriter(FragmentTransformer, ValueTransformer, StatementTransformer):
-    """Copies a fragment. A subclass's `on_Signal` gives what stands for each signal."""
+    """Copies a fragment. A subclass's `on_Signal` returns the replacement for each signal."""
 
 
 class MemoryPort(NamedTuple):
@@ -86,7 +86,7 @@ class MemoryPort(NamedTuple):
     addr: Value
     data: Value
     en: Value
-    transparent_for: tuple[int, ...] = ()  # for a read port: places in the list of write ports
+    transparent_for: tuple[int, ...] = ()  # for a read port: indexes into the list of write ports
 
 
 class MemoryPorts(NamedTuple):
@@ -96,7 +96,7 @@ class MemoryPorts(NamedTuple):
 
 
 def memory_ports(fragment: Fragment) -> MemoryPorts | None:
-    """None unless the fragment is a memory."""
+    """Returns a memory's ports, or None if the fragment is not a memory."""
     if not isinstance(fragment, MemoryInstance):
         return None
     reads = [
@@ -112,19 +112,19 @@ def initial_rows(memory: MemoryData) -> list[int]:
 
 
 def signals_in(item: Any) -> list[Signal]:
-    """Those that a value or a `Format` reads."""
+    """Returns the signals that a value or a `Format` reads."""
     return list(item._rhs_signals())
 
 
 def driven_bits(statements: Iterable[Any]) -> list[tuple[Signal, int]]:
-    """Each signal that the statements assign to, with a mask of the bits."""
+    """Returns each signal that the statements assign to, with a mask of the assigned bits."""
     collector = LHSMaskCollector()
     collector.visit_stmt(statements)
     return list(collector.masks())
 
 
 def cell_outputs(fragment: Fragment) -> list[Value]:
-    """What an `Instance`, an I/O buffer or a memory drives."""
+    """Returns the values that an `Instance`, an I/O buffer or a memory drives."""
     outputs = [port.data for port in ports.reads] if (ports := memory_ports(fragment)) else []
     if isinstance(fragment, Instance):
         outputs = [value for value, way in fragment.ports.values() if way == "o"]
@@ -134,12 +134,12 @@ def cell_outputs(fragment: Fragment) -> list[Value]:
 
 
 def synchronizer_settings(synchronizer: FFSynchronizer) -> tuple[int, int, bool, str]:
-    """Its `stages`, `init`, `reset_less` and `o_domain`."""
+    """Returns the synchronizer's `stages`, `init`, `reset_less` and `o_domain`."""
     s = synchronizer
     return s._stages, s._init, s._reset_less, s._o_domain
 
 
-# Running one
+# Running a design
 
 
 def engine_of(sim: Simulator) -> Any:
@@ -149,7 +149,7 @@ def engine_of(sim: Simulator) -> Any:
 def start_simulator(
     sim: Simulator, toplevel: Any, make_engine: Callable[[Design], BaseEngine | None]
 ) -> None:
-    """Initializes `sim` with the engine that is made for its design, or with Amaranth's own."""
+    """Initializes `sim` with the engine from `make_engine`, or with Amaranth's if that is None."""
 
     class Chosen(BaseEngine):  # Amaranth takes a class, and calls it with the design
         def __new__(cls, design: Design) -> Any:
@@ -159,7 +159,7 @@ def start_simulator(
 
 
 def clocks_of(sim: Simulator) -> list[Signal]:
-    """Those that `add_clock` drives."""
+    """Returns the clock signals that `add_clock` drives."""
     return [domain.clk for domain in sim._clocked]
 
 
@@ -168,7 +168,7 @@ def has_started(sim: Simulator) -> bool:
 
 
 def exact_delay(ctx: Any, femtoseconds: int) -> Any:
-    """`ctx.delay` takes seconds as a float, which loses the last digits of a long time."""
+    """Returns a delay of exactly this time. `ctx.delay` takes a float, which rounds a long one."""
     delay = ctx.delay(0)
     delay._triggers[0].interval_fs = femtoseconds
     return delay
@@ -181,7 +181,10 @@ def put_first(engine: PySimEngine, testbench: Any) -> None:
 
 
 def python_for(statements: list[Any], state: Any) -> Callable[[], None]:
-    """Amaranth's own code for statements that assign nothing, reading signals from `state`."""
+    """Compiles statements that assign nothing to Python, with Amaranth's own compiler.
+
+    The function that it returns reads its signals from `state`.
+    """
     source = "".join(_StatementCompiler.compile(state, statement) for statement in statements)
     code = compile(source, "<string>", "exec")
     names = {"slots": state.slots, **_ValueCompiler.helpers, **_StatementCompiler.helpers}
@@ -189,9 +192,11 @@ def python_for(statements: list[Any], state: Any) -> Callable[[], None]:
 
 
 class Trigger(_PyTriggerState):
-    """What a coroutine awaits. Its slots hold it weakly, and know which edge it wants.
+    """The object that a coroutine awaits.
 
-    With a `clock`, the edges of that signal come from a wait in the kernel instead; see `_Tick`.
+    The slots of the signals that it watches keep weak references to it, and wake it only at the
+    edge that it wants. If `clock` is given, that signal's edges come from a wait in the kernel
+    instead; see `_Tick`.
     """
 
     def __init__(
@@ -211,7 +216,7 @@ class Trigger(_PyTriggerState):
             slot.watch_edge(self, partial(Trigger._wake, edge=edge), edge.bit, edge.polarity)
 
     def _wake(self, edge: Any = None) -> bool:
-        """Returns whether it wants the next change too."""
+        """Activates the trigger. Returns whether it should be woken by the next change too."""
         if self._broken:
             return False
         if edge:
@@ -220,10 +225,11 @@ class Trigger(_PyTriggerState):
         return not self._oneshot
 
     def on_clock_edge(self, *, skipped: bool) -> None:
-        """An edge that the kernel skipped in this instant wakes a test bench, with no result.
+        """Handles a clock edge that the kernel reports. `skipped` means that it ended no wait.
 
-        Amaranth's engine would have woken it, and a second edge before its turn would then have
-        raised `BrokenTrigger`. A process has its turn at once, so it can sleep on.
+        A skipped edge still wakes a test bench, with no result. Amaranth's engine would have woken
+        it too, and would raise `BrokenTrigger` if a second edge came before the bench ran. A
+        process would have run at once, so it can stay asleep.
         """
         process = self._combination._process
         if not skipped or process.waits_on is not self:
@@ -233,7 +239,7 @@ class Trigger(_PyTriggerState):
 
 
 class LoneDelay(Trigger):
-    """What `await ctx.delay()` awaits. It does as `Trigger` would, with less to set up."""
+    """The trigger for a plain `await ctx.delay()`. It acts like `Trigger`, but is made faster."""
 
     _broken, _oneshot = False, True
 
@@ -250,7 +256,7 @@ class LoneDelay(Trigger):
     def run(self) -> None:
         process, self._result = self._combination._process, (True,)
         process.runnable, process.waits_on = True, None
-        # Amaranth sets the alarm again, which makes one more instant.
+        # Amaranth sets the alarm again here, which adds an instant. Do the same, to keep in step.
         self._engine.state.set_delay_waker(
             self._combination._triggers[0].interval_fs, self.activate
         )
@@ -263,14 +269,14 @@ def trigger_for(engine: Any, combination: Any, *, oneshot: bool) -> Trigger:
 
 
 class _Tick(TickTrigger):
-    """`ctx.tick()`, whose `until` and `repeat` skip the edges that end nothing."""
+    """A `ctx.tick()` whose `until` and `repeat` run no Python until the edge that ends them."""
 
     def sample(self, *exprs: Any) -> "_Tick":
         sampled = (*self._sampled, *exprs)
         return _Tick(self._engine, self._process, domain=self._domain, sampled=sampled)
 
     def _collect_trigger(self) -> TriggerCombination:
-        """As Amaranth's, but the part for the clock and reset is made once, which is quicker."""
+        """Does what Amaranth's method does, but caches the triggers for the clock and reset."""
         engine, domain = self._engine, self._domain
         if domain not in engine.domain_triggers:
             plain = TickTrigger(engine, self._process, domain=domain)
@@ -279,7 +285,10 @@ class _Tick(TickTrigger):
         return TriggerCombination(engine, self._process, triggers=triggers)
 
     def _may_skip(self) -> bool:
-        """Sampling an enum raises an error at any edge at which it has no member's value."""
+        """Returns whether edges can be skipped with no visible difference.
+
+        They cannot if an enum is sampled, as an invalid value raises an error at any edge.
+        """
         return all(isinstance(s, View) or not isinstance(s, ValueCastable) for s in self._sampled)
 
     async def until(self, condition: Any) -> tuple[Any, ...]:
@@ -322,7 +331,7 @@ def _sampled(result: tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 class _Ticking:
-    """Quicker forms of a context's two commonest triggers."""
+    """Gives a context quicker versions of `tick` and `delay`, its two commonest triggers."""
 
     def tick(self: Any, domain: str | ClockDomain = "sync", *, context: Any = None) -> _Tick:
         found = TestbenchContext.tick(self, domain, context=context)

@@ -1,4 +1,7 @@
-"""Code for Amaranth's operators. Up to 64 bits they take an instruction; wide.wat does the rest."""
+"""Generates code for Amaranth's operators.
+
+An operator on up to 64 bits is one WebAssembly instruction. Wider ones call wide.wat.
+"""
 
 from .code import Code
 from .layout import BYTES, WORD
@@ -6,12 +9,12 @@ from .numbers import ZERO, Number, common_shape, const, folded, truth, word_coun
 
 _BITWISE = {"&": "i64.and", "|": "i64.or", "^": "i64.xor"}
 _SUMS = {"+": "i64.add", "-": "i64.sub", "*": "i64.mul"}
-_FAR = 20  # bits; a shift by more than such a number leaves nothing of any value
+_FAR = 20  # bits in a shift's distance; a longer shift would move every bit out of any value
 NOTHING = Number([ZERO], 0)
 
 
 class Arithmetic:
-    """Where a method takes `need`, only so many of the result's low bits are right."""
+    """Generates arithmetic. If a method takes `need`, only that many low result bits are right."""
 
     def __init__(self, code: Code) -> None:
         self._code = code
@@ -26,7 +29,7 @@ class Arithmetic:
         return self.bitwise("^", a, ones)
 
     def sum(self, operator: str, a: Number, b: Number, need: int) -> Number:
-        """For +, - and *."""
+        """Returns a + b, a - b or a * b."""
         width, signed = common_shape(a, b)
         width = a.width + b.width if operator == "*" else width + 1
         signed |= operator == "-"
@@ -37,7 +40,7 @@ class Arithmetic:
         return Number(words, width, signed)
 
     def _call(self, call: str, a: list[str], b: Number) -> list[str]:
-        """One of wide.wat's functions. `a` gets room above it, which $divide needs."""
+        """Calls a function of wide.wat. It leaves spare memory above `a`, which $divide needs."""
         code, count = self._code, len(a)
         addresses = code.scratch(count), code.stored(a, code.scratch(2 * count))
         arguments = *addresses, code.stored(self._code.extended(b, count)), BYTES * count
@@ -45,16 +48,16 @@ class Arithmetic:
         return code.loaded(addresses[0], count)
 
     def quotient(self, a: Number, b: Number) -> Number:
-        """Of unsigned numbers. The result is of no use if `b` is 0."""
+        """Returns a // b for unsigned numbers. The result is meaningless if `b` is 0."""
         if max(a.width, b.width) > WORD:
             words = self._code.extended(a, word_count(max(a.width, b.width + 1)))
             return Number(self._call("call $divide", words, b), WORD * len(words)).part(0, a.width)
-        (divisor,) = self._code.kept(b).words  # WebAssembly stops at a division by 0, so use 1
+        (divisor,) = self._code.kept(b).words  # dividing by 0 would trap, so 0 becomes 1 below
         safe = f"{divisor} {divisor} i64.eqz i64.extend_i32_u i64.or"
         return Number([f"{a.words[0]} {safe} i64.div_u"], a.width)
 
     def less(self, a: Number, b: Number) -> str:
-        """A condition."""
+        """Returns code for the condition a < b."""
         width, signed = common_shape(a, b)
         if width <= WORD:
             return f"{a.words[0]} {b.words[0]} i64.lt_{'s' if signed else 'u'}"
@@ -72,7 +75,7 @@ class Arithmetic:
         return Number([f"{word} i64.popcnt"], WORD).part(0, 1)
 
     def distance(self, amount: Number, stride: int = 1) -> Number:
-        """An amount to shift by, which is capped so that it fits one word."""
+        """Returns the shift distance `amount * stride`, capped so that it fits in one word."""
         if amount.width > _FAR:
             amount = self._code.kept(amount)
             is_far = amount.part(_FAR, amount.width - _FAR).any()
@@ -81,7 +84,7 @@ class Arithmetic:
         return Number([f"{amount.words[0]} {const(stride)} i64.mul"], width)
 
     def shifted(self, operator: str, a: Number, distance: Number, width: int) -> list[str]:
-        """The words with the low `width` bits of a << distance, or of a >> distance."""
+        """Returns the words that hold the low `width` bits of a << distance, or a >> distance."""
         code, count = self._code, word_count(width)
         (by,) = code.kept(distance).words
         if count > 1 or (operator == ">>" and len(a.words) > 1):
@@ -90,7 +93,7 @@ class Arithmetic:
             toward = "i64.add" if operator == ">>" else "i64.sub"
             return [f"{whole} {const(WORD * n)} {by} {toward} call $bits_at" for n in range(count)]
         instruction = "i64.shl" if operator == "<<" else "i64.shr_s" if a.signed else "i64.shr_u"
-        # WebAssembly takes an amount modulo 64.
+        # WebAssembly takes a shift's distance modulo 64, so a longer shift needs a test.
         if 2**distance.width <= WORD:
             return [f"{a.words[0]} {by} {instruction}"]
         is_near = f"{by} {const(WORD)} i64.lt_u"

@@ -1,4 +1,4 @@
-"""From a design to an engine that runs it."""
+"""Compiles a design, and builds the engine that runs it."""
 
 from functools import cache
 from importlib.resources import files
@@ -37,7 +37,10 @@ def _handwritten() -> str:
 
 
 def _add_process(kernel: Kernel, state: State, code: Code, number: int, process: Process) -> str:
-    """Writes its function, has its inputs and its clock wake it, and returns a call of it."""
+    """Writes a process's function, and returns the code that calls it.
+
+    It also arranges for the process's inputs and its clock to wake it.
+    """
     group, bit, domain = kernel.group(number), 1 << number % WORD, process.domain
     woken, due = group + BYTES * GROUP.woken, group + BYTES * GROUP.due
     flags = kernel.message_flags.address + BYTES * number, BYTES * ROOT.has_messages
@@ -60,7 +63,7 @@ def _add_process(kernel: Kernel, state: State, code: Code, number: int, process:
 
 
 def _run_group(group: int, processes: list[Process], calls: list[str]) -> str:
-    """Code that runs each process that is woken, and is `comb` or due."""
+    """Returns code that runs a group's woken processes. A clocked one must also be due."""
     woken, due = group + BYTES * GROUP.woken, group + BYTES * GROUP.due
     comb = sum(1 << n for n, process in enumerate(processes) if process.domain is None)
     return f"""
@@ -73,7 +76,10 @@ def _run_group(group: int, processes: list[Process], calls: list[str]) -> str:
 
 
 def _calls_for_bits(calls: list[str], first: int) -> str:
-    """A processor foresees a tree of branches far better than one jump with many targets."""
+    """Returns code that makes each call whose bit is set in $bits.
+
+    The code is a tree of branches, which a CPU predicts far better than one jump with many targets.
+    """
     if len(calls) == 1:
         return calls[0]
     step, branches = -(-len(calls) // _BRANCHES), []

@@ -20,13 +20,13 @@ Case = tuple[str, str]  # the code for a condition, and the code to run if it ho
 
 
 class Code:
-    """`emit` adds a statement to the block that is being written. `allocate` gives memory."""
+    """Collects statements into blocks and functions. `allocate` provides scratch memory."""
 
     def __init__(self, allocate: Callable[[int], Block]) -> None:
         self.functions: list[str] = []
         self._allocate = allocate
         self._statements: list[str] = []
-        self._locals = 0  # how many are in use. They are reused, as each slows the compiler.
+        self._locals = 0  # the number in use; they are reused, as many locals slow the compiler
 
     def emit(self, statement: str) -> None:
         self._statements.append(statement)
@@ -40,7 +40,10 @@ class Code:
         return " ".join(inner)
 
     def sequence(self, blocks: Iterable[str]) -> str:
-        """Joins blocks that share no locals but those in use now."""
+        """Joins blocks, and moves some into functions if they get long.
+
+        The blocks may share only the locals that are in use now.
+        """
         calls, piece = "", ""
         for block in blocks:
             if piece and len(piece) + len(block) > _LONGEST:
@@ -49,18 +52,18 @@ class Code:
         return f"{calls} {piece}"
 
     def function(self, body: str) -> str:
-        """Makes `body` a function, and returns a call of it. It gets the locals that it reads."""
+        """Makes `body` a function. Returns a call that passes in the outer locals that it reads."""
         name, given = f"$f{len(self.functions)}", [n for n in _locals_in(body) if n < self._locals]
         self.functions.append(f"(func {name} {self.declarations(body)} {body})")
         return "".join(f"local.get $t{n} " for n in given) + f"call {name}"
 
     def declarations(self, body: str) -> str:
-        """Of the locals in `body`. Those that are in use outside it are parameters."""
+        """Declares the locals in `body`. A local that is in use outside it becomes a parameter."""
         kinds = {n: "param" if n < self._locals else "local" for n in _locals_in(body)}
         return " ".join(f"({kind} $t{n} i64)" for n, kind in kinds.items())
 
     def first_of(self, cases: list[Case], otherwise: str) -> str:
-        """Code that runs the first case whose condition holds."""
+        """Returns code that runs the first case whose condition holds."""
         for condition, body in reversed(cases):
             if len(otherwise) > _LONGEST:
                 otherwise = self.function(otherwise)
@@ -68,7 +71,10 @@ class Code:
         return otherwise
 
     def search(self, word: str, cases: list[tuple[int, Case]], otherwise: str) -> str:
-        """As `first_of`, by halving. `cases` are sorted by the value of `word` that picks each."""
+        """Works like `first_of`, but with a binary search.
+
+        Each case comes with the value of `word` that selects it. Sort `cases` by that value.
+        """
         if len(cases) <= _FEW_CASES:
             return self.first_of([case for _, case in cases], otherwise)
         middle, half = len(cases) // 2, partial(self.search, word, otherwise=otherwise)
@@ -77,13 +83,16 @@ class Code:
         return self.function(code) if len(code) > _LONGEST else code
 
     def local(self, word: str) -> str:
-        """Works `word` out now, and returns code that reads the result."""
+        """Evaluates `word` into a local variable, and returns code that reads the variable."""
         self.emit(f"{word} local.set $t{self._locals}")
         self._locals += 1
         return f"local.get $t{self._locals - 1}"
 
     def kept(self, number: Number, *, always: bool = False) -> Number:
-        """`number`, in a form that is cheap to read twice. With `always`, it is also fixed now."""
+        """Returns `number` in a form that is cheap to read twice.
+
+        With `always`, even a cheap word is copied, so that later stores cannot change the result.
+        """
         is_cheap = [word.count(" ") <= 2 and not always for word in number.words]
         if is_cheap.count(False) > _MOST_LOCALS:
             return number._replace(words=self.loaded(self.stored(number.words), len(is_cheap)))
@@ -91,12 +100,12 @@ class Code:
         return number._replace(words=[word if cheap else self.local(word) for word, cheap in words])
 
     def extended(self, number: Number, count: int) -> list[str]:
-        """The number's lowest `count` words, with its sign repeated if it has fewer."""
+        """Returns the number's lowest `count` words, sign-extended if it has fewer."""
         number = self.kept(number) if count > len(number.words) else number
         return [number.word(n) for n in range(count)]
 
     def scratch(self, count: int) -> int:
-        """The address of `count` words for intermediate results."""
+        """Allocates `count` words for intermediate results, and returns their address."""
         return self._allocate(count).address
 
     def stored(self, words: list[str], address: int | None = None) -> int:

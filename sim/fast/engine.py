@@ -1,4 +1,4 @@
-"""An engine for Amaranth's `Simulator`: coroutines run here, and all else in the kernel."""
+"""An engine for Amaranth's `Simulator`. It runs the coroutines, and the kernel runs the rest."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -31,7 +31,7 @@ _TOO_LATE = LONGEST + 1  # stands for any later time, which would overflow in th
 
 
 class FastEngine(BaseEngine):
-    """Each step here follows the same one in Amaranth's `PySimEngine`."""
+    """Runs a compiled design. Each method follows the steps of Amaranth's `PySimEngine`."""
 
     def __init__(
         self, design: Design, kernel: Kernel, state: State, processes: list[Process]
@@ -42,7 +42,7 @@ class FastEngine(BaseEngine):
         self.domain_triggers: dict[ClockDomain, tuple[Any, ...]] = {}  # for `ctx.tick()`
         self.reset_actions: list[Callable[[], None]] = []
         self.log_emptiers: list[Callable[[], None]] = []
-        self._processes: list[Any] = []  # those written in Python
+        self._processes: list[Any] = []  # the user's processes, which are written in Python
         self._testbenches: list[Any] = []
         self._vcd_writers: list[VcdWriter] = []
         self._deadline, self._stops_when_done = 0, True
@@ -123,7 +123,7 @@ class FastEngine(BaseEngine):
             self._after_pause()
 
     def _after_pause(self) -> None:
-        """Does what the kernel has paused for."""
+        """Handles whatever made the kernel pause: a turn's end, watched changes or messages."""
         kernel, root = self.kernel, self._root
         if root[ROOT.deltas] >= root[ROOT.pause_at]:
             kernel.next_turn()
@@ -141,14 +141,14 @@ class FastEngine(BaseEngine):
     def _print_or_raise(self) -> None:
         while self._messages:
             process = self._compiled[number := self._messages.popleft()]
-            if process.domain:  # it has its message again at the next edge
+            if process.domain:  # wake it, so that it can print or raise at the next edge too
                 self.kernel.wake(number)
             if number not in self._message_code:
                 self._message_code[number] = python_for(messages(process.statements), self._state)
             try:
                 self._message_code[number]()
             except Exception:
-                # A test may catch it and go on. In Amaranth, that process has then written nothing.
+                # A test may catch the error and go on. Undo the process's writes, as in Amaranth.
                 for signal, mask in process.outputs:
                     slot = self._state.slot(signal)
                     slot.update(slot.curr, mask)
@@ -166,9 +166,9 @@ class FastEngine(BaseEngine):
 
     @contextmanager
     def running(self, deadline: int | None) -> Iterator[None]:
-        """Lets `advance` pass over the instants that need no Python, up to `deadline`.
+        """Lets `advance` run through the instants that need no Python, up to `deadline`.
 
-        With None, that is for as long as a critical coroutine runs.
+        If `deadline` is None, it may do so for as long as a critical coroutine is running.
         """
         self._deadline = _TOO_LATE if deadline is None else min(deadline, _TOO_LATE)
         self._stops_when_done = deadline is None

@@ -1,4 +1,4 @@
-"""Code for Amaranth's expressions, which gives what its own simulator gives in every corner."""
+"""Generates code for Amaranth's expressions. It matches Amaranth's simulator in every case."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -12,8 +12,8 @@ from .layout import WORD
 from .numbers import ZERO, Number, folded, joined, truth, word_count
 
 WIDEST = 1 << 16  # bits in a value; Amaranth's simulator refuses more
-Patterns = tuple[str, ...] | None  # a case's; None matches anything
-_MOST_SELECTS = 4  # a choice among so few works them all out, which is faster than branching
+Patterns = tuple[str, ...] | None  # the patterns of one case; None matches anything
+_MOST_SELECTS = 4  # with this many cases or fewer, evaluating all is faster than branching
 
 
 class Unsupported(Exception):
@@ -21,10 +21,14 @@ class Unsupported(Exception):
 
 
 class Expressions:
-    """`read` gives a signal's value. `indexes` works out the offsets and the tests of choices.
+    """Translates Amaranth values into `Number`s. `read` returns the code for a signal's value.
 
-    The two differ inside a target, where a signal stands for its next value, but an index does not.
-    A test bench's expression has a function for its constants, and gives what `ctx.get` does.
+    `indexes` translates the offsets of `bit_select` and `word_select`, and the tests of switches.
+    It is needed for the target of an assignment. There, a signal means its next value, but a signal
+    in an index means its present one.
+
+    `bench_constant` is given only for a test bench's expression, and returns the code for a
+    constant. The expression then gives the same result as `ctx.get`.
     """
 
     def __init__(
@@ -39,7 +43,7 @@ class Expressions:
         self._known: dict[int, tuple[Signal, Number]] = {}  # by `id`
 
     def value(self, value: Value, need: int = WIDEST) -> Number:
-        """Only the low `need` bits of the result are right."""
+        """Returns the code for `value`. Only the low `need` bits of the result are right."""
         if isinstance(value, Signal):
             number = self._known[id(value)][1] if id(value) in self._known else self._read(value)
         elif isinstance(value, Operator):
@@ -69,7 +73,7 @@ class Expressions:
         return (self._code.kept(whole) if repeats_words else whole).part(start, width, signed)
 
     def bits(self, value: Value) -> Number:
-        """The value's bits, as an unsigned number."""
+        """Returns the value's bits, as an unsigned number."""
         number = self.value(value)
         return number.part(0, number.width)
 
@@ -85,10 +89,10 @@ class Expressions:
         return joined(parts)
 
     def _picked(self, part: Part) -> Number:
-        """A `bit_select` or `word_select`, with the bits that Amaranth finds past the end.
+        """Translates a `bit_select` or `word_select`, which may read past the end of its value.
 
-        In a design, those repeat the sign, whatever `as_signed` or `as_unsigned` made of it.
-        After a `~` they are all 1.
+        The bits past the end must match Amaranth's. In a design, they repeat the value's sign from
+        before any `as_signed` or `as_unsigned`. After a `~`, they are all 1.
         """
         inner, in_design = part.value, not self._bench_constant
         while in_design and isinstance(inner, Operator) and inner.operator in ("s", "u"):
@@ -101,7 +105,7 @@ class Expressions:
 
     def _operator(self, operator: str, operands: Sequence[Value], need: int) -> Number:
         math = self._math
-        # The low bits of these depend only on their operands' low bits.
+        # For these operators, the result's low bits depend only on the operands' low bits.
         is_local = operator in ("+", "-", "*", "&", "|", "^", "~", "s", "u", "<<")
         a = self.value(operands[0], need if is_local else WIDEST)
         if len(operands) == 1:
@@ -132,7 +136,7 @@ class Expressions:
         return math.compared(operator, a, b)
 
     def _divided(self, operator: str, a: Value, b: Value) -> Number:
-        """Rounds down as Python does, and gives 0 where `b` is 0."""
+        """Returns a // b or a % b. It rounds down as Python does, and gives 0 if `b` is 0."""
         quotient = self.known(self._math.quotient(self.value(abs(a)), self.value(abs(b))))
         if a.shape().signed or b.shape().signed:
             rounded_up = quotient + (quotient * abs(b) != abs(a))
@@ -143,7 +147,7 @@ class Expressions:
         return self.part(number, 0, shape.width, shape.signed)
 
     def known(self, number: Number) -> Value:
-        """Works `number` out now, and returns an Amaranth value that stands for the result."""
+        """Evaluates `number` now, and returns an Amaranth value that stands for the result."""
         signal = Signal(Shape(number.width, number.signed), name="known")
         self._known[id(signal)] = signal, self._code.kept(number, always=True)
         return signal
@@ -171,12 +175,15 @@ class Expressions:
     def switch(
         self, value: Value, cases: Sequence[Sequence[Any]], write: Callable[[Any], object]
     ) -> None:
-        """Each case starts with its patterns and a body. `write` emits the code for a body."""
+        """Emits a switch on `value`.
+
+        Each case starts with its patterns and a body. `write` emits the code for a body.
+        """
         code = self._code
         test, otherwise = code.kept(self._indexes.bits(value)), None
         branches: list[tuple[tuple[str, ...], str]] = []
         for patterns, body, *_ in cases:
-            block = code.block(write, body)  # even if it cannot be reached, as it names inputs
+            block = code.block(write, body)  # even if unreachable, so that its inputs are recorded
             if otherwise is None and patterns is None:
                 otherwise = block
             elif otherwise is None:
@@ -185,7 +192,7 @@ class Expressions:
         exact = {int(own[0], 2) for own, _ in branches if len(own) == 1 and own[0].isdecimal()}
         if len(exact) == len(branches) > _MOST_SELECTS and test.width <= WORD:
             values = sorted(zip((int(own[0], 2) for own, _ in branches), tests, strict=True))
-            default = code.function(otherwise) if otherwise else ""  # as each half needs it
+            default = code.function(otherwise) if otherwise else ""  # shared by all branches
             code.emit(code.search(test.words[0], values, default))
         else:
             code.emit(code.first_of(tests, otherwise or ""))

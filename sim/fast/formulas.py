@@ -14,7 +14,7 @@ from .state import State
 
 
 class Formula(NamedTuple):
-    """The place of a function in the machine's table, and the constants that it is to be given."""
+    """A compiled expression: its function's index in the machine's table, and its constants."""
 
     function: int
     constants: Block
@@ -23,9 +23,10 @@ class Formula(NamedTuple):
 def formula(
     machine: Machine, state: State, value: Value, spare: Formula | None = None
 ) -> Formula | None:
-    """For a value of up to 64 bits. None where Python must evaluate it. `spare` is used up.
+    """Compiles a value of up to 64 bits. Returns None if only Python can evaluate it.
 
-    The constants are kept apart, so that `count == 1` and `count == 2` are compiled only once.
+    The constants are kept outside the code, so `count == 1` and `count == 2` share one compiled
+    function. `spare` is a formula that is no longer needed, whose memory may be reused.
     """
     constants: list[int] = []
 

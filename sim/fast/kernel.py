@@ -16,16 +16,18 @@ _MOST_DELTAS_A_TURN = 1 << 14  # an idle design may suddenly become thousands of
 
 
 class Kernel:
-    """`root` has the words of `ROOT`. `settle`, `settle_and_feed` and `run` are kernel.wat's.
+    """Holds the kernel's memory, and calls its functions.
 
-    Each process sets its word in `message_flags` if it has something to print or raise.
+    `root` has the words of the `ROOT` record. `settle`, `settle_and_feed` and `run` call the
+    functions of those names in kernel.wat. A process sets its word in `message_flags` if it has
+    something to print or raise.
     """
 
     def __init__(self, process_count: int) -> None:
         self.machine = machine = Machine()
         self.root = machine.allocate(ROOT.size).words
         self._groups = machine.allocate(-(-process_count // WORD) * GROUP.size)
-        self._changes, self._most_changes = machine.allocate(0), 1  # that one is a feed's
+        self._changes, self._most_changes = machine.allocate(0), 1  # 1 is for a feed's change
         self.message_flags = machine.allocate(process_count)
         self._clocks: list[tuple[Block, int]] = []  # each with its phase
         self._last_records: dict[int, Block] = {}
@@ -50,11 +52,11 @@ class Kernel:
             clock.words[CLOCK.next_edge] = phase
 
     def group(self, process: int) -> int:
-        """The address of a process's `GROUP`."""
+        """Returns the address of a process's `GROUP`."""
         return self._groups.address + BYTES * GROUP.size * (process // WORD)
 
     def add_record(self, kind: SimpleNamespace, chain: int) -> Block:
-        """Makes a record, at the end of the chain that starts in that field of `ROOT`."""
+        """Appends a new record to a linked list. `chain` is the list's field in `ROOT`."""
         record, last = self.machine.allocate(kind.size), self._last_records.get(chain)
         (last.words if last else self.root[chain:])[kind.next] = record.address
         self._last_records[chain] = record
@@ -68,7 +70,7 @@ class Kernel:
         self._make_room()
 
     def expect_changes(self, count: int) -> None:
-        """The kernel does not check for room in its list of changes, so Python leaves enough."""
+        """Reserves room for `count` more changes. The kernel never checks for room itself."""
         self._most_changes += count
 
     def stage(self, change: int) -> None:
@@ -86,12 +88,12 @@ class Kernel:
         self._room = block.address + block.words.nbytes - BYTES * spare
 
     def take_reported(self) -> list[int]:
-        """The changes of the last commit that Python watches for."""
+        """Returns the last commit's changes to signals that Python watches, and forgets them."""
         end, self.root[ROOT.reported_end] = self.root[ROOT.reported_end], 0
         return self._changes.words[: (end - self._changes.address) // BYTES].tolist()
 
     def take_messages(self) -> list[int]:
-        """The number of each process that has something to print or raise."""
+        """Returns the numbers of the processes that must print or raise, and clears their flags."""
         self.root[ROOT.has_messages], flags = 0, np.asarray(self.message_flags.words)
         numbers, flags[:] = flags.nonzero()[0].tolist(), 0
         return numbers
@@ -100,7 +102,7 @@ class Kernel:
         self.machine.words[self.group(process) // BYTES + GROUP.woken] |= 1 << process % WORD
 
     def next_turn(self) -> None:
-        """Sets when the kernel next pauses, by how long it took to get to this pause."""
+        """Schedules the kernel's next pause: later if the last turn was quick, or else sooner."""
         began, self._turn_began = self._turn_began, time.perf_counter()
         is_quick = self._turn_began - began < _SECONDS_A_TURN
         self._turn = min(2 * self._turn, _MOST_DELTAS_A_TURN) if is_quick else self._turn // 4 + 1

@@ -1,13 +1,14 @@
 ;; Runs delta cycles as Amaranth's simulator does, until Python is needed.
 ;;
 ;; A delta cycle runs each process that was woken, on the present values, and then commits all the
-;; next values at once. docs/fast-simulator-internals.md explains the notation and the terms, such as feed
-;; and probe. layout.py describes the records, such as ROOT and WAIT.
+;; next values at once. docs/fast-simulator-internals.md explains the notation and the terms, such
+;; as feed and probe. layout.py describes the records, such as ROOT and WAIT.
 
-;; Python calls these. Each returns 1 when it is done, or 0 if it has paused for Python to act.
-;; `settle` runs delta cycles until the design is at rest. `settle_and_feed` then also gives it the
-;; feeds' changes that are due, one at a time. `run` ends this instant, runs those that follow, and
-;; is done at the start of the first that is at or past the deadline.
+;; Python calls these three. Each returns 1 when it is done, or 0 if it has paused for Python.
+;; `settle` runs delta cycles until the design is at rest.
+;; `settle_and_feed` does that too, and then applies the feeds' changes that are due, one at a time.
+;; `run` ends this instant and runs the following ones. It is done at the start of the first instant
+;; that is at or past the deadline.
 (func (export "settle") (result i32) (call $simulate (i32.const 0) (i32.const 0)))
 (func (export "settle_and_feed") (result i32) (call $simulate (i32.const 1) (i32.const 0)))
 (func (export "run") (result i32) (call $simulate (i32.const 1) (i32.const 1)))

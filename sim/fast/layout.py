@@ -20,11 +20,11 @@ def _record(*lines: str) -> SimpleNamespace:
 
 # The kernel's own variables, at address 0.
 ROOT = _record(
-    "now deltas instants",  # the time in femtoseconds, and two counts from the start
-    "alarm deadline",  # the time at which a bench's next delay ends, and that at which `run` stops
-    "pause_at",  # the count of deltas at which to let Python look for Ctrl-C
+    "now deltas instants",  # the time in femtoseconds; the delta cycles and instants so far
+    "alarm deadline",  # the time when a bench's next delay ends, and the time when `run` stops
+    "pause_at",  # the value of `deltas` at which to let Python look for Ctrl-C
     "changes changes_end",  # the list of words whose next value has been written
-    "reported_end",  # after a commit, the list has the changes to tell Python of, up to here
+    "reported_end",  # after a commit, the list up to here has the changes that Python watches
     "watch_all",  # ORed with every slot's `watch`, while a VCD is written
     "has_messages has_edges has_stale_probes has_full_log next_feed",  # flags, and a time
     "clocks waits probes feeds",  # the heads of the linked lists
@@ -37,11 +37,11 @@ SLOT = _record(
     "watch",  # 1 reports the `on_low` changes to Python, 2 the `on_high` ones, and 3 both
 )
 PAIR = _record("present next")  # here, `next` is the value after the commit
-# An action ORs a mask into a word, as to wake some processes.
+# An action ORs a mask into a word, for example to wake some processes.
 ACTION = _record("next address mask")
 # Each word of a group has a bit for each of 64 processes.
 GROUP = _record(
-    "woken",  # an input has changed since it ran; otherwise it would give the same result again
+    "woken",  # an input has changed since the process last ran, so its result may differ
     "due",  # its clock edge, or its asynchronous reset, has just come
 )
 CLOCK = _record("next change half_period next_edge")
@@ -52,7 +52,7 @@ WAIT = _record("next is_in_use is_at_edge function constants edges_left skipped_
 PROBE = _record("next is_stale function constants last log_end log_limit")
 # A feed sets some bits of a word, and leaves those in the mask `kept`. `at` is its next EVENT.
 FEED = _record("next change kept at")
-EVENT = _record("time value end")  # `end` is no field: it is where the following event starts
+EVENT = _record("time value end")  # `end` is not stored: it is the offset of the next event
 
 
 def with_offsets(text: str) -> str:
@@ -63,5 +63,5 @@ def with_offsets(text: str) -> str:
 
 
 def change(slot: int, pair: int) -> int:
-    """An entry for the list of changes: a pair's address in the low half, and its slot's above."""
+    """Returns an entry for the list of changes: the slot's address, above the pair's address."""
     return slot << 32 | pair

@@ -1,4 +1,4 @@
-"""Values of any width, as the code that gives each of their 64-bit words."""
+"""Represents a value of any width by the code for each of its 64-bit words."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -24,15 +24,16 @@ def word_count(width: int) -> int:
 
 
 def folded(instruction: str, words: Sequence[str]) -> str:
-    """Joins the words by one instruction, such as "i64.or". With none, the result is 0."""
+    """Combines the words with one instruction, such as "i64.or". No words give 0."""
     return f"{words[0]}{''.join(f' {w} {instruction}' for w in words[1:])}" if words else ZERO
 
 
 class Number(NamedTuple):
-    """`words` go from the lowest up. The top one is filled up with the sign, or with zeros.
+    """The code for a value. `words` has the code for each 64 bits, lowest first.
 
-    If only the low bits of a wide value are needed, its upper words may be left out. The methods
-    may repeat a word's code, so use `Code.kept` first where a result has several words.
+    The top word is padded with the sign, or with zeros. If only the low bits of a wide value are
+    needed, its upper words may be left out. The methods may repeat a word's code, so call
+    `Code.kept` first if a result has several words.
     """
 
     words: list[str]
@@ -44,13 +45,13 @@ class Number(NamedTuple):
         return cls([const(value >> WORD * n) for n in range(word_count(width))], width, signed)
 
     def word(self, n: int) -> str:
-        """Any of its words. Past the top, they repeat its sign."""
+        """Returns the code for word `n`. Words past the top repeat the sign."""
         if n < len(self.words):
             return self.words[n]
         return f"{self.words[-1]} i64.const 63 i64.shr_s" if self.signed else ZERO
 
     def bits(self, start: int, width: int) -> str:
-        """Up to 64 bits from `start`, with zeros above them."""
+        """Returns the code for up to 64 bits from `start`, with zeros above them."""
         n, shift = divmod(start, WORD)
         code = f"{self.word(n)} i64.const {shift} i64.shr_u" if shift else self.word(n)
         if shift + width > WORD:
@@ -61,18 +62,18 @@ class Number(NamedTuple):
         return code if is_clean else f"{code} {const((1 << width) - 1)} i64.and"
 
     def part(self, start: int, width: int, signed: bool = False) -> "Number":
-        """`width` bits from `start`, as a number of their own."""
+        """Returns `width` bits from `start`, as a number of their own."""
         words = [self.bits(start + at, min(width - at, WORD)) for at in range(0, width, WORD)]
         if signed and (spare := -width % WORD):
             words[-1] += f" i64.const {spare} i64.shl i64.const {spare} i64.shr_s"
         return Number(words or [ZERO], width, signed)
 
     def any(self) -> str:
-        """A condition, which to WebAssembly is a 32-bit number: some bit is set."""
+        """Returns the condition that any bit is set. In WebAssembly, a condition is an `i32`."""
         return f"{folded('i64.or', self.words)} {ZERO} i64.ne"
 
     def matches(self, pattern: str) -> str:
-        """A condition. The number is unsigned, and `pattern` is like "1-0"."""
+        """Returns the condition that this unsigned number matches a pattern like "1-0"."""
         mask = int("0" + pattern.replace("0", "1").replace("-", "0"), 2)
         wanted, tests = int("0" + pattern.replace("-", "0"), 2), []
         for n, word in enumerate(self.words):
@@ -87,13 +88,17 @@ def truth(condition: str) -> Number:
 
 
 def common_shape(a: Number, b: Number) -> tuple[int, bool]:
-    """The width and sign that can hold either."""
+    """Returns the width and signedness that can hold either number."""
     signed = a.signed or b.signed
     return max(each.width + (signed and not each.signed) for each in (a, b)), signed
 
 
 def pieces(start: int, width: int) -> Iterable[tuple[int, int, int, int]]:
-    """Cuts some bits at the ends of words. Each piece is its word, shift, first bit and width."""
+    """Splits a range of bits at word boundaries.
+
+    For each piece, it yields the word's index, the offset in that word, the offset in the range,
+    and the width.
+    """
     done = 0
     while done < width:
         word, shift = divmod(start + done, WORD)
@@ -102,7 +107,7 @@ def pieces(start: int, width: int) -> Iterable[tuple[int, int, int, int]]:
 
 
 def joined(parts: Sequence[Number]) -> Number:
-    """As Amaranth's `Cat`."""
+    """Concatenates the parts, lowest first, like Amaranth's `Cat`."""
     terms: list[list[str]] = [[] for _ in range(word_count(sum(part.width for part in parts)))]
     start = 0
     for part in parts:

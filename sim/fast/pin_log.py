@@ -1,4 +1,4 @@
-"""All that some pins have done in a simulation."""
+"""Records every change of some pins in a simulation."""
 
 import bisect
 
@@ -14,7 +14,10 @@ from .pins import NO_CHANGES, Changes, add_probe, need_simulator, on_reset
 
 
 class PinLog:
-    """For an unsigned value of up to 62 bits. Make it before `sim` runs; a reset empties it."""
+    """Records an unsigned value of up to 62 bits.
+
+    Create it before `sim` runs. Resetting the simulator empties it.
+    """
 
     def __init__(self, sim: Simulator, pins: Value) -> None:
         need_simulator(sim)
@@ -36,7 +39,7 @@ class PinLog:
         return self._rows[:count]
 
     def waveform(self, bit: int = 0, since: int = 0) -> Waveform:
-        """One of the pins, from the time `since` to the present."""
+        """Returns one pin's waveform, from the time `since` to the present."""
         if not has_started(self.sim):
             raise InputError("nothing is recorded yet; run the simulator first")
         engine, changes = engine_of(self.sim), self._changes()

@@ -41,7 +41,7 @@ def one_pin(pin: Any) -> Value:
 
 
 def now(sim: Simulator) -> int:
-    """In femtoseconds."""
+    """Returns the simulated time, in femtoseconds."""
     return engine_of(sim).now
 
 
@@ -60,14 +60,15 @@ def on_reset(sim: Simulator, action: Callable[[], None]) -> None:
     engine = engine_of(sim)
     if isinstance(engine, FastEngine):
         engine.reset_actions.append(action)
-    else:  # as a test bench that never runs
+    else:  # Amaranth's engine resets its test benches, so pose as one that never runs
         put_first(engine, SimpleNamespace(runnable=False, critical=False, reset=action))
 
 
 def add_probe(sim: Simulator, value: Value) -> "_KernelProbe | _PythonProbe":
-    """For an unsigned value of up to 62 bits. Call it before `sim` runs.
+    """Adds a probe that logs an unsigned value of up to 62 bits. Call this before `sim` runs.
 
-    Its `take` returns the changes since the last call. Of several at one time, the last counts.
+    The probe's `take` returns the changes since its last call. If several changes have the same
+    time, the last one counts.
     """
     engine = engine_of(sim)
     if isinstance(engine, FastEngine) and (
@@ -93,7 +94,7 @@ class _KernelProbe:
 
     def _forget(self) -> None:
         self._taken: list[Changes] = []
-        self._record[PROBE.last] = NEVER  # which is no value
+        self._record[PROBE.last] = NEVER  # no value equals this, so the first one is logged
         self._record[PROBE.is_stale] = self._kernel.root[ROOT.has_stale_probes] = 1
         self._start_log()
 
@@ -140,11 +141,13 @@ class _PythonProbe:
 
 
 def add_feed(sim: Simulator, pins: Value) -> "_KernelFeed | _PythonFeed":
-    """For one bit of a signal, or up to 62 of its lowest. Call it before `sim` runs.
+    """Adds a feed that drives one bit of a signal, or up to 62 of its lowest bits.
 
-    Its `extend` adds changes, in order, from the present on; a reset forgets them.
-    A feed sets its pins as a test bench would, and before any other does: after the clock edges
-    of that instant have had their effect.
+    Call this before `sim` runs. The feed's `extend` adds changes, which must be in order and not in
+    the past. Resetting the simulator forgets them.
+
+    A feed sets its pins as a test bench would: after that instant's clock edges have had their
+    effect. It runs before all test benches.
     """
     signal, start = pins, 0
     while isinstance(signal, Slice):
@@ -189,7 +192,7 @@ class _KernelFeed:
 
 
 class _PythonFeed:
-    """It stands among the test benches of Amaranth's engine, which calls `run` and `reset`."""
+    """A feed for Amaranth's engine, which takes it for a test bench and calls `run` and `reset`."""
 
     critical = False
 

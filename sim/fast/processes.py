@@ -1,4 +1,4 @@
-"""Cuts a design into the processes that Amaranth's simulator has: one a module and domain."""
+"""Cuts a design into processes as Amaranth's simulator does: one for each domain of a module."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from .amaranth_private import (
 
 
 class Process(NamedTuple):
-    """Some statements, or those of a memory's ports that are in one domain."""
+    """A module's statements in one domain, or a memory's ports in one domain."""
 
     domain: ClockDomain | None  # None for `comb`
     outputs: list[tuple[Signal, int]]  # each signal that it drives, with a mask of the bits
@@ -40,7 +40,7 @@ def processes_of(design: Design) -> Iterator[Process]:
 
 
 def messages(statements: Iterable[Any]) -> list[Any]:
-    """The `Print`s and `Assert`s among the statements, inside their conditions."""
+    """Returns only the `Print`s and `Assert`s, each still inside its conditions."""
     kept = []
     for statement in statements:
         if isinstance(statement, Switch):

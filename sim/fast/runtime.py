@@ -19,7 +19,7 @@ _IMPORTS = '(import "python" "memory" (memory 1)) (import "python" "formulas" (t
 
 class Block(NamedTuple):
     address: int
-    words: Any  # a memoryview of them
+    words: Any  # a memoryview of the block's 64-bit words
 
 
 @cache
@@ -35,8 +35,8 @@ def _compiled(text: str) -> wasmtime.Module:
     return wasmtime.Module(_engine(), text)
 
 
-# The `finally` of an unfinished test bench may still use a store while its simulator is collected.
-# So each thread keeps the stores that it has collected, until it next makes a machine.
+# When a simulator is garbage-collected, the `finally` of an unfinished test bench may still use its
+# wasmtime store. So each thread keeps such stores alive until it next makes a machine.
 _collected = threading.local()
 
 
@@ -54,7 +54,7 @@ class Machine:
         store.set_limits(instances=2**31 - 1)
 
     def allocate(self, count: int) -> Block:
-        """`count` words of zeros, which are never freed."""
+        """Allocates `count` words of zeros. They are never freed."""
         address, self._used = self._used, self._used + BYTES * count
         if self._used > self.words.nbytes:
             self._memory.grow(self._store, (self._used - self.words.nbytes) // _PAGE + 1)
@@ -62,7 +62,7 @@ class Machine:
         return Block(address, self.words[address // BYTES :][:count])
 
     def resized(self, block: Block | None, count: int) -> Block:
-        """`block` if it has at least `count` words, or else a larger one, without its contents."""
+        """Returns `block` if it has at least `count` words, or else a new, empty one that does."""
         return block if block and len(block.words) >= count else self.allocate(2 * count)
 
     def load(self, text: str, *names: str) -> list[Callable[[], int]]:
@@ -71,7 +71,7 @@ class Machine:
         return [self._quick(exports[name]) for name in names]
 
     def add_to_table(self, function: str) -> int:
-        """Compiles a function that is exported as "formula", and returns its place in the table."""
+        """Compiles a function that is exported as "formula", and returns its index in the table."""
         if function not in self._places:
             exports = self._exports(function)
             self._places[function] = self._table.grow(self._store, 1, exports["formula"])
@@ -82,7 +82,10 @@ class Machine:
         return wasmtime.Instance(store, module, [self._memory, self._table]).exports(store)
 
     def _quick(self, function: Any) -> Callable[[], int]:
-        """wasmtime's C function takes under 1 us to call, where its Python wrapper takes 16."""
+        """Wraps `function` in a direct call of wasmtime's C API.
+
+        That takes under 1 us, where wasmtime's own Python wrapper takes 16 us.
+        """
         call = wasmtime._ffi.dll["wasmtime_func_call_unchecked"]
         result, trap = (ctypes.c_int32 * 4)(), ctypes.c_void_p()
         context, own = self._store._context(), ctypes.byref(function._func)

@@ -14,7 +14,7 @@ from .layout import ACTION, BYTES, PAIR, ROOT, SLOT, WORD, change
 from .numbers import ALL, Number, load, word_count
 
 Waker = Callable[[Any], bool]  # takes a trigger, and returns whether it wants the next change too
-# What a commit finds, which picks a slot's list of actions.
+# The three outcomes of a commit. A slot has a list of actions for each.
 LOW, HIGH, UNDONE = SLOT.on_low, SLOT.on_high, SLOT.on_undone
 # The changes that Python can watch for, as in `SLOT.watch`. The first two are for one-bit signals.
 FALL, RISE, ANY_CHANGE = 1, 2, 3
@@ -23,7 +23,7 @@ _PAIR_BYTES = BYTES * PAIR.size
 
 
 class _Slot:
-    """Rows of one shape. layout.py says how they lie in memory."""
+    """Stores rows of one shape in the kernel's memory. layout.py describes the format."""
 
     def __init__(self, kernel: Kernel, shape: Shape, depth: int) -> None:
         self.width, self.signed, self.depth = shape.width, shape.signed, depth
@@ -36,10 +36,10 @@ class _Slot:
         self._head, self._first_pair = words, self.address + BYTES * SLOT.size
         self._present = words[SLOT.size + PAIR.present :: PAIR.size]
         self._next = words[SLOT.size + PAIR.next :: PAIR.size]
-        self._actions: dict[tuple[int, int], Any] = {}  # the words of each, by its case and address
+        self._actions: dict[tuple[int, int], Any] = {}  # `ACTION` records, by case and address
 
     def pairs(self, row: int) -> range:
-        """The addresses of a row's pairs of words."""
+        """Returns the addresses of a row's `PAIR` records."""
         first = self._first_pair + _PAIR_BYTES * self.row_words * row
         return range(first, first + _PAIR_BYTES * self.row_words, _PAIR_BYTES)
 
@@ -47,7 +47,10 @@ class _Slot:
         return (pair - self._first_pair) // _PAIR_BYTES // self.row_words
 
     def add_action(self, address: int, mask: int, cases: Iterable[int] = (LOW, HIGH)) -> None:
-        """Has a commit OR `mask` into the word at `address`."""
+        """Makes the kernel OR `mask` into the word at `address` whenever it commits this slot.
+
+        `cases` has the outcomes of the commit for which that is done.
+        """
         for case in cases:
             if (case, address) not in self._actions:
                 at, action = self._kernel.machine.allocate(ACTION.size)
@@ -94,7 +97,7 @@ class SignalSlot(_Slot):
 
     @cached_property
     def numbers(self) -> list[Number]:
-        """The code that reads its present value, and its next one."""
+        """Returns the code that reads the signal's present value, and the code for its next one."""
         loads = ([load(pair + BYTES * n) for pair in self.pairs(0)] for n in range(PAIR.size))
         return [Number(words, self.width).part(0, self.width, self.signed) for words in loads]
 
@@ -110,11 +113,11 @@ class SignalSlot(_Slot):
         self._update(0, value, mask)
 
     def watch(self, trigger: Any, waker: Waker, kind: int = ANY_CHANGE) -> None:
-        """Calls `waker` with `trigger` at each such change, for as long as the trigger exists."""
+        """Calls `waker` with `trigger` at each change of this `kind`, while the trigger exists."""
         watchers = self._watchers.setdefault(kind, [])
         watchers.append((weakref.ref(trigger), waker))
         self._head[SLOT.watch] |= kind
-        if len(watchers) % _TIDY_EVERY == 0:  # or a signal that never changes would collect them
+        if len(watchers) % _TIDY_EVERY == 0:  # else dead watchers pile up on a quiet signal
             watchers[:] = [(alive, waker) for alive, waker in watchers if alive()]
 
     def watch_edge(self, trigger: Any, waker: Waker, bit: int, polarity: int) -> None:
@@ -132,7 +135,7 @@ class SignalSlot(_Slot):
         self.watch(trigger, on_any_change)
 
     def wake(self) -> None:
-        """Calls those who watch for the change that has just been committed."""
+        """Calls the wakers that watch for the change that has just been committed."""
         other, still = FALL if self._present[0] & 1 else RISE, 0
         for kind, watchers in self._watchers.items():
             if kind != other:
@@ -162,7 +165,10 @@ class MemorySlot(_Slot):
 
 
 class State:
-    """A slot is made when it is first asked for, so a bench may use signals that no design has."""
+    """Holds the slots of all signals and memories.
+
+    A slot is made when it is first asked for, so a test bench may use signals outside the design.
+    """
 
     def __init__(self, kernel: Kernel) -> None:
         self._kernel = kernel

@@ -1,4 +1,4 @@
-"""Code for one process: it reads its inputs' present values, and writes its outputs' next ones."""
+"""Generates a process's code, which reads present values and writes next ones."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -30,7 +30,7 @@ _PAIR_BYTES, _NEXT = BYTES * PAIR.size, BYTES * PAIR.next
 
 
 class ProcessWriter:
-    """`on_message` is the code to run where the process would print or raise.
+    """Writes the code for one process. `on_message` is the code to run where it prints or raises.
 
     Attributes:
         inputs: the slots that the code reads.
@@ -46,7 +46,7 @@ class ProcessWriter:
         self.inputs: set[Any] = set()
 
     def body(self) -> str:
-        """The steps are those of the process that Amaranth's simulator makes, in its order."""
+        """Returns the process's code. It takes the same steps as in Amaranth's simulator."""
         code, process, domain = self._code, self._process, self._process.domain
         outputs = [(signal, mask) for signal, mask in process.outputs if mask]
         blocks = []
@@ -89,7 +89,8 @@ class ProcessWriter:
         elif isinstance(statement, Switch):
             present.switch(statement.test, statement.cases, self._statements)
         elif (condition := _message_condition(statement)) is not None:
-            # Python makes the message, but a `comb` one is repeated when its values change.
+            # Python formats the message. Its signals are still inputs, because a `comb` message is
+            # repeated whenever they change.
             for signal in signals_in(statement.message) if statement.message else ():
                 self._read(signal)
             code.emit(f"{present.value(condition).any()} if {self._on_message} end")
@@ -126,7 +127,7 @@ class ProcessWriter:
             self._code.emit(_store(pairs[word], bits, kept))
 
     def _with_part(self, target: Slice | Part, value: Number) -> Number:
-        """The next value of what `target` is a part of, with `value` put in that part."""
+        """Returns the next value of `target.value`, with the part `target` replaced by `value`."""
         math, width, size = self._math, len(target.value), len(target)
         if isinstance(target, Part):
             distance = self._code.kept(self._present.distance(target))
@@ -141,7 +142,7 @@ class ProcessWriter:
         return self._code.kept(merged, always=True)
 
     def _row(self, slot: MemorySlot, address: Value) -> tuple[str, str]:
-        """A condition that the row exists, and the offset in bytes from row 0 to that row."""
+        """Returns the condition that the row exists, and its offset in bytes from row 0."""
         (row,) = self._code.kept(self._present.bits(address)).words
         offset = self._code.local(f"{row} {const(_PAIR_BYTES * slot.row_words)} i64.mul")
         return f"{row} {const(slot.depth)} i64.lt_u", offset
@@ -187,14 +188,14 @@ class ProcessWriter:
 
 
 def _store(pair: int, bits: str, kept: int) -> str:
-    """Sets a pair's next value to `bits`, but for the bits in the mask `kept`."""
+    """Returns code that sets a pair's next value to `bits`. The bits in the mask `kept` stay."""
     if kept:
         bits = f"{load(pair + _NEXT)} {const(kept)} i64.and {bits} i64.or"
     return f"i32.const {pair + _NEXT} {bits} i64.store"
 
 
 def _stage(entry: str) -> str:
-    """Adds to the list of changes, for the kernel to commit."""
+    """Returns code that adds `entry` to the list of changes, for the kernel to commit."""
     at, end = (
         f"i32.const {BYTES * ROOT.changes_end}",
         f"i32.const {BYTES * ROOT.changes_end} i32.load",
@@ -203,7 +204,10 @@ def _stage(entry: str) -> str:
 
 
 def _message_condition(statement: Any) -> Value | None:
-    """The bit that makes a `Print`, `Assert`, `Assume` or `Cover` print or raise, if it can."""
+    """Returns the condition on which a `Print`, `Assert`, `Assume` or `Cover` prints or raises.
+
+    Returns None for a `Cover` with no message, which does neither.
+    """
     if isinstance(statement, Print):
         return Const(1)
     if statement.kind != Property.Kind.Cover:

@@ -1,4 +1,4 @@
-"""Lets a coroutine in `until` or `repeat` sleep through the clock edges that end nothing."""
+"""Lets a coroutine in `until` or `repeat` sleep until the clock edge that ends its wait."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from .state import HIGH, LOW, State
 
 
 class Wait:
-    """A `WAIT` record for a domain. It is used again once its coroutine is done with it."""
+    """A `WAIT` record for one domain. It is reused once its coroutine has finished waiting."""
 
     def __init__(self, kernel: Kernel, state: State, domain: ClockDomain) -> None:
         self._machine, self._state, self.domain = kernel.machine, state, domain
@@ -22,7 +22,10 @@ class Wait:
         self._condition: Value | None = None
 
     def start(self, condition: Value | None, edges: int | None) -> None:
-        """It ends at an edge at which `condition` or the reset is true, or the last of `edges`."""
+        """Starts a wait for `edges` clock edges, or for an edge at which `condition` is true.
+
+        An edge at which the domain is in reset ends the wait too.
+        """
         if not self._formula or condition is not self._condition:
             ends = Cat(value.any() for value in (self.domain.rst, condition) if value is not None)
             # What the kernel cannot evaluate counts as true, so that Python looks at every edge.
@@ -41,7 +44,7 @@ class Wait:
 class Waits:
     def __init__(self, kernel: Kernel, state: State) -> None:
         self._kernel, self._state = kernel, state
-        self.active: dict[Wait, Any] = {}  # each one's trigger
+        self.active: dict[Wait, Any] = {}  # the trigger of each wait that is in use
         self._spare: dict[ClockDomain, list[Wait]] = {}
 
     def add(self, trigger: Any, domain: ClockDomain) -> Wait:
@@ -56,7 +59,7 @@ class Waits:
         self._spare[wait.domain].append(wait)
 
     def tell_of_edges(self) -> None:
-        """Passes on the edges that were skipped in this instant, and those that ended waits."""
+        """Tells each trigger of its clock's edges in this instant, whether skipped or not."""
         instant = self._kernel.root[ROOT.instants]
         for wait, trigger in tuple(self.active.items()):
             if wait.words[WAIT.skipped_in] == instant:

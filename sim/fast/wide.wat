@@ -1,7 +1,7 @@
 ;; Arithmetic that WebAssembly lacks. A wide number is at an address, with its lowest word first,
 ;; and `$size` counts its bytes. Each result goes to $to, and is cut to that size.
 
-;; a + b. With $invert at -1 in place of 0, it is a - b. Returns the carry out.
+;; Computes a + b if $invert is 0, or a - b if it is -1. Returns the carry out.
 (func $add (param $to i32) (param $a i32) (param $b i32) (param $size i32) (param $invert i64)
   (result i64) (local $at i32) (local $sum i64)
   (local.set $sum (i64.and (local.get $invert) (i64.const 1)))
@@ -15,7 +15,7 @@
     (br_if $half_word (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 4))) (local.get $size))))
   (local.get $sum))
 
-;; a * b, by long multiplication with digits of 32 bits.
+;; Computes a * b, by long multiplication with digits of 32 bits.
 (func $multiply (param $to i32) (param $a i32) (param $b i32) (param $size i32)
   (local $row i32) (local $at i32) (local $sum i64)
   (memory.fill (local.get $to) (i32.const 0) (local.get $size))
@@ -32,7 +32,7 @@
       (br_if $each_digit (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 4))) (local.get $size))))
     (br_if $each_row (i32.lt_u (local.tee $row (i32.add (local.get $row) (i32.const 4))) (local.get $size)))))
 
-;; a // b, by long division. Neither is negative, and b's top bit is 0. `a` is used up.
+;; Computes a // b, by long division. Neither is negative, and b's top bit is 0. It overwrites `a`.
 ;; The remainder is kept in `rest`, which must be directly above `a`, so that both double as one.
 (func $divide (param $to i32) (param $a i32) (param $b i32) (param $size i32)
   (local $rest i32) (local $bits i32)
@@ -49,8 +49,8 @@
     (br_if $each_bit (local.tee $bits (i32.sub (local.get $bits) (i32.const 1)))))
   (memory.copy (local.get $to) (local.get $a) (local.get $size)))
 
-;; The 64 bits of `a` from the bit $start, which may be negative. Below `a` all bits are 0, and its
-;; word numbered $top repeats for ever above it.
+;; Returns 64 bits of `a` from the bit $start, which may be negative. All bits below `a` are 0.
+;; Above `a`, its word numbered $top repeats for ever.
 (func $bits_at (param $a i32) (param $top i64) (param $start i64) (result i64) (local $word i64)
   (local.set $word (i64.shr_s (local.get $start) (i64.const 6)))
   ;; A shift takes its amount modulo 64. The upper word shifts in two steps, so that it can vanish.
