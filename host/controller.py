@@ -1,4 +1,4 @@
-"""A board, for scripts."""
+"""Lets a Python script send frames to a board, and read its status."""
 
 import os
 import re
@@ -20,7 +20,7 @@ from .links.serial_port import SerialLink
 
 
 def parse_colour(text: str) -> tuple[int, ...]:
-    """R, G, B (and W) from hex digits or a CSS colour."""
+    """Returns the R, G, B (and W) of a colour that is given in hex digits or as in CSS."""
     if digits := re.fullmatch(r"(?:#|0x)?([0-9a-f]{6}|[0-9a-f]{8})", text.strip().lower()):
         return tuple(bytes.fromhex(digits[1]))
     try:
@@ -29,7 +29,7 @@ def parse_colour(text: str) -> tuple[int, ...]:
             return colour
     except ValueError:
         pass
-    raise InputError(f"{text!r} is no colour; use a name like red, or hex digits like ff8000")
+    raise InputError(f"{text!r} is not a colour; use a name like red, or hex digits like ff8000")
 
 
 def dimmed(values: NDArray[np.uint8], brightness: float) -> NDArray[np.uint8]:
@@ -50,11 +50,12 @@ def _as_array(pixels: ArrayLike) -> NDArray[np.uint8]:
 
 
 class Controller:
-    """Sends frames to a board. Use it in a `with`, or `close` it.
+    """Sends frames to a board. Use it in a `with` block, or call `close` when you are done.
 
-    `port` is a serial port, "ftdi://" or "/dev/spidev0.0"; by default, the board's serial port is
-    found. `leds` is the length of the whole strip; by default, the board is asked when needed.
-    `baud` is by default 6 million, or 3 million on macOS and for a Tang Nano or a ULX3S.
+    `port` is a serial port, "ftdi://" or "/dev/spidev0.0". If you leave it out, the board's serial
+    port is found for you. `leds` is the number of LEDs on all chains together. If you leave it out,
+    the board is asked when the number is needed. `baud` defaults to 6 million, or to 3 million on
+    macOS and for a Tang Nano or a ULX3S.
     """
 
     def __init__(
@@ -70,28 +71,33 @@ class Controller:
         self.port = self._link.name
 
     def __str__(self) -> str:
-        """The port, and for SPI the rate in use."""
+        """Returns the port's name, and for SPI also the clock rate in use."""
         return self._link.description
 
     @property
     def leds(self) -> int:
+        """The number of LEDs on all chains together."""
         self._total_leds = self._total_leds or Description.from_json(self.status()["config"]).leds
         return self._total_leds
 
     def show(self, pixels: ArrayLike) -> None:
-        """Sends a frame: 0xRRGGBB numbers, or rows of R, G, B (and W). Further LEDs go dark."""
+        """Sends a frame of 0xRRGGBB numbers, or of R, G, B (and W) rows. LEDs past it go dark."""
         array = _as_array(pixels)[:MOST_TOTAL_LEDS]
         self._link.write(awa(array.tobytes(), PixelFormat(array.shape[1])))
 
     def fill(self, colour: str | int | tuple[int, ...]) -> None:
-        """Shows one colour everywhere: like "red", 0xFF8000 or (255, 128, 0)."""
+        """Shows one colour on every LED, such as "red", 0xFF8000 or (255, 128, 0)."""
         pixel = _as_array([parse_colour(colour) if isinstance(colour, str) else colour])
         self.show(pixel.repeat(self.leds, axis=0))
 
     def status(self) -> dict[str, Any]:
-        """The counts `shown`, `dropped` and `rejected`, and the built `config`."""
+        """Asks the board for its status, which needs a serial port.
+
+        The keys `shown`, `dropped` and `rejected` count frames since power-up. `config` holds the
+        settings that the board was built with.
+        """
         if not isinstance(self._link, SerialLink):
-            raise InputError("SPI cannot ask the board; give the number of LEDs (--leds)")
+            raise InputError("the board cannot answer over SPI; give the number of LEDs (--leds)")
         return self._link.status()
 
     def close(self) -> None:

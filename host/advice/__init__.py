@@ -1,1 +1,1 @@
-"""What a build tells its owner: currents, warnings, and settings for LED programs."""
+"""Advice for a board's owner: capacity, wiring, currents, warnings and LED programs' settings."""

@@ -1,4 +1,4 @@
-"""How a sender's channels become a strip's pixels."""
+"""Turns a sender's channels into a strip's pixels."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from pixelwire.gateware.pixels import RGB, RGBW, PixelFormat
 
 from ..links.description import Description
 
-# Each chain's LEDs, and the channels that one of them takes.
+# For each chain: its number of LEDs, and the number of channels that one LED takes.
 Widths = Sequence[tuple[int, int]]
 
 
@@ -29,11 +29,16 @@ def leds_in(widths: Widths) -> int:
 
 @dataclass
 class ChannelMap:
-    """The first pixel's red is `first_channel`, from 0. With `mixed`, `widths` gives each chain's
-    pixels, and otherwise they are all of `pixel_format`.
+    """Says which of a sender's channels belong to which LED.
 
-    Asking the board takes time, so it can be put off. `total_leds` is then the most that a board
-    can have, until `make_sure` calls `ask_board` for its `widths`.
+    Attributes:
+        total_leds: the strip's length. While `ask_board` is set, this is the most that a board
+            can have.
+        first_channel: the channel of the first pixel's red, counted from 0.
+        pixel_format: the format of every pixel, unless `mixed` is set.
+        ask_board: asks the board for its `widths`. That takes time, so it waits for `make_sure`.
+        widths: the strip's chains, if they are known.
+        mixed: each chain takes three or four channels per LED, as `widths` says.
     """
 
     total_leds: int
@@ -44,6 +49,7 @@ class ChannelMap:
     mixed: bool = False
 
     def make_sure(self) -> None:
+        """Asks the board for its chains and length, if that is still to be done."""
         if self.ask_board:
             if widths := self.ask_board():
                 self.widths, self.total_leds = widths, leds_in(widths)
@@ -51,17 +57,17 @@ class ChannelMap:
 
     @property
     def mixed_channels(self) -> int:
-        """What the strip would take with `mixed`, or 0 if its chains are not known."""
+        """The channels that the strip would take with `mixed`, or 0 if its chains are unknown."""
         return sum(leds * colours for leds, colours in self.widths)
 
     def channels(self, stated: PixelFormat | None = None) -> int:
-        """What the strip takes. `stated` is a format that the packets give."""
+        """Returns the channels that the strip takes. `stated` is the packets' format, if any."""
         if self.mixed:
             return self.mixed_channels
         return self.total_leds * (stated or self.pixel_format).colours
 
     def frame(self, channels: bytes, stated: PixelFormat | None) -> tuple[ReceivedFrame, bytes]:
-        """The whole pixels that fit the strip, and the channels that are left over."""
+        """Returns the whole pixels that fit the strip, and the channels that are left over."""
         pixel_format = stated or self.pixel_format
         if not self.mixed:
             size = pixel_format.colours

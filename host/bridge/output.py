@@ -1,4 +1,4 @@
-"""One board's share of the bridge's frames."""
+"""Sends the bridge's frames to one board, and reconnects if the board goes away."""
 
 import contextlib
 import threading
@@ -10,13 +10,13 @@ from ..links.protocol import awa
 from ..links.serial_port import SerialLink
 from .channel_map import ReceivedFrame, Widths, widths_in
 
-_RETRY = 0.25
+_RETRY = 0.25  # seconds between checks that the board is there
 
 
 class Output:
-    """Keeps only the newest frame. Its own thread sends that whenever the link is free.
+    """Sends frames to one board from its own thread. If the link is busy, only the newest is kept.
 
-    The board need not be there at first if `may_be_missing`.
+    `connect` opens the link. If the first attempt fails, that is an error, unless `may_be_missing`.
     """
 
     def __init__(
@@ -46,7 +46,7 @@ class Output:
         return link.description if (link := self.link) else None
 
     def widths(self, *, patient: bool) -> Widths | None:
-        """What the board says, if it can be asked, and answers."""
+        """Asks the board for its chains. Returns None if it cannot be asked or does not tell."""
         if not self._in_use.acquire(timeout=1):
             return None
         try:

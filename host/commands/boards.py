@@ -11,16 +11,19 @@ from ..boards import BOARDS, Board
 from ..config.settings import load
 from .common import Result
 
-_PINS = "Each pin is given as its header's, and the FPGA's. Chains take them in this order."
+_PINS_HEADING = "Pins are listed as header pin=FPGA pin. Chains take them in this order."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "board", nargs="?", metavar="BOARD", help="one to show, or a .toml file to check"
+        "board",
+        nargs="?",
+        metavar="BOARD",
+        help="a board to show in detail, or a board file (.toml) to check",
     )
 
 
-def _json(name: str) -> dict[str, Any]:
+def _board_json(name: str) -> dict[str, Any]:
     config = load(board=name)
     board, chains, most = config.board, config.design.chains, board_capacity(config)
     return {
@@ -45,7 +48,7 @@ def _json(name: str) -> dict[str, Any]:
 
 
 def _wiring(board: Board) -> list[dict[str, Any]]:
-    """Of the pins that are no outputs, if the board is not simply amaranth-boards's."""
+    """Lists the pins other than the outputs. A board taken from amaranth-boards lists none."""
     return [
         {"use": use, "pin": pad.pin, "volts": float(pad.volts), "active_low": pad.active_low}
         for use, pad in (board.pinout.uses() if board.pinout else ())
@@ -60,11 +63,11 @@ def _details(board: dict[str, Any]) -> list[str]:
     ]
     fitted = "  ".join(f"{name}={pin}" for name, pin in board["fitted_pins"].items())
     rows.append(("also for your own design", fitted))
-    rows.append(("flashed by", board["flasher"] or "nothing, as there is no loader"))
+    rows.append(("flashed by", board["flasher"] or "nothing; this board names no flashing tool"))
     if board["unclocked_pins"]:
         rows.append(("not for fan-out or SPI's clock", ", ".join(board["unclocked_pins"])))
-    lack = f"To check its pins, and to build, run: pip install -e '.[{board['extra']}]'"
-    return [table(rows), *board["notes"], *[lack] * (not board["installed"])]
+    how_to_install = f"To check its pins, and to build, run: pip install -e '.[{board['extra']}]'"
+    return [table(rows), *board["notes"], *[how_to_install] * (not board["installed"])]
 
 
 def _row(board: dict[str, Any]) -> list[object]:
@@ -78,16 +81,16 @@ def _row(board: dict[str, Any]) -> list[object]:
     ]
 
 
-def _pins(board: dict[str, Any]) -> str:
+def _pin_list(board: dict[str, Any]) -> str:
     pins = "  ".join(f"{name}={pin}" for name, pin in board["pins"].items())
     lines = textwrap.wrap(pins, 98, break_on_hyphens=False)
     return "\n  ".join([board["name"], *lines])
 
 
 def run(args: argparse.Namespace) -> Result:
-    boards = [_json(name) for name in ([args.board] if args.board else BOARDS)]
+    boards = [_board_json(name) for name in ([args.board] if args.board else BOARDS)]
     head = ["board", "FPGA", "default", "chains", "with fan-out", "RGB LEDs", "baud", "extra"]
-    parts = [table([head, *map(_row, boards)]), _PINS, *map(_pins, boards)]
+    parts = [table([head, *map(_row, boards)]), _PINS_HEADING, *map(_pin_list, boards)]
     if args.board:
         parts += _details(boards[0])
     return Result({"boards": boards}, "\n\n".join(parts))

@@ -1,4 +1,4 @@
-"""Take DDP, sACN or Art-Net from show software, and feed one board or several."""
+"""Take DDP, sACN or Art-Net from lighting software, and send it to one or more boards."""
 
 import argparse
 import socket
@@ -39,19 +39,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--listen",
         default="",
         metavar="ADDRESS[:PORT]",
-        help="0.0.0.0 takes frames from anyone on the network (default: 127.0.0.1, and the "
-        "protocol's own port)",
+        help="the address to listen on; 0.0.0.0 takes frames from anyone on the network "
+        "(default: 127.0.0.1, and the protocol's own port)",
     )
-    add("--multicast", action="store_true", help="sACN: take it from anyone on the network")
+    add("--multicast", action="store_true", help="take multicast sACN from anyone on the network")
     add(
         "--universe",
         type=int,
         metavar="N",
-        help="the first (default: 1, or Art-Net's 0 if it comes)",
+        help="the first universe (default: 1, or 0 if an Art-Net sender uses it)",
     )
-    add("--universe-size", type=int, metavar="N", help="channels (default: 510 or 512, as is sent)")
-    add("--start-channel", type=int, default=1, metavar="N", help="the first pixel's (default: 1)")
-    add("--whole-pixels", action="store_true", help="the sender puts no pixel in two universes")
+    add(
+        "--universe-size",
+        type=int,
+        metavar="N",
+        help="the channels in a universe (default: 510 or 512, whichever is sent)",
+    )
+    add(
+        "--start-channel",
+        type=int,
+        default=1,
+        metavar="N",
+        help="the channel at which the first pixel starts (default: 1)",
+    )
+    add("--whole-pixels", action="store_true", help="no pixel is split between two universes")
     add("--rgbw", action="store_true", help="pixels have four channels, unless DDP says otherwise")
     add(
         "--mixed",
@@ -59,8 +70,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         const=True,
         type=Path,
         metavar="CONFIG",
-        help="RGB chains take three channels an LED, and RGBW chains four. The board is asked "
-        "which are which, unless its configuration file is given",
+        help="use three channels per LED on RGB chains, and four on RGBW chains. The board is "
+        "asked for its chains, unless you give its configuration file",
     )
     add_brightness(parser)
     add(
@@ -68,7 +79,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=int,
         action="append",
         metavar="N",
-        help="drop pixels past N; or once for each --port, that board's LEDs",
+        help="use only the first N pixels; or repeat it for each --port, to give each board's LEDs",
     )
     add_seconds(parser, "stop after this long (default: at Ctrl-C)")
     parser.epilog = f"{CREDIT}."
@@ -94,37 +105,38 @@ def _receiver(args: argparse.Namespace, channel_map: ChannelMap) -> Receiver:
     return kind(channel_map, say, **layout)
 
 
-def _mixed_from_file(args: argparse.Namespace, ports: list[str | None]) -> Widths | None:
-    """Also refuses the flags that --mixed rules out."""
+def _widths_from_file(args: argparse.Namespace, ports: list[str | None]) -> Widths | None:
+    """Checks --mixed against the other flags. If it names a file, returns that file's chains."""
     for flag in ("--rgbw", "--leds", "--whole-pixels"):
         if args.mixed and getattr(args, flag[2:].replace("-", "_")):
-            raise InputError(f"with --mixed, the board's chains lay the channels out; drop {flag}")
+            raise InputError(f"--mixed takes the layout from the board's chains; drop {flag}")
     if not isinstance(args.mixed, Path):
         return None
     if len(ports) > 1:
-        raise InputError("a file describes one board; give --mixed alone, so that each is asked")
+        raise InputError("a file describes only one board; give --mixed alone to ask each board")
     return widths_in(load(args.mixed).described)
 
 
 def run(args: argparse.Namespace) -> Result:
-    ports, given = args.port or [None], args.leds or []
-    check_boards(ports, given)
+    ports, given_leds = args.port or [None], args.leds or []
+    check_boards(ports, given_leds)
     first_channel = whole(args.start_channel, "--start-channel", 1, 2**32) - 1
-    pixel_format, from_file = RGBW if args.rgbw else RGB, _mixed_from_file(args, ports)
+    pixel_format, from_file = RGBW if args.rgbw else RGB, _widths_from_file(args, ports)
     channel_map = ChannelMap(MOST_TOTAL_LEDS, first_channel, pixel_format, mixed=bool(args.mixed))
     receiver = _receiver(args, channel_map)
     with ExitStack() as stack:
-        notes: list[str] = []  # they follow the first line, from which scripts read the port
+        # Scripts read the UDP port from the first line, so these notes are printed after it.
+        notes: list[str] = []
         options = {"everywhere": args.multicast, "share": receiver.shares_port}
         udp = stack.enter_context(listen(args.listen, receiver.port, notes.append, **options))
         outputs = {}
         for port in ports:
             connect = partial(open_link, port, args.baud, args.spi_clock)
-            outputs[port] = Output(connect, say, may_be_missing=len(given) > 1)
+            outputs[port] = Output(connect, say, may_be_missing=len(given_leds) > 1)
             stack.callback(outputs[port].close)
-        lengths = find_lengths(channel_map, outputs, given, from_file)
+        lengths = find_lengths(channel_map, outputs, given_leds, from_file)
 
-        chores = _joining(stack, udp, args.listen, receiver) if args.multicast else lambda: None
+        chores = _join_groups(stack, udp, args.listen, receiver) if args.multicast else lambda: None
         names = [output.description or str(port) for port, output in outputs.items()]
         host, number = udp.getsockname()[:2]
         say(f"Listening for {receiver.name} on {host}:{number}, and sending to {', '.join(names)}")
@@ -137,17 +149,21 @@ def run(args: argparse.Namespace) -> Result:
     return Result(bridge.counts, table(bridge.counts.items()))
 
 
-def _joining(
+def _join_groups(
     stack: ExitStack, udp: socket.socket, address: str, receiver: Receiver
 ) -> Callable[[], None]:
-    """Joins the strip's groups. Returns what joins those that senders later name for sync."""
+    """Joins the multicast groups of the strip's universes.
+
+    Senders name their sync universes only later. Call the returned function often, to join those.
+    """
     assert isinstance(receiver, Sacn)
     receiver.channel_map.make_sure()
     groups = stack.enter_context(closing(Groups(udp, address)))
     groups.join(receiver.span)
 
     def join_syncs() -> None:
-        with suppress(InputError):  # without its syncs, a sender is shown unsynchronised
+        # If this fails, the sender's frames are still shown, but not synchronised.
+        with suppress(InputError):
             groups.join(receiver.sync_addresses)
 
     return join_syncs

@@ -1,4 +1,4 @@
-"""Build a board's bitstream, and perhaps flash it."""
+"""Build a board's bitstream, and with --flash write it to the board."""
 
 import argparse
 from pathlib import Path
@@ -17,14 +17,22 @@ from ..toolchain.controller_job import controller_job
 from ..toolchain.flash import check_flashable, flash
 from .common import Result, add_design, load_design, namesakes_met, say, warn
 
-SETUP_FILE = Path("strips.toml")  # what `setup` writes, unless told otherwise
+SETUP_FILE = Path("strips.toml")  # the file that `pixelwire setup` writes by default
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
-    parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="default: out")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("out"),
+        metavar="DIR",
+        help="the output folder (default: out)",
+    )
     parser.add_argument("--flash", action="store_true", help="also write it to the board")
-    parser.add_argument("--seed", type=int, default=1, metavar="N", help="the placer's")
+    parser.add_argument(
+        "--seed", type=int, default=1, metavar="N", help="the seed for placement (default: 1)"
+    )
 
 
 def run(args: argparse.Namespace) -> Result:
@@ -33,7 +41,7 @@ def run(args: argparse.Namespace) -> Result:
     cautions = design_warnings(config)
     if args.flash:
         cautions += check_flashable(config.board, config.board_name)
-    d, out = config.design, make_folder(args.out)
+    design, out = config.design, make_folder(args.out)
     if args.config is None and SETUP_FILE.is_file():
         cautions.append(
             f"{SETUP_FILE} is not used, and nor is any current limit in it. To use it, run: "
@@ -41,25 +49,28 @@ def run(args: argparse.Namespace) -> Result:
         )
     for warning in cautions:
         warn(warning)
-    cautions = [*config.warnings, *cautions]  # those were said as the file was read
+    cautions = [*config.warnings, *cautions]  # `load_design` printed config.warnings
     bitstream = out / config.board.fpga.bitstream
     missed = None
     try:
         routed = build(controller_job(config), out, seed=seed, step=say)
     except MissedTiming as error:
-        routed, missed = error.routed, f"{error}\nTry another --seed, or fewer stages."
-    fmax = routed.tightest
+        routed, missed = (
+            error.routed,
+            f"{error}\nTry another --seed, or turn off gamma, dither or a current limit.",
+        )
+    fmax_mhz, clock_mhz = routed.tightest
     links = link_rates(config)
     data: dict[str, Any] = {
         "bitstream": str(bitstream.absolute()) if routed.timing_met else None,
         "cells": routed.cells,
         "block_rams": routed.block_rams,
-        "fmax_mhz": round(fmax[0], 2),
-        "clock_mhz": round(fmax[1], 2),
+        "fmax_mhz": round(fmax_mhz, 2),
+        "clock_mhz": round(clock_mhz, 2),
         "timing_met": routed.timing_met,
-        "fps": d.frame_rate,
+        "fps": design.frame_rate,
         "link_fps": links,
-        **current_json(d),
+        **current_json(design),
         "fpga_pins": fpga_pins(config.described, config.board),
         "programs": programs(config),
         "warnings": cautions,
@@ -68,22 +79,22 @@ def run(args: argparse.Namespace) -> Result:
     if missed:
         return Result(data, missed, failed=True)
 
-    size = f"{counted(len(d.chains), 'chain')}, {d.total_leds} LEDs"
+    size = f"{counted(len(design.chains), 'chain')}, {design.total_leds} LEDs"
     figures = [
         ("Bitstream", bitstream),
-        ("Design", f"{config.board_name}, {d.chip_names}, {size}"),
+        ("Design", f"{config.board_name}, {design.chip_names}, {size}"),
         (
             "Cells",
             f"{routed.cells} of {routed.cells_available}, and {routed.block_rams} block RAMs",
         ),
-        ("Fmax", f"{fmax[0]:.1f} MHz, for a {fmax[1]:.0f} MHz clock"),
-        ("Wire allows", f"{d.frame_rate:.1f} frames a second"),
+        ("Fmax", f"{fmax_mhz:.1f} MHz, for a {clock_mhz:.0f} MHz clock"),
+        ("Wire allows", f"{design.frame_rate:.1f} frames a second"),
         ("Link allows", "; ".join(f"{fps:.1f} at {link}" for link, fps in links.items())),
-        *current_rows(d),
+        *current_rows(design),
     ]
     parts = [
         table(figures),
-        *namesakes_met(d),
+        *namesakes_met(design),
         chains_table(config.described, config.board),
         *config.board.notes,
         programs_text(config),

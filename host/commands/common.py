@@ -1,4 +1,4 @@
-"""What the commands share: flags, tables and progress."""
+"""What the commands share: flags, parts of their JSON, and printing of progress."""
 
 import argparse
 import sys
@@ -25,6 +25,8 @@ from ..links import BAUDS
 
 @dataclass(frozen=True)
 class Result:
+    """What a command prints: `data` with --json, or else `text`. `failed` makes it exit with 1."""
+
     data: dict[str, Any]
     text: str
     failed: bool = False
@@ -34,16 +36,27 @@ def add_chip(parser: argparse.ArgumentParser, default: str = "universal") -> Non
     parser.add_argument(
         "--chip",
         action="append",
-        help=f"a profile or a .toml file; repeat it to meet several (default: {default})",
+        help=f"a chip's name or .toml file; repeat it to suit several chips (default: {default})",
     )
 
 
 def add_solver(parser: argparse.ArgumentParser, clock: str = "12MHz") -> None:
     add_chip(parser)
-    parser.add_argument("--clock", help=f"like 48MHz (default: {clock})")
-    parser.add_argument("--fastest", action="store_true", help="the shortest legal bit and reset")
-    parser.add_argument("--tolerance", default="0", metavar="PERCENT", help="of the clock")
-    parser.add_argument("--max-low", metavar="TIME", help="the longest low in a pause, like 5us")
+    parser.add_argument("--clock", help=f"the clock's frequency, like 48MHz (default: {clock})")
+    parser.add_argument(
+        "--fastest", action="store_true", help="use the shortest bit and reset that are allowed"
+    )
+    parser.add_argument(
+        "--tolerance",
+        default="0",
+        metavar="PERCENT",
+        help="how far the clock may be from its frequency (default: 0)",
+    )
+    parser.add_argument(
+        "--max-low",
+        metavar="TIME",
+        help="the longest that the line may stay low within a frame, like 5us",
+    )
 
 
 def solver_settings(args: argparse.Namespace, clock: str = "12MHz") -> dict[str, Any]:
@@ -53,15 +66,26 @@ def solver_settings(args: argparse.Namespace, clock: str = "12MHz") -> dict[str,
 
 
 def add_design(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("config", nargs="?", type=Path, metavar="CONFIG", help="a TOML file")
+    parser.add_argument(
+        "config", nargs="?", type=Path, metavar="CONFIG", help="a configuration file (.toml)"
+    )
     parser.add_argument(
         "--board", help=f"{', '.join(BOARDS)}, or a .toml file (default: icebreaker)"
     )
     parser.add_argument(
-        "--chains", type=int, metavar="N", help="one a pin, or 160 with --fanout (iCEBreaker: 16)"
+        "--chains",
+        type=int,
+        metavar="N",
+        help="the number of chains: one per pin, or up to 160 with --fanout (iCEBreaker: 16)",
     )
-    parser.add_argument("--leds", type=int, metavar="N", help="on each chain (iCEBreaker: 1024)")
-    parser.add_argument("--fanout", action="store_true", help="eight chains a pin, through 74595s")
+    parser.add_argument(
+        "--leds", type=int, metavar="N", help="the LEDs on each chain (iCEBreaker: 1024)"
+    )
+    parser.add_argument(
+        "--fanout",
+        action="store_true",
+        help="drive eight chains per pin, through 74595 shift registers",
+    )
     add_chip(parser)
 
 
@@ -81,7 +105,7 @@ def load_design(args: argparse.Namespace) -> Config:
 
 
 def namesakes_met(design: Design) -> list[str]:
-    """A sentence, if the timing is not simply the chip's own."""
+    """Returns one sentence if the timing also suits other parts of the chip's name, else none."""
     others = ", ".join(design.plan.also_met)
     return [f"The timing also suits other parts sold under that name: {others}."] * bool(others)
 
@@ -91,7 +115,7 @@ def add_engine(parser: argparse.ArgumentParser) -> None:
         "--engine",
         choices=ENGINES,
         default="auto",
-        help="python is Amaranth's simulator, which is far slower",
+        help="the simulator to use; python is Amaranth's own, which is far slower",
     )
 
 
@@ -101,44 +125,52 @@ def baud_rate(text: str) -> int:
             return round(rate)
     except InputError:
         pass
-    raise argparse.ArgumentTypeError(f"{text!r} is no rate from 115200 to 12000000")
+    raise argparse.ArgumentTypeError(f"{text!r} is not a baud rate from 115200 to 12000000")
 
 
 def add_link(parser: argparse.ArgumentParser, *, spi: bool = True, several: bool = False) -> None:
     others = ", ftdi:// for the board's SPI, or /dev/spidev0.0" if spi else ""
-    others += "; repeat it for one long strip over several boards" * several
+    others += "; repeat it to join several boards into one long strip" * several
     parser.add_argument(
         "--port",
         action="append" if several else "store",
-        help=f"a serial port{others} (default: find the board's)",
+        help=f"a serial port{others} (default: find the board's port)",
     )
     parser.add_argument(
         "--baud",
         type=baud_rate,
         metavar="N",
-        help="default: 6000000, or 3000000 on macOS and for a Tang Nano or a ULX3S",
+        help="the baud rate (default: 6000000, or 3000000 on macOS and for a Tang Nano or a ULX3S)",
     )
     if spi:
-        parser.add_argument("--spi-clock", default="30MHz", metavar="F", help="up to 30MHz")
+        parser.add_argument(
+            "--spi-clock", default="30MHz", metavar="F", help="SPI's clock, up to 30MHz"
+        )
 
 
 def add_brightness(parser: argparse.ArgumentParser) -> None:
-    def share(text: str) -> float:
+    def brightness(text: str) -> float:
         try:
             return gain(text if "%" in text else float(text), "it")
         except ValueError:
             raise argparse.ArgumentTypeError(f"{text!r} is not 0 to 1, or 0% to 100%") from None
 
-    parser.add_argument("--brightness", type=share, default=1, metavar="B", help="like 0.5 or 50%%")
+    parser.add_argument(
+        "--brightness",
+        type=brightness,
+        default=1,
+        metavar="B",
+        help="dim the pixels, like 0.5 or 50%%",
+    )
 
 
-def add_seconds(parser: argparse.ArgumentParser, meaning: str) -> None:
+def add_seconds(parser: argparse.ArgumentParser, help_text: str) -> None:
     def seconds(text: str) -> float:
         if not 0 < (value := float(text)) < 1e8:
             raise ValueError
         return value
 
-    parser.add_argument("--seconds", type=seconds, metavar="S", help=meaning)
+    parser.add_argument("--seconds", type=seconds, metavar="S", help=help_text)
 
 
 def limit_json(limit: Limit) -> dict[str, Any]:
@@ -165,7 +197,10 @@ def warn(text: str) -> None:
 
 @contextmanager
 def cautions_said() -> Iterator[list[str]]:
-    """Says the gateware's warnings as plain lines, and lists them, when the block ends."""
+    """Catches the gateware's warnings, and prints them as plain lines when the block ends.
+
+    Their messages are then in the list that it yields.
+    """
     messages: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", Caution)
@@ -179,7 +214,7 @@ def cautions_said() -> Iterator[list[str]]:
 
 
 class Progress:
-    """Tells how a job is going every two seconds, so that a short one stays silent."""
+    """Prints a job's progress at most every two seconds, so that a short job prints nothing."""
 
     def __init__(self) -> None:
         self._last = time.monotonic()

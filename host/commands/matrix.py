@@ -23,21 +23,21 @@ def _size(text: str) -> list[int]:
 
 def add_matrix(parser: argparse.ArgumentParser, purpose: str) -> None:
     add = parser.add_argument_group("matrix", purpose).add_argument
-    add("--width", type=int, metavar="N", help="LEDs in a row")
-    add("--height", type=int, metavar="N", help="default: as many rows as there are LEDs for")
-    add("--wiring", help=f"{' or '.join(WIRINGS)} (default: rows)")
+    add("--width", type=int, metavar="N", help="the LEDs in a row")
+    add("--height", type=int, metavar="N", help="the rows (default: as many as the LEDs fill)")
+    add("--wiring", help=f"the data runs along {' or '.join(WIRINGS)} (default: rows)")
     add("--columns", action="store_true", help="short for --wiring columns")
     add("--serpentine", action="store_true", help="every other row or column runs backwards")
     add("--corner", help=f"where the data starts: {', '.join(CORNERS)} (default: top-left)")
-    add("--panel", type=_size, metavar="WxH", help="it is tiled with panels of this size")
-    add("--panel-wiring", metavar="WIRING", help="the same three, for the way from panel to panel")
-    add("--panel-serpentine", action="store_true")
-    add("--panel-corner", metavar="CORNER")
+    add("--panel", type=_size, metavar="WxH", help="the matrix is tiled with panels of this size")
+    add("--panel-wiring", metavar="WIRING", help="like --wiring, for the order of the panels")
+    add("--panel-serpentine", action="store_true", help="like --serpentine, for the panels")
+    add("--panel-corner", metavar="CORNER", help="the corner that has the first panel")
     add("--panel-turned", action="store_true", help="every other line of panels is upside down")
 
 
 def matrix_flags(args: argparse.Namespace) -> dict[str, Any]:
-    """Those that were given, as keywords of `Matrix`."""
+    """Returns the matrix flags that were given, as keyword arguments of `Matrix`."""
     flags = {
         key: value
         for key in KEYS
@@ -59,7 +59,7 @@ def matrix_from(
 
 
 def matrix_on_chains(args: argparse.Namespace, chains: int | list[int], leds: int | None) -> Matrix:
-    """A matrix that has all the LEDs. `chains` is their number, or their lengths."""
+    """Returns a matrix that fills the chains. `chains` is their number, or their lengths."""
     keys = matrix_flags(args)
     if leds is not None:
         if isinstance(chains, list):

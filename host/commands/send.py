@@ -22,7 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"a colour (red, RRGGBB, RRGGBBWW), off, a pattern ({', '.join(PATTERNS)}) or a file",
     )
     add_link(parser)
-    parser.add_argument("--leds", type=int, metavar="N", help="in all (default: ask the board)")
+    parser.add_argument(
+        "--leds", type=int, metavar="N", help="the LEDs on all chains (default: ask the board)"
+    )
     parser.add_argument("--loop", action="store_true", help="repeat an animation until Ctrl-C")
     add_seconds(parser, "keep showing it for this long")
     add_brightness(parser)
@@ -33,7 +35,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="an image of another shape is stretched (default), fitted with black bars, or cropped",
     )
     parser.add_argument(
-        "--rotate", type=int, choices=(0, 90, 180, 270), help="turn an image clockwise by so much"
+        "--rotate",
+        type=int,
+        choices=(0, 90, 180, 270),
+        help="turn an image clockwise by this many degrees",
     )
     add_matrix(parser, "how an image is laid on the LEDs")
 
@@ -41,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Result:
     scene = open_scene(args.what, resize=args.resize or "stretch", rotate=args.rotate or 0)
     if (args.resize or args.rotate) and not is_picture(args.what):
-        raise InputError(f"--resize and --rotate are for an image, and {args.what!r} is none")
+        raise InputError(f"--resize and --rotate are for an image, and {args.what!r} is not one")
     if args.leds is not None:
         whole(args.leds, "--leds", 1, MOST_TOTAL_LEDS)
     with Controller(args.port, baud=args.baud, spi_clock=args.spi_clock) as board:

@@ -27,7 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"the file to write (default: {build.SETUP_FILE})",
     )
     parser.add_argument(
-        "--board", type=Path, metavar="FILE", help="the board's .toml file, if it is not here"
+        "--board",
+        type=Path,
+        metavar="FILE",
+        help="the board's .toml file, if it is not in the current folder",
     )
     add_link(parser, spi=False)
 
@@ -53,7 +56,7 @@ def run(args: argparse.Namespace) -> Result:
     data = {"file": str(path), "strips": [*map(asdict, strips)], "flashed": False}
     command = f"pixelwire build {shlex.quote(str(path))} --flash"
     if problem:
-        advice = f"Wrote {path}, but it will not build: {problem}.\nMend it, and run: {command}"
+        advice = f"Wrote {path}, but it will not build: {problem}.\nFix it, and run: {command}"
         return Result(data | {"error": problem}, advice, failed=True)
     tell(f"\nWrote {path}.")
     with suppress(NoAnswer):

@@ -1,4 +1,4 @@
-"""Run the board's design against LED models."""
+"""Simulate the board's design, with models of its LEDs."""
 
 import argparse
 from pathlib import Path
@@ -28,7 +28,7 @@ from .common import (
 )
 from .matrix import add_matrix, matrix_view
 
-_FEW_CHAINS = 24  # past this, the text and the picture show less of each
+_FEW_CHAINS = 24  # with more than this, the text lists only some chains, and one frame is drawn
 _DEFAULT_BAUD = 2_000_000
 _PATTERN_FRAMES = 3
 
@@ -36,12 +36,25 @@ _PATTERN_FRAMES = 3
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
     source = parser.add_mutually_exclusive_group()
-    source.add_argument("--serial", type=Path, metavar="FILE", help="bytes to play into the RX pin")
-    source.add_argument("--frames", type=int, metavar="N", help="of the test pattern (default: 3)")
-    parser.add_argument(
-        "--baud", type=baud_rate, metavar="N", help="default: the design's, or 2000000"
+    source.add_argument(
+        "--serial", type=Path, metavar="FILE", help="a file of bytes to send to the serial port"
     )
-    parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="default: out")
+    source.add_argument(
+        "--frames", type=int, metavar="N", help="the frames of the test pattern to run (default: 3)"
+    )
+    parser.add_argument(
+        "--baud",
+        type=baud_rate,
+        metavar="N",
+        help="the baud rate for --serial (default: the design's, or 2000000)",
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("out"),
+        metavar="DIR",
+        help="the output folder (default: out)",
+    )
     add_engine(parser)
     add_matrix(parser, "draw the LEDs as a picture, and not chain by chain")
 
@@ -66,14 +79,14 @@ def _summary(config: Config, judged: JudgedRun, *, from_file: bool) -> list[str]
     ]
     for chip, measured in timings.items():
         if len(timings) > 1:
-            lines.append(f"Against the sheet of {chip}:")
+            lines.append(f"Against the datasheet of {chip}:")
         lines.append(timings_table(measured))
     for n, report in enumerate(judged.reports):
         lines += [f"chain {n}: {violation}" for violation in report.violations[:3]]
     lines += judged.register_faults
     if design.fanout and not judged.register_faults:
         registers = counted(design.pins, "shift register")
-        lines.append(f"The pins of {registers} meet SN74AHCT595's sheet.")
+        lines.append(f"The pins of {registers} meet the SN74AHCT595's datasheet.")
     if from_file and judged.had_error:
         lines.append("The board's error LED lit: bytes were damaged, or a frame was rejected.")
     if from_file and not judged.had_frame:

@@ -1,4 +1,4 @@
-"""Stand in for a board on a pseudo-terminal, and draw its strips."""
+"""Simulate a board behind a virtual serial port, and draw its strips."""
 
 import argparse
 import contextlib
@@ -18,7 +18,12 @@ from .matrix import add_matrix, matrix_view
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
-    parser.add_argument("--link", type=Path, metavar="PATH", help="a steady name for the port")
+    parser.add_argument(
+        "--link",
+        type=Path,
+        metavar="PATH",
+        help="make a link to the port, so that its name stays the same",
+    )
     add_seconds(parser, "stop after this long (default: at Ctrl-C)")
     add_engine(parser)
     add_matrix(parser, "draw the LEDs as a picture, and not chain by chain")
@@ -33,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
     if args.link and args.link.exists():
         raise InputError(f"{args.link} already exists; remove it, or give --link another path")
     view = matrix_view(args, config)
-    # Amaranth's simulator is so slow that the board would seem dead, so it must be asked for.
+    # Amaranth's simulator is so slow that the board would seem dead, so "auto" never picks it.
     engine = "compiled" if args.engine == "auto" else args.engine
     bench = Bench(config.design, description=config.description(), engine=engine)
     with (
@@ -60,4 +65,4 @@ def run(args: argparse.Namespace) -> None:
                     print(f"frame {n}:", *(colours.tobytes().hex() for colours in latch.chains))
             sys.stdout.flush()
     if sys.stdout.isatty() and not args.json:
-        print()  # the screen's last line has no end
+        print()  # the drawing does not end with a newline

@@ -1,4 +1,4 @@
-"""The configuration file."""
+"""Reads a configuration file, and makes a checked design from it."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -35,17 +35,21 @@ _KEYS = (
     *("gamma", "brightness", "white_balance", "dither", "extract_white", "max_current", *CURRENTS),
     *("greeting", "matrix", "supply"),
 )
-_ORDER_KEYS = ("color_order", "colour_order")  # as LED programs call it
-# A file for release 1.0 may rely on that release's figures to leave room under its max_current.
-_AS_IN_1_0 = replace(CHIPS["universal"], colour_current=12, idle_current=0.65)
+_ORDER_KEYS = ("color_order", "colour_order")  # LED programs' names for our `order`
+# Release 1.0 assumed these lower currents. A max_current from that time may be too low for today's.
+_UNIVERSAL_IN_1_0 = replace(CHIPS["universal"], colour_current=12, idle_current=0.65)
 
 
 @dataclass(frozen=True)
 class Config:
     """A design on a board.
 
-    `pins` has each chain's header pin, which with `fanout` is its register's. The values of
-    `fanout`, and of an `spi` table, are header pins too.
+    Attributes:
+        pins: the header pin that drives each chain, or that drives the chain's shift register.
+        spi: "ftdi", or the header pins of SPI's clock, data and select.
+        fanout: the header pins of the shift registers' clock and latch.
+        matrix: the keyword arguments of a `Matrix`.
+        warnings: doubts about the settings, which the user should be shown.
     """
 
     board_name: str
@@ -59,7 +63,7 @@ class Config:
 
     @property
     def data_pins(self) -> list[str]:
-        """One for each chain, or for each register."""
+        """The pins that carry pixels: one for each chain, or for each shift register."""
         return list(dict.fromkeys(self.pins))
 
     @property
@@ -69,7 +73,7 @@ class Config:
 
     @property
     def labels(self) -> list[str]:
-        """Where each chain is plugged in."""
+        """A label for each chain: its pin, and any shift register's output."""
         return [f"{chain.pin} {chain.output or ''}".strip() for chain in self.described.chains]
 
     @property
@@ -124,7 +128,7 @@ class Config:
 
 
 def load(path: Path | None = None, **flags: Any) -> Config:
-    """Reads `path`, if given. `flags` are the keywords of `from_settings`."""
+    """Reads a configuration file, or else uses the defaults. `flags` go to `from_settings`."""
     if path is None:
         return from_settings({}, **flags)
     document = read_toml(path)
@@ -142,7 +146,11 @@ def from_settings(
     leds: int | None = None,
     fanout: bool = False,
 ) -> Config:
-    """A board's file is sought from `folder`. The other keywords are flags, which override keys."""
+    """Checks a parsed configuration file, and returns its `Config`.
+
+    The path of a board file in `document` is relative to `folder`. The other keyword arguments are
+    the command line's flags, which override the file's keys.
+    """
     check_format(document)
     if misplaced := [key for key in document if key.lower() in {*CHAIN_KEYS} - {*_KEYS}]:
         raise InputError(f"{misplaced[0]} is for a chain; move it below a [[chain]]")
@@ -154,7 +162,7 @@ def from_settings(
     found = find_board(board) if board else find_board(given.get("board", "icebreaker"), folder)
     check_controller_clock(*found)
     parts = chip or parts_from_toml(given.get("chip", "universal"))
-    build = partial(_config, given, *found, chains=chains, leds=leds, fanout=fanout)
+    build = partial(_make_config, given, *found, chains=chains, leds=leds, fanout=fanout)
     try:
         return build(find_chip(parts))
     except NoRoom as error:
@@ -167,13 +175,17 @@ def from_settings(
 def _with_less_dark_current(
     build: Callable[..., Config], parts: Sequence[Chip], error: NoRoom
 ) -> Config:
-    """Opens a file that release 1.0 had room for, and raises `NoRoom` for any other."""
+    """Keeps a file from release 1.0 working, although its `max_current` is now too low.
+
+    The design gets that release's lower current for a dark LED, and a warning that says so. Raises
+    `NoRoom` if release 1.0 would have refused the file too.
+    """
 
     def chip_with(universal: Chip) -> Chip:
         return find_chip([universal if part is CHIPS["universal"] else part for part in parts])
 
-    build(chip_with(_AS_IN_1_0))
-    config = build(chip_with(replace(_AS_IN_1_0, colour_current=None)), may_fall_short=True)
+    build(chip_with(_UNIVERSAL_IN_1_0))  # only to see whether it raises
+    config = build(chip_with(replace(_UNIVERSAL_IN_1_0, colour_current=None)), may_fall_short=True)
     d = config.design
     assert d.max_current
     used, usual = currents(d.chip)[1], currents(find_chip(parts))[1]
@@ -186,7 +198,7 @@ def _with_less_dark_current(
     return replace(config, warnings=(*config.warnings, warning))
 
 
-def _config(
+def _make_config(
     given: dict[str, Any],
     name: str,
     board: Board,
@@ -202,11 +214,11 @@ def _config(
     fanned = fanout_pins(given.get("fanout", False), board)
     wishes = Wishes(name, board, spi, {} if fanout and fanned is None else fanned)
     entries = chain_tables(given.get("chain"), wishes, chains=chains, leds=leds, board_keys=_KEYS)
-    described = []
+    chain_list = []
     for n, entry in enumerate(entries):
         with about(f"chain {n}"):
-            described.append(chain_from(entry, chip, supplies))
-    if supplies and not any(chain.supply for chain in described):
+            chain_list.append(chain_from(entry, chip, supplies))
+    if supplies and not any(chain.supply for chain in chain_list):
         example = next(iter(supplies.values())).name
         raise InputError(f'no chain is on a supply; add supply = "{example}" below a [[chain]]')
     make_design = partial(
@@ -216,27 +228,27 @@ def _config(
         spi=spi is not None,
         fanout=wishes.fanout is not None,
         may_fall_short=may_fall_short,
-        **_options(given),
+        **_design_options(given),
     )
     if "chain" not in given and leds is None:
         # Many chains, or colour stages, may leave less memory than the board's default size needs.
-        shortest = make_design(chains=(replace(described[0], leds=1),) * len(described))
-        fitting = min(described[0].leds, shortest.capacity // len(described))
-        described = [replace(described[0], leds=fitting)] * len(described)
-    design = make_design(chains=tuple(described))
+        first, count = chain_list[0], len(chain_list)
+        shortest = make_design(chains=(replace(first, leds=1),) * count)
+        chain_list = [replace(first, leds=min(first.leds, shortest.capacity // count))] * count
+    design = make_design(chains=tuple(chain_list))
     pins, fanned = wishes.assign([entry.get("pin") for entry in entries])
     matrix = matrix_table(given.get("matrix"), design.total_leds)
-    warnings = (*design.plan.warnings, *_unused(given, entries, supplies.values(), design))
+    warnings = (*design.plan.warnings, *_unused_settings(given, entries, supplies.values(), design))
     config = Config(name, board, design, pins, spi, fanned, matrix, warnings)
     if (needed := len(config.description())) > design.description_room:
         return replace(config, design=replace(design, description_bytes=needed))
     return config
 
 
-def _unused(
+def _unused_settings(
     given: dict[str, Any], entries: list[dict[str, Any]], supplies: Iterable[Supply], d: Design
 ) -> Iterator[str]:
-    """Settings that reach no chain."""
+    """Yields a warning for each setting that applies to no chain."""
     for supply in supplies:
         if supply not in d.power.fed:
             yield f"No chain is on the supply {supply.name!r}. Name it below a chain, or remove it."
@@ -251,6 +263,7 @@ def _unused(
 
 
 def gain(value: object, what: str) -> float:
+    """Reads a number from 0 to 1, or a percentage like "50%". Errors call the value `what`."""
     if isinstance(value, str) and value.strip().endswith("%"):
         if (share := percent(value, what) / 100) > 1:
             raise InputError(f'{what} is {value!r}; use "0%" to "100%"')
@@ -258,7 +271,8 @@ def gain(value: object, what: str) -> float:
     return number(value, what, 0, 1)
 
 
-def _options(given: dict[str, Any]) -> dict[str, Any]:
+def _design_options(given: dict[str, Any]) -> dict[str, Any]:
+    """Returns the keyword arguments of `Design` that come straight from the file's keys."""
     options: dict[str, Any] = {
         "idle": choice(given.get("idle", "hold"), "idle", ("hold", "black", "pattern")),
         "gamma": number(given.get("gamma", 1), "gamma", 0.1, 5),

@@ -1,1 +1,1 @@
-"""The inside of `pixelwire setup`: lighting LEDs, asking what the owner sees, and the file."""
+"""The inside of `pixelwire setup`: it lights LEDs, asks what the owner sees, and writes a file."""

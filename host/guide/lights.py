@@ -1,4 +1,4 @@
-"""Chooses the bytes on each output's wire, for a strip whose order is not yet known."""
+"""Lights single bytes on a strip's wire, so that we need not know the strip's colour order."""
 
 import shlex
 from collections.abc import Iterable, Mapping
@@ -10,7 +10,7 @@ from pixelwire.gateware.units import InputError
 from ..controller import Controller
 from ..links.description import Description
 
-# Of 255. With one value lit on each of 16 outputs, that is 40 mA at 20 mA a colour.
+# The level of a lit colour, out of 255. One lit colour on each of 16 outputs then draws 40 mA.
 _DIM = 32
 
 
@@ -30,10 +30,11 @@ class Lights:
         self.pins = [chain.pin for chain in self._chains]
 
     def wire_bytes(self, output: int) -> int:
+        """Returns the number of bytes that an output sends in a frame."""
         return 3 * self._chains[output].leds
 
     def show(self, lit: Mapping[int, Iterable[int]]) -> None:
-        """Lights these bytes of these outputs' wires, counted from 0, and no others."""
+        """Shows a frame. `lit` maps an output to its lit bytes, counted from 0 along the wire."""
         strip = []
         for output, chain in enumerate(self._chains):
             wire = np.zeros(self.wire_bytes(output), np.uint8)

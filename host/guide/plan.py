@@ -17,7 +17,7 @@ from ..config.supplies import max_current, supply_name
 from .questions import ask, ask_yes_or_no, tell
 from .strips import FoundStrip
 
-_MOST_BARE_AMPS = 100  # a larger number is probably from a label in mA
+_MOST_AMPS_WITHOUT_UNIT = 100  # a larger number with no unit is probably in mA
 _HEAD = """\
 # Written by `pixelwire setup`. After any change, build and flash again, naming this file:
 #   pixelwire build THIS-FILE.toml --flash
@@ -35,7 +35,7 @@ _CHAIN = """
 [[chain]]  # pixels {first} to {last} in your LED software
 pin = "{strip.pin}"
 leds = {strip.leds}
-order = "{strip.order}"  # the colours, as the strip takes them
+order = "{strip.order}"  # the order in which the strip takes its colours
 chip = "{chip}"
 supply = {supply}
 reverse = false  # true makes the far end the first pixel
@@ -43,19 +43,24 @@ reverse = false  # true makes the far end the first pixel
 
 
 @dataclass(frozen=True)
-class _Parts:
+class _ChipAndSupply:
     chip: str
     supply: str
 
 
 def head(board: str) -> str:
+    """Returns the first lines of the file, which name the board."""
     return _HEAD.format(board=_quoted(board))
 
 
 def configuration(board: str, strips: list[FoundStrip]) -> tuple[str, str | None]:
-    """The text after `head`, and why it will not build, if the owner wants it all the same."""
+    """Asks about chips and power supplies, and returns the part of the file that follows `head`.
+
+    The second result is None, unless the owner chose to keep answers that cannot be built. Then it
+    says what is wrong with them.
+    """
     while True:
-        text = _text(strips, *_ask_parts(strips))
+        text = _tables(strips, *_ask_parts(strips))
         try:
             from_settings(tomllib.loads(head(board) + text))
         except InputError as error:
@@ -66,45 +71,49 @@ def configuration(board: str, strips: list[FoundStrip]) -> tuple[str, str | None
             return text, None
 
 
-def _ask_parts(strips: list[FoundStrip]) -> tuple[list[_Parts], dict[str, str]]:
-    """Also returns each supply's current, by its name."""
+def _ask_parts(strips: list[FoundStrip]) -> tuple[list[_ChipAndSupply], dict[str, str]]:
+    """Returns each strip's chip and supply, and each supply's current by the supply's name."""
     tell("\nA strip's chip is named on its reel, like WS2812B. If you do not know it, press Enter.")
     tell("Give each power supply any name that you like. Strips on one supply get the same name.")
-    parts: list[_Parts] = []
+    parts: list[_ChipAndSupply] = []
     supplies: dict[str, str] = {}
     for strip in strips:
         tell(f"\nThe strip on {strip.pin}, with {counted(strip.leds, 'LED')}")
         usual = "sk6812-rgbw" if PixelFormat.of(strip.order).rgbw else "universal"
-        chip = ask("Which chip does it have?", partial(_chip, strip), usual)
+        chip = ask("Which chip does it have?", partial(_read_chip, strip), usual)
         supply = _ask_supply(chip, parts, supplies)
         if supply not in supplies:
-            supplies[supply] = ask("How many amps can that give, by its label?", _amps)
-        parts.append(_Parts(chip, supply))
+            supplies[supply] = ask("How many amps does that supply's label give?", _read_amps)
+        parts.append(_ChipAndSupply(chip, supply))
     return parts, supplies
 
 
-def _ask_supply(chip: str, earlier: list[_Parts], known: dict[str, str]) -> str:
-    """A chip's name does not tell its strip's voltage, but another chip is a reason to look."""
+def _ask_supply(chip: str, earlier: list[_ChipAndSupply], known: dict[str, str]) -> str:
+    """Asks which power supply feeds a strip.
+
+    A chip's name does not settle a strip's voltage. But different chips on one supply may need
+    different voltages, so in that case the owner is asked to check.
+    """
     latest = earlier[-1].supply if earlier else "main"
     while True:
-        supply = ask("Which supply feeds it?", partial(_supply, known), latest)
+        supply = ask("Which supply feeds it?", partial(_read_supply, known), latest)
         fed = [each.chip for each in earlier if each.supply == supply]
         if not fed or chip in fed:
             return supply
         tell(f"That supply also feeds a strip of {fed[0]}, and 12 V destroys a 5 V strip.")
         if ask_yes_or_no("Is the same voltage printed on both strips?"):
             return supply
-        tell("Then each needs a supply of its own voltage. Name another.")
+        tell("Then each strip needs a supply of its own voltage. Name another supply.")
 
 
-def _chip(strip: FoundStrip, answer: str) -> str:
+def _read_chip(strip: FoundStrip, answer: str) -> str:
     chip, seen = find_chip(answer), PixelFormat.of(strip.order)
     if has_one_pixel_size(chip) and PixelFormat.of(chip.order) != seen:
-        raise InputError(f"this strip is {seen.name}, and {chip.name} is not; name another")
+        raise InputError(f"this strip is {seen.name}, and {chip.name} is not; name another chip")
     return chip.name
 
 
-def _supply(known: dict[str, str], answer: str) -> str:
+def _read_supply(known: dict[str, str], answer: str) -> str:
     name = supply_name(answer)
     name = next((each for each in known if each.lower() == name.lower()), name)
     if name not in known and len(known) == MOST_SUPPLIES:
@@ -112,23 +121,23 @@ def _supply(known: dict[str, str], answer: str) -> str:
     return name
 
 
-def _amps(answer: str) -> str:
+def _read_amps(answer: str) -> str:
     found = re.fullmatch(r"(\d{1,5}(?:[.,]\d{1,2})?) *(ma|a|amps?)?", answer.lower())
     if not found or not float(number := found[1].replace(",", ".")):
         raise InputError(
             "answer like 5, 2.5 A or 500 mA. For a label in watts, divide by its volts"
         )
-    if not found[2] and float(number) > _MOST_BARE_AMPS:
+    if not found[2] and float(number) > _MOST_AMPS_WITHOUT_UNIT:
         raise InputError(f"that is a lot; add the unit, as in {number} mA or {number} A")
     max_current(amps := f"{number}{'mA' if found[2] == 'ma' else 'A'}")
     return amps
 
 
 def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)  # TOML's strings are written as JSON's
+    return json.dumps(text, ensure_ascii=False)  # a JSON string is also a TOML string
 
 
-def _text(strips: list[FoundStrip], parts: list[_Parts], supplies: dict[str, str]) -> str:
+def _tables(strips: list[FoundStrip], parts: list[_ChipAndSupply], supplies: dict[str, str]) -> str:
     text, first = "", 0
     for name, amps in supplies.items():
         text += _SUPPLY.format(name=_quoted(name), amps=amps)

@@ -1,4 +1,4 @@
-"""Asks on standard error, and reads answers from standard input, until one makes sense."""
+"""Asks the owner questions on standard error, and reads the answers from standard input."""
 
 import sys
 from collections.abc import Callable
@@ -20,7 +20,7 @@ def tell(text: str) -> None:
 
 
 def ask(question: str, read: Callable[[str], T], default: str = "") -> T:
-    """`read` makes sense of an answer, or raises an `InputError` that is then shown."""
+    """Returns `read(answer)`. If that raises `InputError`, shows the error and asks again."""
     while True:
         print(f"{question}{default and f' [{default}]'} ", end="", file=sys.stderr, flush=True)
         if not (line := sys.stdin.readline()):
@@ -33,6 +33,8 @@ def ask(question: str, read: Callable[[str], T], default: str = "") -> T:
 
 
 def _one_of(words: dict[str, T]) -> Callable[[str], T]:
+    """Returns a reader that accepts any of `words`, or the start of one."""
+
     def read(answer: str) -> T:
         found = [word for word in words if answer and word.startswith(answer.lower())]
         if not found:
@@ -47,7 +49,7 @@ def ask_yes_or_no(question: str) -> bool:
 
 
 def ask_colour(question: str) -> str:
-    """Its letter in a colour order, or "-" for none."""
+    """Returns the colour that the owner sees as "R", "G", "B" or "W", or "-" for none."""
     return ask(f"{question} (red, green, blue, white or none)", _one_of(_COLOURS))
 
 

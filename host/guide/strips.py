@@ -10,14 +10,14 @@ from ..links import LinkError
 from .lights import Lights
 from .questions import ask_colour, ask_number, ask_yes_or_no, tell
 
-_MOST_LIT = 10
+_MOST_LIT = 10  # the most LEDs that the owner is asked to count at once
 _OPENING = (
     "This lights a few LEDs at a time, dimly, and asks what you see. Ctrl-C stops it.\n"
     "Where a strip lights its LEDs in groups, as many 12 V strips do, count a group as one.\n"
 )
 _NOTHING_LIT = (
-    "Check that the strip and the buffer have power, that their grounds are joined to the board's, "
-    "and that the data wire goes to the end marked DIN, from which the strip's arrows point away."
+    "Check that the strip and the buffer have power, and that their grounds are joined to the "
+    "board's. The data wire must go to the end marked DIN. The strip's arrows point away from it."
 )
 
 
@@ -61,11 +61,15 @@ def _find_outputs(lights: Lights) -> list[int]:
                 found.append(output)
             if len(found) == count:
                 return found
-        tell(f"That is {len(found)} of {count}, so let us try again.")
+        tell(f"That is {len(found)} of {count} strips, so let us try again.")
 
 
 def _find_order(lights: Lights, output: int) -> str:
-    """A strip of RGB LEDs shows its fourth byte on its second LED, and in the first's colour."""
+    """Lights the first four bytes in turn, and returns the colour order that the owner saw.
+
+    An RGBW strip shows four different colours. On an RGB strip, the fourth byte belongs to the
+    second LED, and so has the same colour as the first byte.
+    """
     while True:
         seen = ""
         for byte in range(min(4, lights.wire_bytes(output))):
@@ -79,7 +83,11 @@ def _find_order(lights: Lights, output: int) -> str:
 
 
 def _find_length(lights: Lights, output: int, order: str) -> int:
-    """Lights every hundredth LED, then every tenth after the last of those, and then each."""
+    """Finds a strip's length one decimal digit at a time.
+
+    The owner counts the lit LEDs while every hundredth LED is lit. Past the last of those, every
+    tenth LED is lit next, and then every LED.
+    """
     size = len(order)
     most = lights.wire_bytes(output) // size
 
@@ -104,5 +112,5 @@ def _find_length(lights: Lights, output: int, order: str) -> int:
                 return leds
         if leds == most:
             tell(f"The board now reaches only {most} LEDs of this strip.")
-            return ask_number("How many has it, by your own count?", most, LONGEST_CHAIN)
+            return ask_number("How many LEDs does it have, by your own count?", most, LONGEST_CHAIN)
         tell("Let us count again.")

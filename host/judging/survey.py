@@ -1,4 +1,4 @@
-"""Which known parts a waveform suits, when nobody has said that it is LED data at all."""
+"""Finds which known chips a waveform suits. The waveform may not be LED data at all."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from pixelwire.sim.diagnosis.places import stretched_highs
 from pixelwire.sim.report import Report, Verdict, why
 from pixelwire.sim.waveform import Waveform
 
-_RANK = ("pass", "unknown", "fail")
+_BEST_TO_WORST = ("pass", "unknown", "fail")
 
 
 @dataclass(frozen=True)
@@ -25,18 +25,19 @@ class Finding:
 
 @dataclass(frozen=True)
 class Survey:
-    """Each part's finding, the best first, and the report for the part that suits best."""
+    """Holds a finding for each chip, best first, and the full report for the best chip."""
 
     parts: dict[str, Finding]
     report: Report
 
 
-def _measured(chip: Chip) -> Behaviour | None:
+def _real_behaviour(chip: Chip) -> Behaviour | None:
+    """Returns how a real part of this kind behaves, if one has been measured."""
     return SILICON.get(chip.name.removesuffix("-rgbw"))
 
 
 def _objection(pulses: Pulses) -> Finding | None:
-    """Against times that the part's sheet allows, because it has no limit there or a loose one."""
+    """Looks for pulses that cannot work, although the datasheet's limits let them pass."""
     highs, slack = pulses.highs, pulses.slack
     if pulses.may_vanish or not len(highs):
         return None
@@ -46,10 +47,10 @@ def _objection(pulses: Pulses) -> Finding | None:
         shortest := min(highs.min(), pulses.lows[pulses.closed].min(initial=GLITCH))
     ) < GLITCH - slack:
         return Finding("fail", f"a glitch of {show_time(shortest / 1000)} is no bit")
-    meant, divide = groups(highs, pulses.blur), threshold(pulses.chip, slack)
-    if len(meant) == 2 and divide <= meant[0] and 1.3 * meant[0] < meant[1]:
-        return Finding("fail", f"0s of {show_time(meant[0] / 1000)} would be read as 1s")
-    if (real := _measured(pulses.chip)) and pulses.ones.any():
+    widths, ones_from = groups(highs, pulses.blur), threshold(pulses.chip, slack)
+    if len(widths) == 2 and ones_from <= widths[0] and 1.3 * widths[0] < widths[1]:
+        return Finding("fail", f"0s of {show_time(widths[0] / 1000)} would be read as 1s")
+    if (real := _real_behaviour(pulses.chip)) and pulses.ones.any():
         if (one := highs[pulses.ones].min()) + slack < 1000 * real.threshold:
             return Finding("fail", f"a measured part reads a 1 of {show_time(one / 1000)} as a 0")
     if (stretched := stretched_highs(pulses, 0)).any():
@@ -59,38 +60,42 @@ def _objection(pulses: Pulses) -> Finding | None:
     return None
 
 
-def _finding(report: Report, objection: Finding | None) -> Finding:
+def _worse_finding(report: Report, objection: Finding | None) -> Finding:
+    """Returns the report's finding or the objection, whichever is worse."""
     own = Finding(report.verdict, why(report))
-    return max(own, objection or own, key=lambda finding: _RANK.index(finding.verdict))
+    return max(own, objection or own, key=lambda finding: _BEST_TO_WORST.index(finding.verdict))
 
 
 def survey(
     waveform: Waveform, order: str | None, *, vdd: float, progress: Callable[[str], None]
 ) -> Survey:
+    """Judges `waveform` against every known chip. `order` is its colour order, if known."""
     parts, scores, by_limits = {}, {}, {}
     for name, chip in CHIPS.items():
         progress(f"Judging against {name}")
-        # Several profiles have the same limits.
+        # Chips that have the same limits are judged only once.
         limits = (getattr(chip, kind) for kind in LABELS)
-        key = (chip.order, has_one_pixel_size(chip), _measured(chip), *limits)
+        key = (chip.order, has_one_pixel_size(chip), _real_behaviour(chip), *limits)
         if key not in by_limits:
             pulses = Pulses(waveform, chip)
             report = best = judge(pulses, order)
-            # With no part named, pixels of the other size are not ruled out.
+            # The user named no chip, so an RGB chip's timing may carry RGBW pixels, or vice versa.
             if order is None and (likely := likely_order(pulses)) != report.order:
                 best = judge(pulses, likely)
             objection = None if best.verdict == "fail" else _objection(pulses)
-            verdict = _finding(best, objection).verdict
-            # A report that names the broken limit says more than an objection does.
-            faults = _RANK.index(verdict), verdict != best.verdict, len(best.violations)
-            is_rare, misfit = not chip.order.startswith("GRB"), len(best.order) != len(chip.order)
-            score = (*faults, best is not report, is_rare, misfit)
-            by_limits[key] = (score, best.order, objection), _finding(report, objection)
+            verdict = _worse_finding(best, objection).verdict
+            # The lowest score wins. Of two chips that fail, prefer the one that breaks a datasheet
+            # limit, because its report says more than an objection does.
+            faults = _BEST_TO_WORST.index(verdict), verdict != best.verdict, len(best.violations)
+            is_rare = not chip.order.startswith("GRB")
+            is_other_size = len(best.order) != len(chip.order)
+            score = (*faults, best is not report, is_rare, is_other_size)
+            by_limits[key] = (score, best.order, objection), _worse_finding(report, objection)
         scores[name], parts[name] = by_limits[key]
 
     name = min(scores, key=lambda name: scores[name][0])
     pulses, (_, read_as, objection) = Pulses(waveform, CHIPS[name]), scores[name]
     guessed = order is None and "W" in read_as
     report = explained(pulses, judge(pulses, read_as), vdd=vdd, order_was_guessed=guessed)
-    ranked = dict(sorted(parts.items(), key=lambda item: _RANK.index(item[1].verdict)))
-    return Survey(ranked, replace(report, verdict=_finding(report, objection).verdict))
+    ranked = dict(sorted(parts.items(), key=lambda item: _BEST_TO_WORST.index(item[1].verdict)))
+    return Survey(ranked, replace(report, verdict=_worse_finding(report, objection).verdict))

@@ -1,4 +1,4 @@
-"""The ways to a board: its serial port, its FTDI's SPI, or Linux's spidev."""
+"""Opens a link to a board: by its serial port, by its FTDI chip's SPI, or by Linux's spidev."""
 
 from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.units import InputError, Quantity, hertz, whole
@@ -12,7 +12,7 @@ BAUDS = 109_000, 12_600_000  # 115200 to 12 M, and the 5% by which a port may be
 
 
 def find_port() -> str:
-    """That of the only board that is plugged in."""
+    """Returns the board's serial port. Fails unless exactly one board is plugged in."""
     if not (found := board_ports()):
         others = f" (perhaps {' or '.join(ports)})" if (ports := usb_ports()) else ""
         raise LinkError(

@@ -11,7 +11,10 @@ class LinkError(OSError):
 
 
 class Link:
-    """`write` returns when the bytes have left. Every failure is a `LinkError`."""
+    """A connection to a board. `write` returns when the bytes have left the computer.
+
+    Every failure is a `LinkError`. Its message ends with `advice`.
+    """
 
     name: str
     advice = "check the cable"
@@ -22,21 +25,21 @@ class Link:
         return f"{self.name} at {show_hertz(self.spi_hz)}" if self.spi_hz else self.name
 
     @contextlib.contextmanager
-    def _trying(self, what: str) -> Iterator[None]:
+    def _trying(self, action: str) -> Iterator[None]:
         try:
             yield
         except LinkError:
             raise
-        # pyserial, pyusb and termios each raise their own kinds, with no common base.
+        # pyserial, pyusb and termios raise exceptions that have no common base class.
         except Exception as error:
-            raise LinkError(f"cannot {what} {self.name}: {error}; {self.advice}") from None
+            raise LinkError(f"cannot {action} {self.name}: {error}; {self.advice}") from None
 
     def write(self, data: bytes) -> None:
         with self._trying("write to"):
             self._write(data)
 
     def probe(self) -> None:
-        """Fails if the board is gone, on links that can tell without sending."""
+        """Raises `LinkError` if the board is gone and the link can see that without sending."""
 
     def close(self) -> None:
         with contextlib.suppress(LinkError), self._trying("close"):

@@ -1,4 +1,4 @@
-"""The bytes between the host and the board."""
+"""Encodes the frames that go to a board, and encodes and decodes its status answer."""
 
 import json
 import struct
@@ -12,11 +12,11 @@ from pixelwire.gateware.controller.input.status import COUNTER_BYTES, COUNTERS
 from pixelwire.gateware.pixels import RGB, PixelFormat
 
 _MARK = b"Pxw1"
-_MOST_STRAY = 64
+_MOST_STRAY = 64  # the most bytes that may come before an answer
 
 
 def awa(body: bytes, pixel_format: PixelFormat = RGB) -> bytes:
-    """An AWA frame of R G B (W) bytes."""
+    """Returns an AWA frame. `body` has the R, G, B (and W) bytes of each pixel."""
     count = (len(body) // pixel_format.colours - 1).to_bytes(2, "big")
     values = np.frombuffer(body, np.uint8)
     running = values.cumsum(dtype=np.int64)
@@ -33,7 +33,7 @@ def status_text(config: dict[str, Any]) -> bytes:
 
 
 def read_status(read: Callable[[int], bytes]) -> dict[str, Any] | None:
-    """The board's answer, or None if `read` gives less than that or something else."""
+    """Reads a status answer. Returns None if it is cut short, or is not a status answer."""
     size = COUNTER_BYTES + len(_MARK) + 2
     head = read(size)
     # The board's greeting may come first.

@@ -14,11 +14,11 @@ from .port_locks import is_locked
 from .protocol import read_status
 
 _TRIES, _ANSWER_SECONDS = 3, 2
-# An open that is refused says this on Unix, and "Access is denied" on Windows.
+# Opening a busy port fails with one of these on Unix, and with "Access is denied" on Windows.
 _BUSY = (errno.EBUSY, errno.EAGAIN)
-# Seconds in which a port takes nothing: before it is given up, and before Ctrl-C is a failure.
-_STALLED, _SEEMS_STALLED = 5, 1
-_PIECE = 4096  # bytes: what the slowest port takes in a third of a second
+_STALLED = 5  # we give up on a port that has taken no data for this many seconds
+_SEEMS_STALLED = 1  # after this many, Ctrl-C reports the stall instead of stopping quietly
+_PIECE = 4096  # bytes in one write; the slowest port takes about a third of a second for them
 
 
 class SerialLink(Link):
@@ -30,8 +30,8 @@ class SerialLink(Link):
             port = self._open_if_free(baud)
         if port is None:
             raise LinkError(
-                f"{name} is busy: another program has it. Close that, be it your LED software or "
-                "`pixelwire bridge`"
+                f"{name} is busy: another program has it. Close your LED software, or "
+                "`pixelwire bridge` if that is running"
             )
         self._port = port
 
@@ -39,7 +39,7 @@ class SerialLink(Link):
         if is_locked(self.name):
             return None
         try:
-            # pyserial takes its lock before it sets the rate.
+            # pyserial locks the port before it sets the baud rate, so a busy port is not disturbed.
             return serial.Serial(self.name, baud, write_timeout=_STALLED, exclusive=True)
         except serial.SerialException as error:
             if error.errno in _BUSY or (os.name == "nt" and "PermissionError" in str(error)):
@@ -47,17 +47,17 @@ class SerialLink(Link):
             raise
 
     def _write(self, data: bytes) -> None:
-        """In pieces, so that a port that is only slow is not taken for one that has stalled."""
-        moved = time.monotonic()
+        """Writes in pieces, so that a slow port is not mistaken for one that has stalled."""
+        last_progress = time.monotonic()
         try:
             for at in range(0, len(data), _PIECE):
                 self._port.write(data[at : at + _PIECE])
-                moved = time.monotonic()
+                last_progress = time.monotonic()
             self._drain()
         except serial.SerialTimeoutException:
-            self._give_up(time.monotonic() - moved)
+            self._give_up(time.monotonic() - last_progress)
         except KeyboardInterrupt:
-            if (waited := time.monotonic() - moved) >= _SEEMS_STALLED:
+            if (waited := time.monotonic() - last_progress) >= _SEEMS_STALLED:
                 self._give_up(waited)
             raise
 
@@ -70,7 +70,7 @@ class SerialLink(Link):
         self._port.flush()
 
     def _give_up(self, seconds: float) -> NoReturn:
-        self._port.reset_output_buffer()  # or closing would wait for it
+        self._port.reset_output_buffer()  # otherwise closing would wait for the unsent bytes
         raise LinkError(
             f"{self.name} stopped taking data {seconds:.0f} s ago. Plug the board in again, or if "
             "it is a virtual one, check that it is running"
@@ -84,6 +84,7 @@ class SerialLink(Link):
             _ = self._port.in_waiting
 
     def status(self, *, patient: bool = True) -> dict[str, Any]:
+        """Asks the board for its status. Unless `patient`, asks only once and waits briefly."""
         with self._trying("ask"):
             self._port.timeout = _ANSWER_SECONDS if patient else _ANSWER_SECONDS / 4
             for _ in range(_TRIES if patient else 1):

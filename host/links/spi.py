@@ -19,7 +19,8 @@ class FtdiLink(Link):
 
     def __init__(self, url: str, hz: int) -> None:
         self.name = _FTDI_CHANNEL_A if url in ("ftdi", "ftdi://") else url
-        # The chip divides 30 MHz by a whole number. pyftdi would take the nearest, even if faster.
+        # The chip divides 30 MHz by a whole number. Round the rate down here, because pyftdi would
+        # take the nearest rate, even if that is faster.
         self.spi_hz = SPI_HZ / math.ceil(SPI_HZ / hz)
         try:
             from pyftdi.spi import SpiController, SpiIOError
@@ -28,11 +29,12 @@ class FtdiLink(Link):
             raise InputError(
                 "SPI needs pyftdi; in the checkout, run: pip install -e '.[ftdi]'"
             ) from None
-        # One select is ADBUS3. ADBUS4 (the flash) and ADBUS7 (the FPGA's reset) stay inputs.
+        # With one chip select, pyftdi uses ADBUS3 for it. It leaves ADBUS4 (the flash's select)
+        # and ADBUS7 (the FPGA's reset) as inputs.
         self._controller = SpiController(cs_count=1)
         self._no_answer: type[Exception] = SpiIOError
         with self._trying("open"):
-            UsbTools.flush_cache()  # or a board that was plugged in again is not found
+            UsbTools.flush_cache()  # otherwise a board that was plugged in again is not found
             self._controller.configure(self.name, frequency=self.spi_hz)
             self._port = self._controller.get_port(0, self.spi_hz, 0)
 
@@ -42,7 +44,8 @@ class FtdiLink(Link):
             self._port.write(data[at : at + most])
 
     def _close(self) -> None:
-        # Closing resets the chip, with up to 4 kB unsent. It answers a read only after those.
+        # Closing resets the chip, which may still hold 4 kB of unsent data. The chip answers a read
+        # only when it has sent that data, so wait for such an answer first.
         deadline = time.monotonic() + _DRAIN_SECONDS
         try:
             while time.monotonic() < deadline:
@@ -58,7 +61,8 @@ class SpidevLink(Link):
 
     @property
     def description(self) -> str:
-        return f"{super().description} or the next rate below"  # the kernel does not tell which
+        # The kernel may round the rate down, and does not report the result.
+        return f"{super().description} or the next rate below"
 
     def __init__(self, name: str, hz: int) -> None:
         self.name, self.spi_hz = name, hz
@@ -76,7 +80,7 @@ class SpidevLink(Link):
             self._device.mode, self._device.max_speed_hz = 0, hz
 
     def _write(self, data: bytes) -> None:
-        self._device.writebytes2(data)  # splits at the kernel's buffer size
+        self._device.writebytes2(data)  # this splits the data to fit the kernel's buffer
 
     def _close(self) -> None:
         self._device.close()

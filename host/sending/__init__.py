@@ -1,1 +1,1 @@
-"""The inside of `pixelwire send`: colours, patterns and images as frames."""
+"""The inside of `pixelwire send`: it turns colours, patterns and images into frames."""

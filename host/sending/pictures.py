@@ -1,4 +1,4 @@
-"""Reads an image or an animation, and brings each frame to a matrix's size as it is read."""
+"""Reads an image or an animation, and resizes each frame to a matrix as it is read."""
 
 import io
 import warnings
@@ -18,11 +18,12 @@ Size = tuple[int, int]
 RESIZES = ("stretch", "fit", "crop")
 _LARGEST_FILE, _MOST_FRAMES = 64 << 20, 5000
 _MOST_PIXELS, _MOST_PIXELS_IN_ALL = 64_000_000, 2_000_000_000
-_DRAFT = 2048, 2048  # a JPEG that is twice this or more is decoded at a fraction of its size
+# A JPEG that is at least twice this size is decoded at a lower resolution, which is faster.
+_DRAFT_SIZE = 2048, 2048
 
 
 class Picture:
-    """`rotate` turns it clockwise by so many degrees, and `size` is the size that it then has."""
+    """An image file, turned clockwise by `rotate` degrees. `size` is its size after turning."""
 
     def __init__(self, path: Path, *, rotate: int = 0) -> None:
         self._path, self._rotate = path, rotate
@@ -30,14 +31,15 @@ class Picture:
         self.size: Size = next(self._frames())[0].size
 
     def frames(self, size: Size, resize: str) -> Iterator[tuple[Image.Image, float]]:
-        """Each with the seconds that it stays. `resize` is one of `RESIZES`."""
+        """Yields each frame at `size`, with its duration in seconds. `resize` is in `RESIZES`."""
         for frame, seconds in self._frames():
             yield _resized(frame, size, resize), seconds
 
     def _frames(self) -> Iterator[tuple[Image.Image, float]]:
         with self._decoding(), Image.open(io.BytesIO(self._data)) as image:
-            image.draft(None, _DRAFT)
-            # A camera's further pictures (MPO) are previews, and an APNG's fallback is no frame.
+            image.draft(None, _DRAFT_SIZE)
+            # Skip the previews that follow a camera's photo (MPO), and the still image that an
+            # animated PNG has for viewers that cannot animate.
             count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
             first = int(bool(image.info.get("default_image")) and count > 1)
             pixels = image.width * image.height
@@ -64,12 +66,13 @@ class Picture:
                 f"{self._path} is over the limit of {_MOST_FRAMES} frames, {_MOST_PIXELS:,} pixels "
                 f"a frame or {_MOST_PIXELS_IN_ALL:,} in all; make it smaller"
             ) from None
-        except Exception:  # Pillow's decoders raise many kinds for a damaged file
+        except Exception:  # Pillow's decoders raise many kinds of error for a damaged file
             raise InputError(
-                f"{self._path} is no image, or is cut; use a PNG, JPEG or GIF"
+                f"{self._path} is not an image, or is damaged; use a PNG, JPEG or GIF"
             ) from None
 
     def _flattened(self, frame: Image.Image) -> Image.Image:
+        """Returns the frame upright and in RGB, with black behind any transparent parts."""
         frame = ImageOps.exif_transpose(frame)
         if frame.mode[0] in "IF":
             frame = self._in_8_bits(frame)
@@ -79,7 +82,11 @@ class Picture:
         return frame.convert("RGB")
 
     def _in_8_bits(self, grey: Image.Image) -> Image.Image:
-        """Pillow would clip these. Only 16 bits have an agreed white; others' values must tell."""
+        """Scales a grey image of more than 8 bits down to 8. Pillow would clip its values.
+
+        A 16-bit image has white at 65535. Floats and 32-bit integers have no agreed white, so we
+        take the lowest usual one that covers all the values.
+        """
         values = np.asarray(grey)
         whites = {"F": (1, 255, 65535), "I": (255, 65535)}.get(grey.mode, (65535,))
         white = next((each for each in whites if 0 <= values.min() and values.max() <= each), None)

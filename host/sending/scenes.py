@@ -1,4 +1,4 @@
-"""What `send` can show, as frames for one long strip."""
+"""Turns a colour, a pattern or an image into frames for one long strip."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -13,12 +13,14 @@ from ..controller import parse_colour
 from .pictures import Picture
 
 Pixels = NDArray[np.uint8]
-Frames = list[tuple[Pixels, float]]  # each with the seconds that it stays
-# Gives the LEDs' matrix. It takes the image's width and height.
+Frames = list[tuple[Pixels, float]]  # the pixels of each frame, and its duration in seconds
+# A function that takes an image's width and height, and returns the matrix to show it on.
 Arrange = Callable[[tuple[int, int]], Matrix]
-Scene = Callable[[Sequence[int], Arrange], Frames]  # takes the chains' lengths
+# A function that takes the chains' lengths and an `Arrange`, and returns the frames.
+Scene = Callable[[Sequence[int], Arrange], Frames]
 
-_STEPS, _LEVEL = 60, 64
+_STEPS = 60  # the frames after which a pattern repeats
+_LEVEL = 64  # a pattern's brightest value, out of 255
 
 
 def _rainbow(place: NDArray[np.int64], step: int) -> Pixels:
@@ -44,7 +46,7 @@ def _image_scene(picture: Picture, resize: str) -> Scene:
 
 
 def is_picture(what: str) -> bool:
-    """Whether `open_scene` takes it as a file's name."""
+    """Returns whether `open_scene` takes `what` as the name of a file."""
     return what.lower() not in PATTERNS and _colour(what) is None
 
 
@@ -56,7 +58,7 @@ def _colour(what: str) -> tuple[int, ...] | None:
 
 
 def open_scene(what: str, *, resize: str = "stretch", rotate: int = 0) -> Scene:
-    """A pattern's name, a colour or "off", or an image file, tried in that order."""
+    """Returns the scene for a pattern, a colour, "off" or an image file, tried in that order."""
     if pattern := PATTERNS.get(what.lower()):
         return lambda lengths, _: [
             (pattern(np.arange(sum(lengths)), step), 1 / 30) for step in range(_STEPS)
@@ -65,7 +67,7 @@ def open_scene(what: str, *, resize: str = "stretch", rotate: int = 0) -> Scene:
         return lambda lengths, _: [(np.array([colour], np.uint8).repeat(sum(lengths), axis=0), 0)]
     if not Path(what).is_file():
         raise InputError(
-            f"{what!r} is no file, colour or pattern; name an image, a colour like red or ff8000, "
-            f"off, or one of {', '.join(PATTERNS)}"
+            f"{what!r} is not a file, a colour or a pattern; name an image, a colour like red or "
+            f"ff8000, off, or one of {', '.join(PATTERNS)}"
         )
     return _image_scene(Picture(Path(what), rotate=rotate), resize)

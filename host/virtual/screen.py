@@ -11,7 +11,7 @@ from pixelwire.sim.drawing.canvas import on_screen
 
 Colours = NDArray[np.uint8]
 
-_ENLARGE = "enlarge the terminal for all"
+_ENLARGE = "enlarge the terminal to see all"
 
 
 def _dots(colours: Colours, gap: str = "") -> str:
@@ -21,7 +21,7 @@ def _dots(colours: Colours, gap: str = "") -> str:
 
 
 def _two_rows(upper: Colours, lower: Colours | None) -> str:
-    """Each character is two LEDs, one above the other."""
+    """Draws two rows of LEDs as one line, with one LED above the other in each character."""
     rows = (on_screen(row).tolist() for row in (upper, 0 * upper if lower is None else lower))
     cell = "\x1b[38;2;{};{};{}m\x1b[48;2;{};{};{}m\N{UPPER HALF BLOCK}"
     return (
@@ -29,7 +29,8 @@ def _two_rows(upper: Colours, lower: Colours | None) -> str:
     )
 
 
-def _matrix(picture: Colours, columns: int, room: int) -> tuple[list[str], str]:
+def _draw_matrix(picture: Colours, columns: int, room: int) -> tuple[list[str], str]:
+    """Returns at most `room` lines that draw `picture`, and a note if some of it is left out."""
     height, width = picture.shape[:2]
     if height <= room and 2 * width <= columns:  # a character is twice as high as it is wide
         return [_dots(row, gap=" ") for row in picture], ""
@@ -39,9 +40,10 @@ def _matrix(picture: Colours, columns: int, room: int) -> tuple[list[str], str]:
     return lines, note * (part.shape != picture.shape)
 
 
-def _chains(
+def _draw_chains(
     chains: Sequence[Colours], labels: list[str], columns: int, room: int
 ) -> tuple[list[str], str]:
+    """Returns at most `room` lines that draw `chains`, and a note if some LEDs are left out."""
     lines = []
     if len(chains) <= room:
         margin = max(map(len, labels)) + 4
@@ -51,11 +53,11 @@ def _chains(
             for at in range(0, min(len(colours), most), width):
                 name = "" if at else f"{n:>2} {label}"
                 lines.append(f"{name:<{margin}}{_dots(colours[at : at + width])}")
-    else:  # several to a line
-        abreast = 1 << (-(-len(chains) // room) - 1).bit_length()
-        most = max((columns - 5) // abreast - 1, 1)
-        for first in range(0, len(chains), abreast):
-            cells = (_dots(c[:most]) + " " * (most - len(c)) for c in chains[first:][:abreast])
+    else:  # draw several chains on each line
+        per_line = 1 << (-(-len(chains) // room) - 1).bit_length()
+        most = max((columns - 5) // per_line - 1, 1)
+        for first in range(0, len(chains), per_line):
+            cells = (_dots(c[:most]) + " " * (most - len(c)) for c in chains[first:][:per_line])
             lines.append(f"{first:>3} {' '.join(cells)}")
     note = f"Only each chain's first {most} LEDs are shown; {_ENLARGE}."
     return lines, note * (max(map(len, chains)) > most)
@@ -64,12 +66,12 @@ def _chains(
 def drawn(
     title: str, labels: list[str], chains: Sequence[Colours], picture: Colours | None = None
 ) -> str:
-    """The whole screen: `picture`, or if there is none, the chains."""
+    """Returns the text that redraws the terminal. It shows `picture`, or else the chains."""
     columns, height = shutil.get_terminal_size()
-    room = max(height - 2, 1)  # less the title, and the last line, which has any note
+    room = max(height - 2, 1)  # the first line is for the title, and the last for a note
     lines, note = (
-        _chains(chains, labels, columns, room)
+        _draw_chains(chains, labels, columns, room)
         if picture is None
-        else _matrix(picture, columns, room)
+        else _draw_matrix(picture, columns, room)
     )
     return "\x1b[H" + "\x1b[K\n".join([title[:columns], *lines, note[: columns - 1]]) + "\x1b[J"

@@ -155,7 +155,7 @@ def test_kinds_of_image(image, colour, tmp_path):
 
 def test_bad_images_and_ports(cli, tmp_path):
     (tmp_path / "cut.png").write_bytes(b"\x89PNG\r\n\x1a\n")
-    assert "no image, or is cut" in cli("send", "cut.png").err
+    assert "not an image, or is damaged" in cli("send", "cut.png").err
     Image.new("1", (8001, 8000)).save("huge.png")
     assert "over the limit" in cli("send", "huge.png").err
     missing = cli("send", "red", "--port", tmp_path / "no-port")

@@ -103,7 +103,7 @@ def test_each_chain_is_judged_by_its_own_sheet(bench, cli):
     assert (done.code, verdicts) == (1, {"universal": "pass", "ws2815": "fail"})
     bench.timings = {1: {"t1h": 950}}
     done = cli("sim", "two.toml")
-    assert (done.code, done.out.count("Against the sheet of ")) == (0, 2)
+    assert (done.code, done.out.count("Against the datasheet of ")) == (0, 2)
 
 
 @pytest.mark.parametrize(("duty", "code"), [(0.5, 0), (0.4, 1), (0.6, 1)])

@@ -44,7 +44,6 @@ def test_a_wall_is_drawn_whole_or_what_is_missing_is_said(width, height, shown):
     ]
     columns, count = shown or (width, height)
     assert rows[:count] == picture[:count, :columns].tolist()
-    note = (
-        f"Only {columns} x {count} of {width} x {height} are shown; enlarge the terminal for all."
-    )
+    note = f"Only {columns} x {count} of {width} x {height} are shown; "
+    note += "enlarge the terminal to see all."
     assert text_of(screen)[-1] == note * bool(shown)
