@@ -1,1 +1,1 @@
-"""The inside of `pixelwire bridge`: from show software's packets to the boards' links."""
+"""The inside of `pixelwire bridge`, which turns network packets into frames for the boards."""

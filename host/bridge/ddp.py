@@ -1,4 +1,4 @@
-"""From DDP packets to frames."""
+"""Turns DDP packets into frames."""
 
 import struct
 from collections.abc import Callable
@@ -12,12 +12,12 @@ from .receiver import Receiver
 _HEADER = struct.Struct(">BBBBIH")
 _PUSH, _TIMECODE = 0x01, 0x10
 _NOT_PIXELS = 0x02 | 0x04 | 0x08  # query, reply and storage
-_DISPLAYS = (0, 1, 255)  # 0 is reserved, but is what a sender that leaves the field alone sends
+_DISPLAYS = (0, 1, 255)  # destinations; 0 is reserved, but some senders never set the field
 _FIRST_CONTROL = 246
-# A data type is a bit that Hyperion sets, a spare bit, three for the colours and three for their
-# size. xLights and FPP name no colours.
+# The data type byte, from its top: a bit that Hyperion sets, a spare bit, three bits for the
+# colours, and three for the size of a colour. xLights and FPP leave the colours at 0.
 _FORMATS = {0: None, 1: RGB, 3: RGBW}
-_EIGHT_BITS = 3  # senders that give a smaller size, such as older WLED, send 8 bits all the same
+_EIGHT_BITS = 3  # older WLED and others state a smaller size, but still send 8 bits
 
 
 class Ddp(Receiver):
@@ -35,10 +35,10 @@ class Ddp(Receiver):
 
     def __init__(self, channel_map: ChannelMap, say: Callable[[str], None]) -> None:
         super().__init__(channel_map, say)
-        self._stated: PixelFormat | None = None
+        self._stated: PixelFormat | None = None  # the format in the packets, if they give one
         self._channels, self._finder = bytearray(), FrameFinder()
         self._sender = ""  # the address that last sent pixels for the strip
-        self._furthest = 0  # of the channels that it has sent, on the strip or off it
+        self._furthest = 0  # the highest channel received, even if it is past the strip's end
 
     @property
     def _format(self) -> PixelFormat:
@@ -54,13 +54,16 @@ class Ddp(Receiver):
         if len(data) < length:
             return self._malformed(sender)
         if flags & _NOT_PIXELS or _FIRST_CONTROL <= destination < 255:
-            text = f"DDP queries and commands from {sender}; add the bridge there by its address"
+            text = (
+                f"DDP queries and commands from {sender}; if it is searching for devices, enter "
+                "the bridge's address there by hand"
+            )
             return self._ignore("query", text)
         if destination not in _DISPLAYS:
-            text = f"DDP for destination {destination}; have {sender} send to 1, the display"
+            text = f"DDP for destination {destination}; set {sender} to send to destination 1"
             return self._ignore("destination", text)
         if data and (colours not in _FORMATS or size > _EIGHT_BITS):
-            text = f"DDP of data type 0x{kind:02X}; have {sender} send RGB or RGBW, 8 bits a colour"
+            text = f"DDP of data type 0x{kind:02X}; set {sender} to send 8-bit RGB or RGBW"
             return self._ignore("type", text)
         # No data type can describe a mix of RGB and RGBW, so --mixed overrides it.
         stated = None if self.channel_map.mixed else _FORMATS.get(colours)
@@ -73,6 +76,7 @@ class Ddp(Receiver):
     def _store(
         self, data: bytes, channel: int, stated: PixelFormat | None, sender: str, now: float
     ) -> list[ReceivedFrame]:
+        """Adds a packet's pixels to the frame, and returns the frames to show."""
         pixel_format = stated or self.channel_map.pixel_format
         offset = max(channel - self.channel_map.first_channel, 0)
         data = data[max(self.channel_map.first_channel - channel, 0) :]
@@ -80,7 +84,7 @@ class Ddp(Receiver):
             self.channel_map.make_sure()
         self._furthest = max(self._furthest, offset + len(data))
         if not data or offset >= self.channel_map.channels(stated):
-            fix = "If the sender keeps its own channel numbers, give its first with --start-channel"
+            fix = "If the sender's channels do not start at 1, give the first as --start-channel"
             if data and not stated and self._may_be_rgbw(offset + len(data)):
                 fix += "; if its pixels are RGBW, give --rgbw"
             self.outside += 1

@@ -1,4 +1,4 @@
-"""The bridge's UDP socket."""
+"""Opens the bridge's UDP socket, and joins multicast groups."""
 
 import errno
 import re
@@ -47,7 +47,7 @@ def _enlarge_buffer(udp: socket.socket) -> int | None:
 
 
 def _binds(endpoint: socket.socket, address: tuple[str, int]) -> bool:
-    """False if the address is in use."""
+    """Binds the socket. Returns False if the address is in use."""
     try:
         endpoint.bind(address)
     except OSError as error:
@@ -60,15 +60,16 @@ def _binds(endpoint: socket.socket, address: tuple[str, int]) -> bool:
 def _bind(
     udp: socket.socket, claim: socket.socket, address: tuple[str, int], *, share: bool
 ) -> bool:
-    """Returns whether another program has the port too.
+    """Binds `udp`, and returns whether another program has the port too.
 
-    A shared UDP port cannot tell a second bridge of the first. So each also binds `claim`, a TCP
-    socket, to the same address. That never listens, and is freed however the bridge ends.
+    If the UDP port is shared, binding it does not show whether another bridge is running. So every
+    bridge also binds `claim`, a TCP socket, to the same address. That socket never listens, and
+    the system frees it even if the bridge crashes.
     """
     is_alone = _binds(udp, address)
     is_first_bridge = _binds(claim, udp.getsockname()[:2] if is_alone else address)
     if not is_alone and not is_first_bridge:
-        raise ValueError("another `pixelwire bridge` is there; one can feed several boards")
+        raise ValueError("another `pixelwire bridge` is already listening there")
     if share:
         udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     if not is_alone and not (share and _binds(udp, address)):
@@ -85,10 +86,11 @@ def listen(
     everywhere: bool = False,
     share: bool = False,
 ) -> Iterator[socket.socket]:
-    """A socket on "host", "host:port", "[ipv6]:port" or ":port", the last on loopback.
+    """Yields a UDP socket that is bound to `address`.
 
-    `everywhere` takes only the port from `address`, as multicast needs. With `share`, other
-    programs may have the port too, but no other bridge.
+    The address is "host", "host:port", "[ipv6]:port" or ":port". The host defaults to 127.0.0.1.
+    With `everywhere`, the socket listens on every interface, as multicast needs. With `share`,
+    other programs may bind the port too, but a second bridge may not.
     """
     host, port = _split(address)
     host, port = host or "127.0.0.1", usual_port if port is None else port
@@ -97,7 +99,7 @@ def listen(
         buffer_limit = _enlarge_buffer(udp)
         try:
             if host.isdigit():
-                raise ValueError(f"a port alone is written :{host}")
+                raise ValueError(f"to give only a port, write :{host}")
             is_shared = _bind(udp, claim, ("0.0.0.0" if everywhere else host, port), share=share)
         except (OSError, OverflowError, TypeError, ValueError) as error:
             raise InputError(
@@ -106,8 +108,9 @@ def listen(
             ) from None
         if is_shared:
             say(
-                f"Another program has port {port} too. Only one gets each unicast packet: if none "
-                "comes, give --listen an address that the other has not, and send to that."
+                f"Another program has port {port} too, and may take packets meant for the bridge. "
+                "If none arrive, give --listen an address that the other program does not use, "
+                "and send to that address."
             )
         if buffer_limit is not None and buffer_limit < _SMALL_BUFFER:
             say(
@@ -119,7 +122,7 @@ def listen(
 
 
 def address_towards(udp: socket.socket, peer: str) -> str:
-    """The address at which `peer` reaches the socket. Finding it sends nothing."""
+    """Returns the local address at which `peer` can reach the socket. No packet is sent."""
     own, port = udp.getsockname()[:2]
     if own != "0.0.0.0":
         return str(own)
@@ -129,7 +132,10 @@ def address_towards(udp: socket.socket, peer: str) -> str:
 
 
 class Groups:
-    """sACN's multicast groups, on the interface in `address`, or else the system's choice."""
+    """Joins sACN's multicast groups.
+
+    It uses the interface of the host in `address`. If there is no host, the system chooses.
+    """
 
     def __init__(self, udp: socket.socket, address: str) -> None:
         self._members, self._interface = [udp], _split(address)[0] or "0.0.0.0"
@@ -157,7 +163,8 @@ class Groups:
         except OSError as error:
             if error.errno != errno.ENOBUFS:
                 raise
-            # Linux lets a socket join 20 groups, but gives it the packets of others' groups too.
+            # Linux lets one socket join only 20 groups, so extra sockets join the rest. The first
+            # socket still receives the packets of all the groups.
             self._members.append(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
             self._members[-1].setsockopt(*option)
 

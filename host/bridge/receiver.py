@@ -1,4 +1,4 @@
-"""What the bridge needs of each network protocol."""
+"""The base class of the DDP, sACN and Art-Net receivers, and the messages that they share."""
 
 from collections.abc import Callable, Container
 
@@ -14,11 +14,12 @@ _DDP_VERSION_BITS, _DDP_VERSION = 0xC0, 0x40
 
 
 def _protocol_of(packet: bytes) -> tuple[str, str] | None:
-    """Its name, and its value for --protocol. Art-Net's first byte would pass for DDP's."""
+    """Returns the name of the packet's protocol and its value for --protocol, if it is known."""
     if packet.startswith(_SACN_START):
         return "sACN", "sacn"
     if packet.startswith(ARTNET_START):
         return "Art-Net", "artnet"
+    # DDP is tested last, because Art-Net's first byte also looks like DDP's.
     is_ddp = packet and packet[0] & _DDP_VERSION_BITS == _DDP_VERSION
     has_its_length = len(packet) >= 10 + int.from_bytes(packet[8:10])
     return ("DDP", "ddp") if is_ddp and has_its_length else None
@@ -27,14 +28,17 @@ def _protocol_of(packet: bytes) -> tuple[str, str] | None:
 class Receiver:
     """Turns packets into whole frames. Times are in seconds.
 
-    `ignored` counts packets that are malformed or hold no pixels, `outside` those that fall wholly
-    off the strip, and `incomplete` frames that lost a packet. The first of each kind is explained
-    through `say`.
+    A packet that cannot be used has no effect on the frames. The first problem of each kind is
+    explained through `say`, and all of them are counted:
+
+    - `ignored`: packets that are malformed, are stale, or hold no pixels.
+    - `outside`: packets whose pixels all fall outside the strip.
+    - `incomplete`: frames that lost a packet.
     """
 
     name: str
     port: int
-    shares_port = False  # its senders may bind the port too
+    shares_port = False  # whether a sender on this machine may bind the same port
     size_advice = "Check the sender's number of LEDs"
     sync_name = "sync packet"
     sync_advice = "If the sender should still be sending them, check its sync setting"
@@ -45,23 +49,26 @@ class Receiver:
         self._explained: set[str] = set()
 
     def feed(self, packet: bytes, sender: str, now: float) -> list[ReceivedFrame]:
-        """The frames that this packet, from the address `sender`, ends."""
+        """Takes a packet from the IP address `sender`, and returns the frames to show now."""
         match _protocol_of(packet):
             case (self.name, _):
                 return self._read(packet, sender, now)
             case (name, flag):
-                fix = f"give --protocol {flag}, or have it send {self.name}"
-                return self._ignore(name, f"{name} from {sender}, as this is {self.name}; {fix}")
+                text = (
+                    f"{name} from {sender}, because the bridge is listening for {self.name}; "
+                    f"give --protocol {flag}, or set the sender to {self.name}"
+                )
+                return self._ignore(name, text)
         return self._malformed(sender)
 
     def poll(self, now: float) -> list[ReceivedFrame]:
-        """The frames that a pause or a silence ends."""
+        """Returns the frames that are due because time has passed. Call it often."""
         raise NotImplementedError
 
     def answers(
         self, packet: bytes, sender: str, now: float, own_address: Callable[[], str]
     ) -> list[bytes]:
-        """What to send back to where the packet came from."""
+        """Returns the packets to send back in reply to this one."""
         return []
 
     def _read(self, packet: bytes, sender: str, now: float) -> list[ReceivedFrame]:
@@ -80,7 +87,10 @@ class Receiver:
         return frames
 
     def _explain(self, kind: str, text: str) -> None:
-        """`kind` is never taken from a packet, so that no sender can draw lines without end."""
+        """Says `text`, unless a message of this `kind` has been said before.
+
+        Never build `kind` from a packet's contents, or a sender could flood the terminal.
+        """
         if kind not in self._explained:
             self._explained.add(kind)
             self._say(f"{text}.")
@@ -91,7 +101,7 @@ class Receiver:
         return []
 
     def _malformed(self, sender: str) -> list[ReceivedFrame]:
-        fix = f"have it send {self.name}, or give --listen another port"
+        fix = f"set the sender to {self.name}, or choose another port with --listen"
         return self._ignore("malformed", f"packets from {sender} that are not {self.name}; {fix}")
 
     def _missed(self, what: str, fix: str) -> None:
@@ -102,13 +112,16 @@ class Receiver:
         )
 
     def _may_be_rgbw(self, channels: int) -> bool:
-        """Whether so many channels, from the first pixel's on, would fit if --rgbw were given."""
+        """Returns whether --rgbw is missing, and this many channels would fit with it."""
         channel_map = self.channel_map
         fits = 0 < channels <= RGBW.colours * channel_map.total_leds
         return fits and not channel_map.pixel_format.rgbw and not channel_map.mixed
 
     def _doubt_widths(self, counts: Container[int]) -> None:
-        """`counts` are the numbers of channels that the sender may be sending."""
+        """Suggests adding or dropping --mixed, if the sender's channels would then fit exactly.
+
+        Padding can hide how many channels the sender means, so `counts` has every possible number.
+        """
         channel_map = self.channel_map
         fitting = channel_map.mixed_channels
         if channel_map.channels() in counts:
@@ -116,27 +129,29 @@ class Receiver:
         if fitting in counts:
             self._explain(
                 "mixed",
-                f"The sender's channels fit the board's chains exactly, {fitting} in all, if an "
-                "RGB chain takes three an LED and an RGBW chain four. If so, give --mixed"
-                + ", and drop --rgbw"
-                * channel_map.pixel_format.rgbw,
+                f"The sender's {fitting} channels fit the board exactly if its RGB LEDs take three "
+                "each and its RGBW LEDs take four. If that is what it sends, give --mixed"
+                + (", and drop --rgbw" if channel_map.pixel_format.rgbw else ""),
             )
         for plain, fix in ((RGB, "drop --mixed"), (RGBW, "give --rgbw instead of --mixed")):
             if channel_map.mixed and plain.colours * channel_map.total_leds in counts:
                 self._explain(
                     "not mixed",
                     f"The sender's channels fit the board exactly if every LED takes "
-                    f"{plain.colours}. If so, {fix}",
+                    f"{plain.colours} channels. If that is what it sends, {fix}",
                 )
 
     def _whole_pixels(
         self, channels: bytes, stated: PixelFormat | None = None
     ) -> list[ReceivedFrame]:
-        """The frame of what fits the strip. `stated` is the format that the packets gave."""
+        """Returns a frame of the whole pixels that fit the strip, and reports any that do not.
+
+        `stated` is the pixel format in the packets, if they give one.
+        """
         if not stated:
-            self.channel_map.make_sure()  # only its length can show that the flags are wrong
+            self.channel_map.make_sure()  # a wrong --rgbw shows only against the strip's length
         frame, rest = self.channel_map.frame(channels, stated)
-        # Dark channels may be padding.
+        # Zeros at the end may be padding, so they are not reported.
         if dropped := len(rest.rstrip(b"\0")):
             fix = self.size_advice
             if not stated and self._may_be_rgbw(len(channels) - len(rest) + dropped):

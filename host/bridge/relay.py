@@ -1,4 +1,4 @@
-"""Carries frames from a UDP socket to boards that may be slower, or unplugged."""
+"""The bridge's main loop, which reads packets and hands each board its part of a frame."""
 
 import math
 import socket
@@ -18,11 +18,14 @@ from .listener import address_towards
 from .output import Output
 from .receiver import Receiver
 
-_POLL = PAUSE / 6  # while packets are coming; an idle bridge wakes less often
+_POLL = PAUSE / 6  # seconds between checks for a frame's end, while packets are coming
 
 
 class Bridge:
-    """`boards` are one long strip. Each is an output and its number of LEDs."""
+    """Feeds several boards as one long strip.
+
+    `boards` lists them in order, as pairs of an output and its number of LEDs.
+    """
 
     def __init__(
         self,
@@ -40,7 +43,7 @@ class Bridge:
 
     @property
     def counts(self) -> dict[str, int]:
-        """`sent` and `reconnects` are of all boards together."""
+        """Returns the counts so far. `sent` and `reconnects` are totals for all boards."""
         return {
             "received": self._received,
             "sent": sum(output.sent for output, _ in self._boards),
@@ -51,10 +54,10 @@ class Bridge:
         }
 
     def run(self, seconds: float | None = None, chores: Callable[[], None] = lambda: None) -> None:
-        """`chores` is called many times a second."""
+        """Relays frames for `seconds`, or until `stop`. Calls `chores` many times a second."""
         for output, _ in self._boards:
             output.start()
-        # On Windows, `monotonic` can move in steps that are longer than a pause.
+        # On Windows, `time.monotonic` is too coarse to measure the pause between frames.
         now = polled = heard = time.perf_counter()
         stop = now + (seconds or math.inf)
         try:
@@ -64,7 +67,8 @@ class Bridge:
                     self._udp.settimeout(timeout)
                 try:
                     packet, origin = self._udp.recvfrom(65536)
-                except (TimeoutError, ConnectionResetError):  # Windows: an answer was refused
+                except (TimeoutError, ConnectionResetError):
+                    # Windows reports a reset here if one of our replies could not be delivered.
                     now = time.perf_counter()
                 else:
                     now = heard = time.perf_counter()
@@ -83,7 +87,7 @@ class Bridge:
 
     def _answer(self, packet: bytes, origin: tuple[str, int], now: float) -> None:
         own_address = partial(address_towards, self._udp, origin[0])
-        with suppress(OSError):  # a poller that cannot be reached asks again
+        with suppress(OSError):  # if the reply is lost, the sender will poll again
             for answer in self._receiver.answers(packet, origin[0], now, own_address):
                 self._udp.sendto(answer, origin)
 

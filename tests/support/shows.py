@@ -1,8 +1,8 @@
-"""What sACN and Art-Net senders do, and what networks do to it, as a seeded model.
+"""A seeded model of sACN and Art-Net senders, and of the networks that carry their packets.
 
-| Sender | Sends | Counts | Order |
+| Sender | Universes in a frame | Sequence numbers count | Order of universes |
 |---|---|---|---|
-| xLights, FPP, LedFx, Hyperion, OpenRGB | all universes | each universe, from one start | rising |
+| xLights, FPP, LedFx, Hyperion, OpenRGB | all universes | each universe, all in step | rising |
 | PyPI's `sacn` | those that changed, and the rest every second | each universe | rising |
 | ETC's library | likewise, every 0.8 s | each universe | falling |
 | QLC+ | likewise | each universe | any: each has a thread |
@@ -20,9 +20,9 @@ from pixelwire.host.bridge.dmx.sacn import Sacn
 
 from .packets import ARTSYNC, artdmx, sacn, sacn_sync
 
-_SIZE = 3  # channels a universe: one pixel, which holds the number of the frame that last set it
+_SIZE = 3  # a universe is one pixel, which holds the number of the frame that last changed it
 _POLL = 0.002
-# Whether a universe changes in a frame.
+# Kinds of animation. Each function returns whether a universe changes in a frame.
 CONTENTS = {
     "all move": lambda rng, frame, universe: True,
     "first is still": lambda rng, frame, universe: universe != 0,
@@ -48,7 +48,7 @@ class Show:
     repeat_every: int = 1  # frames after which an unchanged universe is sent again
     counts: str = "each"  # "each", "each from anywhere", "packets" or "nothing"
     order: str = "rising"  # "rising", "falling" or "any"
-    sync: str | None = None  # "frame" or "universe": what each sync follows
+    sync: str | None = None  # a sync is sent after each "frame", or after each "universe"
     spacing: float = 0.0002  # seconds between a frame's packets
     joined_at: int = 0  # packets that were sent before the bridge started
     # The chance, for each packet, that it is lost, comes twice, swaps with the next, or is held up.
@@ -59,7 +59,7 @@ class Show:
     seed: int = 0
 
     def play(self):
-        """The pictures that the sender meant, and what the bridge made of its packets."""
+        """Runs the show. Returns the pictures that were sent and those that the bridge showed."""
         rng = random.Random(self.seed)
         pictures, bursts = self._send(rng)
         kind = Sacn if self.protocol == "sacn" else ArtNet
@@ -119,7 +119,7 @@ def _picture(body):
 
 @dataclass
 class Played:
-    """All but `receiver` are of the time after the first second."""
+    """The result of a show. The properties leave out its first second."""
 
     pictures: list
     timed: list
@@ -142,6 +142,6 @@ class Played:
 
     @property
     def longest_freeze(self):
-        """In frames."""
+        """Returns the longest gap between shown pictures, measured in frames."""
         times = [now for now, _ in self.timed if now >= 1]
         return max(later - now for now, later in pairwise(times)) * self.rate

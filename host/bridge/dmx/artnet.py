@@ -1,4 +1,4 @@
-"""Art-Net 4, revision 1.4: ArtDmx, ArtSync and ArtPoll."""
+"""Reads the ArtDmx, ArtSync and ArtPoll packets of Art-Net 4, revision 1.4."""
 
 import struct
 from collections.abc import Callable
@@ -14,9 +14,9 @@ CREDIT = "Art-Net\N{TRADE MARK SIGN} Designed by and Copyright Artistic Licence"
 _DMX, _SYNC, _POLL = (
     ARTNET_START + code.to_bytes(2, "little") for code in (0x5000, 0x5200, 0x2000)
 )
-_SHORTEST = 14
+_SHORTEST = 14  # bytes in an ArtSync or the shortest ArtPoll
 _DMX_HEADER = struct.Struct("<12xBxH2s")  # sequence, universe, and a big-endian length
-_NEAR_WRAP = 200
+_NEAR_WRAP = 200  # a sequence number above this may be followed by 0
 
 
 class ArtNet(Universes):
@@ -34,14 +34,13 @@ class ArtNet(Universes):
         if not packet.startswith(_POLL) or len(packet) < _SHORTEST:
             return []
         if not self._poll_limit.allows(sender, now):
-            self._ignore(
-                "polls", f"some ArtPolls from {sender}; have it poll every 3 s, as is usual"
-            )
+            text = f"some ArtPolls from {sender}, as polls come too often; every 3 s is usual"
+            self._ignore("polls", text)
             return []
         self.channel_map.make_sure()
         replies = poll_replies(own_address(), span := self.span)
         if (listed := sum(reply[PORT_COUNT] for reply in replies)) < len(span):
-            text = f"Polls are told of only the first {listed} of {len(span)} universes"
+            text = f"Replies to ArtPoll can list only the first {listed} of {len(span)} universes"
             self._explain("unlisted", f"{text}; give a larger --universe-size")
         return replies
 
@@ -55,7 +54,7 @@ class ArtNet(Universes):
         if packet.startswith(_POLL):
             return []
         opcode = int.from_bytes(packet[8:10], "little")
-        text = f"Art-Net's opcode 0x{opcode:04X} from {sender}; pixels must come as ArtDmx"
+        text = f"Art-Net packets with opcode 0x{opcode:04X} from {sender}; send pixels as ArtDmx"
         return self._ignore("opcode", text)
 
     def _sync(self, address: str) -> list[ReceivedFrame]:

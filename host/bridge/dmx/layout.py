@@ -1,4 +1,4 @@
-"""How universes lie on the strip."""
+"""Maps the channels of each universe to their place on the strip."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,15 @@ from ..channel_map import ChannelMap
 from ..frame_finder import Parts
 
 CHANNELS = 512
-_RGB_CHANNELS = 510  # the most that are whole pixels
+_RGB_CHANNELS = 510  # 170 whole RGB pixels
 
 
 def fills_universes(universes: Parts, *, before: bool) -> bool:
-    """A sender of 510 channels may pad them to 512, but then with zeros, and always."""
+    """Returns whether the sender puts pixels in all 512 channels of a universe, rather than 510.
+
+    A sender of 510 channels may pad them to 512, but then it pads every universe, and with zeros.
+    `before` is the answer for the previous frame. It keeps dark pixels from being taken as padding.
+    """
     full = [channels for channels in universes.values() if len(channels) > _RGB_CHANNELS]
     pads = len(full) == len(universes) and not any(any(each[_RGB_CHANNELS:]) for each in full)
     return bool(full) and (before or not pads)
@@ -18,10 +22,10 @@ def fills_universes(universes: Parts, *, before: bool) -> bool:
 
 @dataclass
 class UniverseLayout:
-    """The strip starts at universe `first`, and each holds `size` channels.
+    """Describes a strip that starts at universe `first` and uses `size` channels of each universe.
 
-    With no `size`, that is 512 for RGBW and for a sender that fills its universes, and otherwise
-    510. With `whole_pixels`, what is left of a universe after its last whole pixel is skipped.
+    The default `size` is 512 for RGBW, or if the sender fills its universes. Otherwise it is 510.
+    With `whole_pixels`, the channels after a universe's last whole pixel are skipped.
     """
 
     channel_map: ChannelMap
@@ -30,14 +34,14 @@ class UniverseLayout:
     whole_pixels: bool = False
 
     def used(self, universe: int, *, filled: bool = False) -> int:
-        """How many of the universe's channels count, those before the first pixel included."""
+        """Returns how many channels the universe uses, including any before the first pixel."""
         pixel_format = self.channel_map.pixel_format
         if self.whole_pixels:
             return (size := self.size or CHANNELS) - self._left_over(universe, size)
         return self.size or (CHANNELS if filled or pixel_format.rgbw else _RGB_CHANNELS)
 
     def start_of(self, universe: int) -> int:
-        """The number of the pixels' channels that come before the universe."""
+        """Returns how many of the strip's channels come before this universe."""
         if universe <= self.first:
             return 0
         between = (universe - self.first - 1) * self.used(universe)
@@ -47,7 +51,7 @@ class UniverseLayout:
         return universe >= self.first and self.start_of(universe) < self.channel_map.channels()
 
     def channels(self, universes: Parts, *, filled: bool) -> bytes:
-        """From the first pixel's to the last that was sent. Those that were not sent are dark."""
+        """Joins the universes into the strip's channels. Gaps are filled with zeros."""
         last, parts = max(universes), []
         for universe in range(self.first, last + 1):
             used = self.used(universe, filled=filled)
@@ -56,15 +60,18 @@ class UniverseLayout:
         return b"".join(parts)[self._skipped(self.first) :]
 
     def may_keep_pixels_whole(self, universe: int, channels: bytes) -> bool:
-        """Whether the start channel splits a pixel here that the sender perhaps does not."""
+        """Returns whether the sender may need --whole-pixels.
+
+        That is so if the start channel splits this universe's last pixel, and that pixel is dark.
+        """
         splits = self._skipped(universe) % self.channel_map.pixel_format.colours
         rest = channels[len(channels) - self._left_over(universe, len(channels)) :]
         return bool(splits) and not (self.whole_pixels or self.channel_map.mixed) and not any(rest)
 
     def shorter_size(self, universe: int, channels: bytes, *, padded: bool) -> int | None:
-        """The `size` that would suit a universe that now leaves LEDs dark, if none was given.
+        """Returns the --universe-size to suggest if this universe is short and leaves LEDs dark.
 
-        With `padded`, an odd number of channels may have been made even.
+        Returns None if a size was given. Set `padded` if the protocol pads odd lengths to even.
         """
         length, colours = len(channels), self.channel_map.pixel_format.colours
         end = self.start_of(universe) + length - self._skipped(universe)
@@ -79,8 +86,8 @@ class UniverseLayout:
         return length + (-length % colours if self.whole_pixels else 0)
 
     def counts(self, last: int, channels: bytes) -> set[int]:
-        """The numbers of channels that a sender may mean, if these are its last universe's."""
-        # A full universe may be padded, and so may an odd one.
+        """Returns every total of channels that the sender may mean, given its last universe."""
+        # A full universe may end in any amount of padding, and a shorter one in one byte of it.
         least = len(channels.rstrip(b"\0")) if len(channels) >= _RGB_CHANNELS else len(channels) - 1
         sizes = [self.size] if self.size else [_RGB_CHANNELS, CHANNELS]
         starts = [(last - self.first) * size - self._skipped(self.first) for size in sizes]
@@ -90,5 +97,5 @@ class UniverseLayout:
         return self.channel_map.first_channel if universe == self.first else 0
 
     def _left_over(self, universe: int, length: int) -> int:
-        """Of `length` channels, how many follow the last pixel, if none began in another."""
+        """Returns how many of `length` channels remain after the universe's whole pixels."""
         return (length - self._skipped(universe)) % self.channel_map.pixel_format.colours

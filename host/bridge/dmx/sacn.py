@@ -1,4 +1,4 @@
-"""sACN, by ANSI E1.31-2016."""
+"""Reads sACN packets, as defined in ANSI E1.31-2016."""
 
 import struct
 
@@ -45,14 +45,15 @@ class Sacn(Universes):
         if dmp != _DMP or not len(channels) == count - 1 <= CHANNELS:
             return self._malformed(origin)
         if priority > _HIGHEST_PRIORITY:
-            text = f"sACN of priority {priority} from {origin}; set 200 or less there"
+            text = f"sACN of priority {priority} from {origin}; set the priority to 200 or less"
             return self._ignore("priority", text)
         if options & _PREVIEW:
-            return self._ignore("preview", f"preview data from {origin}; switch it to live output")
+            text = f"preview data from {origin}; switch the sender to live output"
+            return self._ignore("preview", text)
         if code:
             if known := self._senders.get(identity):
                 known.sequences.excuse(universe, sequence)
-            text = f"start code 0x{code:02X} from {origin}; only packets with 0 hold pixels"
+            text = f"packets with start code 0x{code:02X} from {origin}, which hold no pixels"
             return self._ignore("start code", text)
         if options & _TERMINATED:
             return self._terminate(identity, universe, sequence)

@@ -1,4 +1,4 @@
-"""What sACN and Art-Net share: which sender is shown, and what to say of its universes."""
+"""The base class for sACN and Art-Net. It chooses a sender, and checks its universes."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
@@ -33,17 +33,17 @@ class Sender:
 
 
 class Universes(Receiver):
-    """Shows one sender: that of the highest priority, and of equals the one that is on show.
+    """Shows the sender with the highest priority. In a tie, the sender being shown stays.
 
-    `first`, `size` and `whole_pixels` are the `UniverseLayout`'s. With no `first`, it is 1, or 0
-    if the protocol has that universe and it comes.
+    `first`, `size` and `whole_pixels` are passed to `UniverseLayout`. By default the strip starts
+    at universe 1, but moves to Art-Net's universe 0 if the chosen sender sends that.
     """
 
     shares_port = True
-    size_advice = "Check the sender's number of LEDs, and --universe-size if it pads universes"
-    lowest: int
+    size_advice = "Check the sender's number of LEDs; if it pads universes, give --universe-size"
+    lowest: int  # the protocol's range of universes
     highest: int
-    lost_after: float
+    lost_after: float  # seconds of silence after which a sender is forgotten
     pads_to_even = False
 
     def __init__(
@@ -62,11 +62,12 @@ class Universes(Receiver):
         )
         self._senders: dict[Hashable, Sender] = {}
         self._on_show: Sender | None = None
-        self._latest: Parts = {}  # of the strip's universes, and those that follow on
+        # The latest channels of each universe on the strip or just past it. Used only for advice.
+        self._latest: Parts = {}
 
     @property
     def span(self) -> list[int]:
-        """The universes that can reach the strip."""
+        """Returns the universes that can hold the strip's pixels."""
         first, reaches_strip = self._layout.first, self._layout.reaches_strip
         later = takewhile(reaches_strip, range(first, self.highest + 1))
         return [*range(self._lowest_first, first), *later]
@@ -143,7 +144,7 @@ class Universes(Receiver):
         return self._ended(sender, frames)
 
     def _forget(self, key: Hashable) -> list[ReceivedFrame]:
-        """The next sender in line, if there is one, is shown at once."""
+        """Removes a sender. If it was being shown, returns the next best sender's frame."""
         if self._senders.pop(key) is not self._on_show:
             return []
         self._on_show = None
@@ -155,6 +156,7 @@ class Universes(Receiver):
         return max(ranked, key=lambda each: (each.priority, each is self._on_show), default=None)
 
     def _ended(self, sender: Sender, frames: list[Parts]) -> list[ReceivedFrame]:
+        """Records a sender's finished frames, and returns them if it is the sender to show."""
         shown = []
         for parts in frames:
             sender.universes |= parts
@@ -163,7 +165,8 @@ class Universes(Receiver):
                 self._explain(
                     "lost",
                     f"A sequence number from {sender.address} jumped: a packet was lost, or the "
-                    "sender skips numbers. If the picture stutters, use a cable, or a lower rate",
+                    "sender skips numbers. If the picture stutters, use a wired network or a "
+                    "lower frame rate",
                 )
             if (best := self._best()) is sender:
                 shown += self._show(sender)
@@ -171,7 +174,7 @@ class Universes(Receiver):
                 self._explain(
                     "second sender",
                     f"A second sender, at {sender.address}, is not shown while the one at "
-                    f"{best.address} sends. Stop one, or give the bridge another --universe",
+                    f"{best.address} is sending. Stop one of them, or move it to other universes",
                 )
         return shown
 
@@ -186,7 +189,7 @@ class Universes(Receiver):
         return frames
 
     def _is_on_strip(self, universe: int, channels: bytes) -> bool:
-        """Also says what the packet shows to be wrong with the layout."""
+        """Returns whether the universe is on the strip, and reports any sign of a wrong layout."""
         layout = self._layout
         if universe != layout.first:
             self.channel_map.make_sure()
@@ -195,14 +198,14 @@ class Universes(Receiver):
             self._note(universe, channels)
         self.outside += not is_on_strip
         if not is_on_strip:
-            fix = f"The strip starts at universe {layout.first}; give another with --universe"
+            fix = f"The strip starts at universe {layout.first}; change that with --universe"
             if universe > layout.first and self._may_be_rgbw(layout.start_of(universe) + 1):
                 fix += ", or if the sender's pixels are RGBW, give --rgbw"
             self._missed(f"universe {universe}", fix)
         return is_on_strip
 
     def _note(self, universe: int, channels: bytes) -> None:
-        """Doubting every packet would slow the bridge, so only a new length is doubted."""
+        """Records the channels. For speed, the layout is checked only if their length is new."""
         before, self._latest[universe] = self._latest.get(universe), channels
         if before is None or len(before) != len(channels):
             for earlier in (universe - 1, universe):
@@ -210,19 +213,22 @@ class Universes(Receiver):
                     self._doubt_layout(earlier, self._latest[earlier])
 
     def _doubt_layout(self, universe: int, channels: bytes) -> None:
-        """Of a universe that another follows. Senders differ here, so the flags must settle it."""
+        """Suggests a flag if this universe does not seem to join up with the next one.
+
+        The packets alone cannot prove what the sender means, so the layout is left as it is.
+        """
         if self._layout.may_keep_pixels_whole(universe, channels):
             self._explain(
                 "split",
-                f"With this --start-channel, one pixel is taken to lie in both universes {universe}"
-                f" and {universe + 1}. If colours slip from there on, give --whole-pixels",
+                f"With this --start-channel, one pixel is split between universes {universe} and "
+                f"{universe + 1}. If the colours are wrong from there on, give --whole-pixels",
             )
         elif size := self._layout.shorter_size(universe, channels, padded=self.pads_to_even):
             may_be_rgb = self.channel_map.pixel_format.rgbw and size % RGB.colours == 0
-            self._explained |= {"outside", "too long"}  # those would follow from this
+            self._explained |= {"outside", "too long"}  # these have the same cause
             self._explain(
                 "short",
                 f"Universe {universe} has only {len(channels)} channels, so the LEDs after them "
-                f"stay dark. If universe {universe + 1} should go on from there, give "
+                f"stay dark. If universe {universe + 1} should continue from there, give "
                 f"--universe-size {size}" + "; or if the pixels are RGB, drop --rgbw" * may_be_rgb,
             )

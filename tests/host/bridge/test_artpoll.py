@@ -1,4 +1,4 @@
-"""Replies are read by the offsets of Art-Net 4, revision 1.4."""
+"""Checks replies to ArtPoll against the field offsets in Art-Net 4, revision 1.4."""
 
 import pytest
 

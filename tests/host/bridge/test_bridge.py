@@ -26,7 +26,7 @@ from support.virtual import virtual
 
 @pytest.fixture
 def fake_sockets(monkeypatch):
-    """Sockets that only note what they are asked. Like Linux's, each joins 20 groups at most."""
+    """Replaces sockets with mocks that record calls. As on Linux, one joins 20 groups at most."""
     made = []
 
     def make(family, kind=socket.SOCK_STREAM):
@@ -246,7 +246,7 @@ def test_a_sender_may_bind_the_port_later_but_a_second_bridge_may_not(protocol, 
         with listener.listen(":0", 0, print, share=True) as first:
             other_program(port := first.getsockname()[1]).close()
             done = cli("bridge", "--listen", f":{port}", *flags)
-        assert (done.code, "another `pixelwire bridge` is there" in done.err) == (2, True)
+        assert (done.code, "`pixelwire bridge` is already listening" in done.err) == (2, True)
         assert cli("bridge", "--listen", f":{port}", *flags).code == 0
 
 

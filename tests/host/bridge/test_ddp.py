@@ -9,7 +9,7 @@ from support.packets import ddp
 
 
 def received(*packets, leds=4, **options):
-    """From a burst of packets, and the pause after it."""
+    """Returns the frames shown after a burst of packets and a pause."""
     receiver = Ddp(ChannelMap(leds, **options), print)
     return [frame for each in packets for frame in receiver.feed(each, "", 0)] + receiver.poll(0.02)
 

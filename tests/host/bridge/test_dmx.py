@@ -20,7 +20,7 @@ class Wire:
         self.receiver = kind(ChannelMap(leds, **options), self.said.append, first=first, size=size)
 
     def send(self, *packets, sender="here"):
-        """The bodies of the frames that come of them."""
+        """Feeds the packets, and returns the bodies of the frames shown."""
         self.now += 0.001
         return [f.body for each in packets for f in self.receiver.feed(each, sender, self.now)]
 
@@ -34,7 +34,7 @@ def full(value):
 
 
 def started(kind=Sacn, packet=sacn, **options):
-    """After a first frame of two universes, with the sequence number 1."""
+    """Returns a wire that has carried one frame of two universes, with sequence number 1."""
     wire = Wire(kind)
     assert wire.send(*(packet(n, full(1), 1, **options) for n in (1, 2))) == []
     assert wire.wait() == [2 * full(1)]

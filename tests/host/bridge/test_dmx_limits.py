@@ -1,4 +1,4 @@
-"""The ends of what sACN and Art-Net allow, and of their timeouts."""
+"""Edge cases of sACN's and Art-Net's fields and timeouts."""
 
 import pytest
 
@@ -17,7 +17,7 @@ def make(kind, *, first=None, size=None, **options):
 
 
 def shown(receiver, *packets, now=0, sender="here"):
-    """What comes of the packets, and of the silence after them."""
+    """Returns the bodies of the frames shown after the packets and a silence."""
     frames = [frame for each in packets for frame in receiver.feed(each, sender, now)]
     return [frame.body for frame in frames + receiver.poll(now + 0.125)]
 

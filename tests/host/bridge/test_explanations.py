@@ -1,4 +1,4 @@
-"""What the bridge says of packets that it cannot use, and that its advice works."""
+"""Checks the bridge's messages about packets that it cannot use, and that its advice works."""
 
 import random
 
@@ -16,7 +16,7 @@ BOTH = pytest.mark.parametrize(("kind", "packet"), [(Sacn, sacn), (ArtNet, artdm
 
 
 def run(kind, packets, leds=4, start=1, pixel_format=RGB, **layout):
-    """What is said, and the last frame."""
+    """Returns the messages and the last frame."""
     said, frames = [], [(None,)]
     receiver = kind(ChannelMap(leds, start - 1, pixel_format), said.append, **layout)
     for packet in packets:
@@ -44,7 +44,7 @@ def split(packet, body, size, padded=0):
         (Sacn, sacn(1, b"abc")[:-1], "not sACN"),
         (ArtNet, b"", "not Art-Net"),
         (Ddp, ddp(b"abc", kind=0x0C), "data type 0x0C"),
-        (Ddp, ddp(b"abc", kind=0x13), "RGB or RGBW, 8 bits"),
+        (Ddp, ddp(b"abc", kind=0x13), "8-bit RGB or RGBW"),
         (Ddp, ddp(b"abc", destination=2), "destination 2"),
         (Ddp, ddp(flags=0x42, destination=251), "queries"),
         (Sacn, sacn(1, b"abc", options=0x80), "live output"),
@@ -64,7 +64,7 @@ def test_the_first_of_each_kind_is_explained_as_it_comes(kind, packet, words):
 
 
 @pytest.mark.parametrize("kind", [Ddp, Sacn, ArtNet])
-def test_no_traffic_draws_more_than_a_screenful(kind):
+def test_random_traffic_prints_a_screenful_at_most(kind):
     rng, receiver = random.Random(0), kind(ChannelMap(200), (said := []).append)
     for n in range(6000):
         data = lit(rng.choice([4, 30, 512]))
@@ -185,7 +185,7 @@ def test_rgb_that_is_taken_for_rgbw_and_short_universes_that_are_padded():
     assert "--universe-size" in run(Sacn, split(sacn, lit(900), 450, 512), 300)[0][0]
 
 
-def test_art_net_s_universe_0_is_told_of_if_it_moves_a_strip_that_is_on_show():
+def test_art_net_universe_0_is_reported_if_it_moves_a_lit_strip():
     first = [artdmx(1, b"abc"), artdmx(1, b"abc"), artdmx(0, b"def")]
     assert "To keep it at universe 1, give --universe 1" in run(ArtNet, first, 200)[0][0]
     assert run(ArtNet, [artdmx(1, b"abc"), artdmx(0, lit(510))], 200)[0] == []

@@ -1,4 +1,4 @@
-"""The frame finder alone, at the ends of its times."""
+"""Tests the frame finder alone, just inside and outside each of its time limits."""
 
 import pytest
 
@@ -6,7 +6,7 @@ from pixelwire.host.bridge.frame_finder import FrameFinder
 
 
 def add(finder, parts, now, **options):
-    """The parts of each frame that these end."""
+    """Adds the parts, and returns each finished frame as a list of its parts."""
     return [list(frame) for part in parts for frame in finder.add(part, b"", now, **options)]
 
 
@@ -15,7 +15,7 @@ def poll(finder, now):
 
 
 def after(*frames):
-    """A finder that has seen these frames, the last a second before time 0."""
+    """Returns a finder that has seen these frames, one a second, up to time -1."""
     finder = FrameFinder()
     for n, parts in enumerate(frames, -len(frames)):
         assert add(finder, parts, n) + poll(finder, n + 0.5) == [parts]
@@ -38,7 +38,7 @@ def test_a_pause_is_12_ms(seconds, frames):
 
 
 @pytest.mark.parametrize(("usual", "odd", "waits"), [(6, 0, False), (7, 1, True), (7, 2, False)])
-def test_seven_frames_of_the_last_eight_make_a_routine(usual, odd, waits):
+def test_seven_frames_of_the_last_eight_set_the_usual_order(usual, odd, waits):
     finder = after(*[[1, 2, 3]] * usual, *[[2]] * odd)
     assert add(finder, [1, 2], 0) + poll(finder, 0.099) == ([] if waits else [[1, 2]])
     assert poll(finder, 0.1) == ([[1, 2]] if waits else [])
@@ -48,7 +48,7 @@ def test_seven_frames_of_the_last_eight_make_a_routine(usual, odd, waits):
     ("before", "later", "frames"),
     [([3], [1, 2], [[3, 1, 2]]), ([3], [2], [[3]]), ([1], [2], [[1]])],
 )
-def test_after_a_pause_only_the_routine_s_next_part_goes_on(before, later, frames):
+def test_after_a_pause_only_the_usual_next_part_continues_the_frame(before, later, frames):
     finder = after(*[[3, 1, 2]] * 8)
     assert add(finder, before, 0) + add(finder, later, 0.05) == frames
 

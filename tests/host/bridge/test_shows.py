@@ -1,4 +1,4 @@
-"""Whole shows, from a model of real senders and networks."""
+"""Plays whole shows through a model of real senders and networks."""
 
 import random
 
@@ -7,7 +7,7 @@ import pytest
 from support.cases import first_quick
 from support.shows import CONTENTS, Show
 
-REPEATS = (17, 32, 40)  # frames: 0.8 and 1 s, and a number that once froze the bridge
+REPEATS = (17, 32, 40)  # in frames: an odd interval, and 0.8 and 1 s at 40 Hz
 
 
 def any_sender(seed, **given):
@@ -51,7 +51,7 @@ def test_without_loss_99_in_100_frames_are_shown_and_none_is_torn(content, netwo
         Show(rate=240, frames=800, order="falling"),
         Show(rate=240, frames=800, content="first is still", repeat_every=17),
         Show(universes=97, frames=80, joined_at=30, swaps=0.05),
-        # A still universe's number has come almost round when it is next sent.
+        # The shared counter has almost wrapped round when the unchanged universe is next sent.
         Show(universes=12, content="first is still", repeat_every=22, counts="packets"),
     ],
     ids=lambda show: str({k: v for k, v in vars(show).items() if v != getattr(Show, k)}),
