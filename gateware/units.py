@@ -1,4 +1,8 @@
-"""Parses and checks what people write, like "12MHz". Quantities come out as exact fractions."""
+"""Parses and checks the values that people write, like "12MHz", and formats times and rates.
+
+Quantities are returned as exact fractions. A bad value raises `InputError`, and the argument `what`
+is the name that the message gives it.
+"""
 
 import difflib
 import re
@@ -32,13 +36,14 @@ def hertz(value: object, what: str = "clock") -> Fraction:
 
 
 def nanoseconds(value: object, what: str, *, bare: bool = True) -> Fraction:
-    """A time. With `bare`, a number without a unit is taken as nanoseconds."""
+    """Parses a time. A number with no unit is nanoseconds if `bare` is set, or else an error."""
     units: dict[str, int | Fraction] = {"fs": Fraction(1, 10**6), "ps": Fraction(1, 1000)}
     units |= {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9} | ({"": 1} if bare else {})
     return _parse(value, what, units, "'300ns', '80us' or '2s'")
 
 
 def milliamps(value: object, what: str, *, bare: bool = False) -> Fraction:
+    """Parses a current. A number with no unit is milliamps if `bare` is set, or else an error."""
     units = {"ma": 1, "a": 1000} | ({"": 1} if bare else {})
     return _parse(value, what, units, "'2A' or '500mA'")
 
@@ -51,20 +56,20 @@ def percent(value: object, what: str) -> Fraction:
     return _parse(value, what, {"": 1, "%": 1}, "2 or '2%'")
 
 
-def _refuse_quoted(value: object, what: str) -> None:
+def _refuse_quoted_number(value: object, what: str) -> None:
     if isinstance(value, str) and re.fullmatch(r"\s*\d+(\.\d+)?\s*", value):
         raise InputError(f"{what} is {value!r}, which is text; drop the quotes")
 
 
 def number(value: object, what: str, low: float, high: float) -> float:
-    _refuse_quoted(value, what)
+    _refuse_quoted_number(value, what)
     if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
         raise InputError(f"{what} is {value!r}; use a number from {low} to {high}")
     return float(value)
 
 
 def whole(value: object, what: str, low: int, high: int) -> int:
-    _refuse_quoted(value, what)
+    _refuse_quoted_number(value, what)
     if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
         raise InputError(f"{what} is {value!r}; use a whole number from {low} to {high}")
     return value
@@ -77,7 +82,10 @@ def flag(value: object, what: str) -> bool:
 
 
 def choice(value: object, what: str, choices: Iterable[str]) -> str:
-    """The one of `choices` (lower case) that `value` names, in any letter case."""
+    """Returns the entry of `choices` that `value` names, in any letter case.
+
+    The entries must be in lower case. If none matches, the error suggests the closest.
+    """
     names = list(choices)
     name = value.strip().lower() if isinstance(value, str) else ""
     if name in names:

@@ -1,4 +1,4 @@
-"""The `pixelwire` program."""
+"""The `pixelwire` program: runs one command, and prints its result or its error."""
 
 import argparse
 import errno
@@ -33,7 +33,8 @@ def _parser(argv: Sequence[str] = ()) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("pixelwire"))
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    # Importing them all takes a tenth of a second, so that is left for help and errors.
+    # Importing every command takes a tenth of a second, so import only the one that is asked for.
+    # Help and error messages need them all.
     for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
         module = import_module(f".commands.{name}", __package__)
         about = module.__doc__
@@ -47,9 +48,10 @@ def _parser(argv: Sequence[str] = ()) -> argparse.ArgumentParser:
 
 
 def _run(argv: list[str]) -> int:
+    """Runs the command that `argv` names, prints the outcome, and returns the exit code."""
     try:
         args, unknown = _parser(argv).parse_known_args(argv)
-        if unknown:  # argparse would point to the list of commands, not to this one's flags
+        if unknown:  # argparse's own error would point to the main help, not to this command's
             args.refuse(f"unrecognized arguments: {' '.join(unknown)}")
         with filtered_output():
             result = args.run(args)
@@ -75,9 +77,12 @@ def _run(argv: list[str]) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exits with 0 for success, 1 for a failed check, build or link, and 2 for unusable input."""
+    """Runs `pixelwire`, and returns its exit code.
+
+    The code is 0 for success, 1 for a failed check, build or link, and 2 for unusable input.
+    """
     if argv is None:
-        # So that being stopped cleans up as Ctrl-C does.
+        # Treat these signals like Ctrl-C, so that the command cleans up before it stops.
         for name in ("SIGTERM", "SIGHUP"):
             if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
                 signal.signal(getattr(signal, name), signal.default_int_handler)
@@ -88,6 +93,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return code
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # as after `| head`
+    except BrokenPipeError:  # the reader has gone, as in `pixelwire chips | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

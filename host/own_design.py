@@ -1,4 +1,4 @@
-"""Builds a design of the user's own for a board, in one call."""
+"""Builds a user's own Amaranth design for a board, in one call."""
 
 import os
 import sys
@@ -21,13 +21,13 @@ from .toolchain.wires import PinNames, wires_for
 
 @dataclass(frozen=True)
 class Built:
-    """What `build_bitstream` made.
+    """The result of `build_bitstream`.
 
     Attributes:
         bitstream: the file to flash.
-        cells, block_rams: how many the design takes.
-        fmax_mhz: the fastest rate for the clock with the least to spare. None if no register feeds
-            another.
+        cells, block_rams: the logic cells and block RAMs that the design uses.
+        fmax_mhz: the highest rate that the design can run at. With several clocks, it is for the
+            one with the smallest margin. It is None if no register feeds another.
     """
 
     bitstream: Path
@@ -46,13 +46,17 @@ def build_bitstream(
     flash: bool = False,
     seed: int = 1,
 ) -> Built:
-    """Builds `design` for `board`, which is a name or a board's file, into the folder `out`.
+    """Builds a bitstream of `design`, and writes it to the folder `out`.
 
-    The domain `sync` runs at `clock`, and is held in reset until that is steady. `pins` gives each
-    port a pin's name, or a list of names from bit 0 up. None leaves a port or a bit unconnected.
-    `flash` also writes the bitstream to the board. `seed` is the placer's.
+    Arguments:
+        clock: the rate of the `sync` domain. The domain is held in reset until its clock is steady.
+        pins: a pin's name for each port, or a list of names from bit 0 up. None leaves a port or a
+            bit unconnected.
+        board: a built-in board's name, the path of a board file, or a `Board`.
+        flash: whether to also write the bitstream to the board.
+        seed: the random seed for placement.
 
-    Raises `InputError` for a wrong argument, or a core that was made for another clock. Raises
+    Raises `InputError` for a wrong argument, or for a core that was made for another clock. Raises
     `ToolError` if the design does not fit, misses timing, or cannot be flashed.
     """
     _check_component(design)
@@ -83,7 +87,11 @@ def build_bitstream(
 
 
 def _check_component(design: object) -> None:
-    """One in a wrapper like `ResetInserter` will do, as that passes its attributes on."""
+    """Refuses a design that has no signature.
+
+    A component inside a wrapper like `ResetInserter` passes, because the wrapper forwards its
+    attributes.
+    """
     if isinstance(design, type):
         raise InputError(f"the design is a class; make one of it, with {design.__name__}()")
     if isinstance(getattr(design, "signature", None), wiring.Signature):
@@ -108,6 +116,7 @@ def _board(board: object) -> tuple[str, Board]:
 
 
 def _rate(clock: Quantity, name: str, board: Board) -> Fraction:
+    """Returns the rate that the board will make for `clock`. Refuses one that it cannot make."""
     if (asked := hertz(clock)) < 1000:
         raise InputError(f'clock is {clock!r}; give a rate with its unit, like "48MHz"')
     if same_rate(rate := board.nearest_rate(asked), asked):

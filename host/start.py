@@ -1,4 +1,7 @@
-"""The program's entry. It imports nothing slow before Ctrl-C can be caught."""
+"""Starts the `pixelwire` program.
+
+The slow imports are inside the `try`, so that an early Ctrl-C prints no traceback.
+"""
 
 
 def main() -> int:

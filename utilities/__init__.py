@@ -1,1 +1,1 @@
-"""Reading and writing files, wording, and running tools, for both `sim` and `host`."""
+"""Helpers for `sim` and `host`: they read and write files, word messages, and run tools."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pixelwire.gateware.units import InputError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -14,8 +14,12 @@ _MARKS = (
 
 
 def encoding_of(head: bytes) -> str:
-    """The encoding that a file's first bytes mark. UTF-16 shows by its zeros even with no mark."""
-    for mark, encoding in _MARKS:
+    """Returns a file's encoding, given its first bytes.
+
+    A byte order mark decides it. Without one, a zero in every second byte means UTF-16, and
+    anything else is read as UTF-8.
+    """
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     even, odd = head[0:16:2], head[1:16:2]
@@ -25,6 +29,7 @@ def encoding_of(head: bytes) -> str:
 
 
 def read_bytes(path: Path, limit: int, what: str) -> bytes:
+    """Reads up to `limit` bytes. `what` is its kind, like "a TOML file", for the error."""
     with path.open("rb") as file:
         data = file.read(limit + 1)
     if len(data) > limit:

@@ -1,4 +1,4 @@
-"""Writes files whole or not at all, with errors that say which file."""
+"""Writes a file completely or not at all, and names the file in any error."""
 
 import os
 import re
@@ -12,7 +12,7 @@ from pixelwire.gateware.units import InputError
 
 @contextmanager
 def writing_to(path: Path) -> Iterator[None]:
-    """Names `path` in an error that names none, as that of a full disk does."""
+    """Adds `path` to any `OSError` that names no file, such as the error for a full disk."""
     try:
         yield
     except OSError as error:
@@ -22,23 +22,24 @@ def writing_to(path: Path) -> Iterator[None]:
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
+    """Yields a temporary folder, which is deleted when the block ends."""
     with tempfile.TemporaryDirectory() as folder, writing_to(Path(folder).parent):
         yield Path(folder)
 
 
 def open_descriptor(path: Path) -> int | None:
-    """The descriptor that a name like /dev/stdout stands for."""
+    """Returns the file descriptor behind a name like /dev/stdout, or None for any other path."""
     numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d)", str(path))
     return int(numbered[1]) if numbered else {"/dev/stdout": 1, "/dev/stderr": 2}.get(str(path))
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch file that becomes `path` if the block ends without an error."""
+    """Yields a temporary file to write. It replaces `path` if the block ends without an error."""
     if path.is_dir():
         raise InputError(f"{path} is a folder; name a file in it")
     if (descriptor := open_descriptor(path)) is not None:
-        # Opening it by name would empty a file that it is redirected to.
+        # The stream may be redirected to a file. Opening it by name would empty that file.
         with scratch_folder() as folder:
             yield (scratch := folder / path.name)
             with writing_to(path), open(descriptor, "wb", closefd=False) as stream:
@@ -60,6 +61,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def make_folder(path: Path) -> Path:
+    """Creates the output folder if it is missing, checks that it is writable, and returns it."""
     if path.exists() and not path.is_dir():
         raise InputError(f"{path} is a file; name a folder for the output")
     path.mkdir(parents=True, exist_ok=True)

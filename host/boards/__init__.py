@@ -1,4 +1,4 @@
-"""FPGA boards."""
+"""The `Board` class, and the built-in boards."""
 
 from .board import Board
 from .built_in import BOARDS

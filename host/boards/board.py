@@ -23,7 +23,7 @@ _ICEPROG = ("iceprog",)
 
 
 def openfpgaloader(*arguments: str) -> tuple[tuple[str, ...], ...]:
-    """Under each of its names."""
+    """Returns the commands that flash with openFPGALoader, one for each name it is installed as."""
     names = ("openFPGALoader", "openfpgaloader-cli")
     return tuple((name, *arguments, "-f", "--verify") for name in names)
 
@@ -31,7 +31,8 @@ def openfpgaloader(*arguments: str) -> tuple[tuple[str, ...], ...]:
 class BoardPin(NamedTuple):
     """A pin, and how its pad is set up. `name` is like "pmod1a.1" or "button".
 
-    `open_drain` is for a pin that another chip can drive, and which must so never be driven high.
+    `open_drain` is set if another chip can also drive the pin. The FPGA must then never drive it
+    high.
     """
 
     name: str
@@ -44,13 +45,30 @@ class BoardPin(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Board:
-    """`headers` names connectors as the silkscreen does, in the order that chains take their pins.
+    """An FPGA board: its pins, its default size, and how it is flashed.
 
-    `chains` and `leds` are the default size; more chains share up to `most_leds`. Any
-    `ftdi_spi` pins are clock, data and select. `fanout_chains` is the most that the FPGA has
-    cells for. `notes` follow the build's table of pins, and `flash_check` a failed write.
-    `output_only` says, of each header pin that cannot be an input, why not. `unclocked` has
-    those whose pads have no clock, which fan-out and SPI's clock need.
+    Attributes:
+        platform: the board's Amaranth platform class.
+        headers: the platform's connector for each header, keyed by the name printed on the board.
+            Chains take their pins in this order.
+        chains, leds: the default number of chains, and of LEDs on each.
+        most_leds: a limit on the total LEDs of the default size, which shortens chains if need be.
+        fanout_chains: the most chains that the FPGA has logic cells for, with fan-out.
+        activity_led, error_led, button: the platform's resources for the status LEDs and the
+            button.
+        warnings: a warning to print if a header is used, keyed by the header's name.
+        ftdi_spi: the FPGA pins for clock, data and select, if the USB chip's SPI reaches the FPGA.
+        flashers: the commands that can flash the board, in the order to try them.
+        flash_advice: what to advise if no flasher is installed, in place of the usual advice.
+        flash_check: what to tell the user to check if flashing fails.
+        notes: lines that a build prints after its table of pins.
+        usb_id, most_baud: the serial port's USB id, and its fastest rate.
+        is_named_on_usb: whether the board reports its own name over USB. That tells its serial port
+            from an adapter with the same USB id.
+        output_only: the header pins that cannot be inputs, each with the reason.
+        unclocked: the header pins whose pads have no clock. Fan-out and SPI's clock cannot use
+            them.
+        pinout: the `Pinout` that `platform` was made from, if any.
     """
 
     platform: type[Platform]
@@ -65,15 +83,15 @@ class Board:
     warnings: dict[str, str] = field(default_factory=dict)
     ftdi_spi: tuple[str, str, str] | None = None
     flashers: tuple[tuple[str, ...], ...] = (_ICEPROG, *openfpgaloader("-b", "ice40_generic"))
-    flash_advice: str = ""  # for when no flasher is installed, if the usual advice will not do
+    flash_advice: str = ""
     flash_check: str = ""
     notes: tuple[str, ...] = ()
     usb_id: str = FT2232H
     most_baud: int = 12_000_000
-    is_named_on_usb: bool = False  # so that its one serial port can be told from an adapter's
+    is_named_on_usb: bool = False
     output_only: dict[str, str] = field(default_factory=dict)
     unclocked: tuple[str, ...] = ()
-    pinout: Pinout | None = None  # if `platform` was made from one
+    pinout: Pinout | None = None
 
     @property
     def is_ftdi(self) -> bool:
@@ -105,11 +123,11 @@ class Board:
 
     @property
     def oscillator(self) -> Fraction:
-        """Its frequency."""
+        """The oscillator's frequency, in hertz."""
         return Fraction(self._resources[self.platform.default_clk, 0].clock.frequency)
 
     def nearest_rate(self, rate: Fraction) -> Fraction:
-        """The nearest to `rate` that `sync` can have on this board."""
+        """Returns the clock rate closest to `rate` that this board can give the `sync` domain."""
         return self.fpga.target.pll.nearest_rate(self.oscillator, rate)
 
     @cached_property
@@ -118,23 +136,25 @@ class Board:
 
     @property
     def fitted_pins(self) -> dict[str, BoardPin]:
-        """The pins of the parts on the board: "button", "led0" and so on, "rx" and "tx"."""
+        """The pins wired to parts on the board, by name: "button", "rx", "tx", "led0" and so on."""
         pins = [self.resource_pin("button", self.button)] if self.button else []
-        pins += [self.resource_pin(f"led{n}", (kind, n)) for kind, n in self._numbered("led")]
-        for uart in self._numbered("uart")[:1]:
+        pins += [
+            self.resource_pin(f"led{n}", (kind, n)) for kind, n in self._resources_named("led")
+        ]
+        for uart in self._resources_named("uart")[:1]:
             pins += [self.resource_pin(name, uart, name) for name in ("rx", "tx")]
         return {pin.name: pin for pin in pins}
 
     @property
     def pull_ups(self) -> list[BoardPin]:
-        """Pins of other chips, which every design must keep pulled up."""
-        return [self.resource_pin("pull_up", each) for each in self._numbered("pull_up")]
+        """The pins wired to other chips, which every design must keep pulled up."""
+        return [self.resource_pin("pull_up", each) for each in self._resources_named("pull_up")]
 
-    def _numbered(self, kind: str) -> list[Resource]:
+    def _resources_named(self, kind: str) -> list[Resource]:
         return [resource for resource in self._resources if resource[0] == kind]
 
     def resource_pin(self, name: str, resource: Resource, signal: str | None = None) -> BoardPin:
-        """The pin of one of the platform's resources, or of one `signal` in it."""
+        """Returns the pin of one of the platform's resources, or of one `signal` in it."""
         whole = self._resources[resource]
         part = next(each for each in whole.ios if each.name == signal) if signal else whole
         (pins,) = part.ios
@@ -143,17 +163,19 @@ class Board:
         return BoardPin(name, pin, pins.dir, {**whole.attrs, **part.attrs}, pins.invert, is_shared)
 
     def header_pin(self, name: str, direction: Literal["i", "o"]) -> BoardPin:
-        """An input is pulled up, so that it does not float while nothing is plugged in."""
+        """Returns a header pin. An input is pulled up, so that it does not float when unplugged."""
         attributes = self.fpga.attributes(pull="up" if direction == "i" else "none")
         return BoardPin(name, self.pins[name], direction, attributes)
 
     def warnings_for(self, pins: Iterable[str]) -> list[str]:
-        """The warnings for the headers that these pins are on."""
+        """Returns the warnings for the headers that `pins` are on."""
         headers = {pin.partition(".")[0] for pin in pins}
         return [text for header, text in self.warnings.items() if header in headers]
 
 
 def wired_board(fpga: Fpga, pinout: Pinout, **others: Any) -> Board:
+    """Makes a `Board` from an FPGA and a pinout. `others` are further fields of `Board`."""
+
     def led(pad: Pad | None) -> Resource | None:
         return ("led", pinout.all_leds.index(pad)) if pad else None
 

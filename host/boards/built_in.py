@@ -1,4 +1,4 @@
-"""The boards that have a name. Others come from files: see `config/board_file.py`."""
+"""The built-in boards. `config/board_file.py` reads any other board from a file."""
 
 from fractions import Fraction
 
@@ -14,9 +14,9 @@ from .board import FT231X, FULL_SPEED_BAUD, Board, openfpgaloader, wired_board
 from .pinout import Pad, Pinout
 
 _SET_JUMPERS = "Its jumpers must be set for flash, and not for SRAM."
-# amaranth-boards has no headers for this board, and takes its 1.8 V bank for 3.3 V.
-# Header pins that are not here are in that bank, or serve HDMI or the FPGA's configuration.
-# The last four are shared with the SD card's socket.
+# We describe the Tang Nano 9K ourselves, because amaranth-boards lacks its headers and lists its
+# 1.8 V bank as 3.3 V. These are its free header pins. The others are in that bank, or are used for
+# HDMI or to configure the FPGA. The last four here are shared with the SD card socket.
 _TANG_NANO_FREE = "25 26 27 28 29 30 33 34 40 35 41 42 51 53 63 77 76 48 49 31 32 38 37 36 39"
 TANG_NANO_9K = Pinout(
     oscillator=Pad("52"),
@@ -46,8 +46,9 @@ ULX3S = Pinout(
     error=Pad("B2"),
     button=Pad("R1"),
     leds=tuple(map(Pad, "B2 C2 C1 D2 D1 E2 E1 H3".split())),
-    pull_up=(Pad("L2"),),  # before v3.1, the ESP32's GPIO0, which may restart the FPGA if it is low
-    # Pairs 11 to 13 are the ESP32's, and 14 to 17 the ADC's.
+    # Before v3.1, this pin is the ESP32's GPIO0. If it goes low, the ESP32 may restart the FPGA.
+    pull_up=(Pad("L2"),),
+    # Pairs 11 to 13 are left out because the ESP32 uses them, and 14 to 17 because the ADC does.
     headers={"j1": _ulx3s_header(range(11)), "j2": _ulx3s_header(range(18, 28))},
 )
 

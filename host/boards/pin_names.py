@@ -8,9 +8,10 @@ from .board import Board
 
 
 def pin_named(value: object, board: Board, *, others: Iterable[str] = ()) -> str:
-    """Returns the header pin, or the one of `others`, that `value` names.
+    """Returns the pin that `value` names: a header pin, or one of the names in `others`.
 
-    A header's other pins are power, or not free, so no neighbour is suggested for them.
+    If the header exists but that pin is not one of its outputs, the error suggests no similar pin.
+    The user probably means a pin that carries power, or is already in use.
     """
     known = [*board.pins, *others]
     header, _, number = (name := str(value).strip().lower()).partition(".")
@@ -19,5 +20,7 @@ def pin_named(value: object, board: Board, *, others: Iterable[str] = ()) -> str
         raise InputError(f"unknown pin {value!r}. Did you mean {alike[0]!r}?")
     outputs = [pin.partition(".")[2] for pin in known if pin.startswith(f"{header}.")]
     if outputs and number[-1:].isdecimal() and number not in outputs:
-        raise InputError(f"pin {value!r} is no output; those of {header} are {', '.join(outputs)}")
+        raise InputError(
+            f"pin {value!r} is not an output; the outputs of {header} are {', '.join(outputs)}"
+        )
     return choice(value, "pin", known)

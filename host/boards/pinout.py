@@ -1,4 +1,4 @@
-"""What a board has on its FPGA's pins, and an Amaranth platform that says so."""
+"""Describes what a board wires to its FPGA's pins, and makes an Amaranth platform from that."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from ..fpgas.fpga import USUAL_VOLTS, Fpga, Pull
 
 @dataclass(frozen=True)
 class Pad:
+    """An FPGA pin, with its I/O voltage and its polarity."""
+
     pin: str
     volts: Fraction = USUAL_VOLTS
     active_low: bool = False
@@ -18,10 +20,12 @@ class Pad:
 
 @dataclass(frozen=True, kw_only=True)
 class Pinout:
-    """`headers` has the FPGA's pin for each output, by its header's name and its own.
+    """The FPGA pins that a board uses for its oscillator, serial port, LEDs, button and headers.
 
-    `pull_up` has pins of other chips, which must not fall or float while a design runs.
-    `leds` lists all of the board's LEDs in order, if there are more than `activity` and `error`.
+    Attributes:
+        headers: the FPGA pin of each output, as `headers[header's name][pin's name]`.
+        pull_up: pins wired to other chips, which must not go low or float while a design runs.
+        leds: all the board's LEDs in order, if it has more than `activity` and `error`.
     """
 
     oscillator: Pad
@@ -41,13 +45,13 @@ class Pinout:
 
     @property
     def outputs(self) -> dict[str, str]:
-        """The FPGA's pins, by names like "j1.3"."""
+        """The FPGA pin of each output, keyed by a name like "j1.3"."""
         return {
             f"{name}.{own}": pin for name, pins in self.headers.items() for own, pin in pins.items()
         }
 
     def uses(self) -> Iterator[tuple[str, Pad]]:
-        """Every pad, with a board file's name for its use."""
+        """Yields every pad with its purpose, named as in a board file."""
         yield from (("oscillator", self.oscillator), ("rx", self.rx), ("tx", self.tx))
         for name in ("activity", "error", "button"):
             if pad := getattr(self, name):
@@ -56,6 +60,8 @@ class Pinout:
         yield from ((f"output {name}", Pad(pin)) for name, pin in self.outputs.items())
 
     def platform(self, fpga: Fpga) -> type[Platform]:
+        """Returns an Amaranth platform class for `fpga` with these pins."""
+
         def wired(pad: Pad, direction: str, pull: Pull = "none") -> tuple[Pins, Attrs]:
             pins = Pins(pad.pin, dir=direction, invert=pad.active_low)
             return pins, Attrs(**fpga.attributes(pad.volts, pull))

@@ -1,1 +1,1 @@
-"""Configuration files and chip files."""
+"""Reads and checks configuration files, board files and chip files."""

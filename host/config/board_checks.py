@@ -15,7 +15,10 @@ _USUAL_OSCILLATORS = (12, 16, 24, 25, 27, 48, 50, 100)  # MHz
 
 
 def check_controller_clock(name: str, board: Board) -> None:
-    """Refuses an oscillator that cannot give the controller's clock. Other designs may not mind."""
+    """Refuses a board whose oscillator cannot give the controller's clock.
+
+    A user's own design may run at another rate, so it is not checked here.
+    """
     pll, clock = board.fpga.target.pll, Fraction(CLOCK)
     if same_rate(nearest := board.nearest_rate(clock), clock):
         return
@@ -29,20 +32,25 @@ def check_controller_clock(name: str, board: Board) -> None:
     usable = [n for n in _USUAL_OSCILLATORS if pll.nearest_rate(Fraction(n * MHZ), clock) == clock]
     raise InputError(
         f"{name}: an oscillator of {show_hertz(board.oscillator)} cannot give the controller's "
-        f"{show_hertz(clock)}: {reason}. Use one of, say, {', '.join(map(str, usable))} MHz"
+        f"{show_hertz(clock)}: {reason}. Use one such as {', '.join(map(str, usable))} MHz"
     )
 
 
 def check_pinout(fpga: Fpga, pinout: Pinout, others: Iterable[Pad]) -> dict[str, Site]:
-    """Returns each output's site, by its name. `others` are the board's unused pads.
+    """Checks a board's pins, and returns the `Site` of each output, keyed by the output's name.
 
-    Without the family's tools, the package is unknown. Nothing can be built then either.
+    `others` are pads that the board has but the file does not use. They show their banks' voltages.
+
+    The package's pins come from the FPGA family's tools. If those are not installed, only a pin
+    that is used twice is refused. Nothing can be built without them anyway.
     """
     first_use: dict[str, str] = {}
     for use, pad in pinout.uses():
         if pad.pin in first_use:
             both = f"{first_use[pad.pin]} and {use}"
-            raise InputError(f"pin {pad.pin} is used twice, by {both}; leave it to one of them")
+            raise InputError(
+                f"pin {pad.pin} is used twice, by {both}; move one of them to another pin"
+            )
         first_use[pad.pin] = use
     if not fpga.has_tools:
         return dict.fromkeys(pinout.outputs, Site())
@@ -50,43 +58,45 @@ def check_pinout(fpga: Fpga, pinout: Pinout, others: Iterable[Pad]) -> dict[str,
     for use, pad in pinout.uses():
         if pad.pin not in sites:
             raise InputError(
-                f"{use} is on pin {pad.pin}, which is no input or output of the {fpga.part}; "
+                f"{use} is on pin {pad.pin}, which is not an I/O pin of the {fpga.part}; "
                 "check the part, and use the FPGA's own name for the pin, not the header's"
             )
-        if fault := _fault(use, pad, sites[pad.pin]):
-            raise InputError(f"{use} is on pin {pad.pin}, which {fault}; use another pin")
+        if reason := _why_unusable(use, pad, sites[pad.pin]):
+            raise InputError(f"{use} is on pin {pad.pin}, which {reason}; use another pin")
     _check_banks(fpga, sites, pinout, others)
     return {name: sites[pin] for name, pin in pinout.outputs.items()}
 
 
-def _fault(use: str, pad: Pad, site: Site) -> str | None:
+def _why_unusable(use: str, pad: Pad, site: Site) -> str | None:
+    """Returns why the pin at `site` cannot be used for `use`, or None if it can."""
     if site.reserved:
-        return f"the FPGA needs as {site.reserved}, to be flashed"
+        return f"is {site.reserved} and is needed to flash the FPGA"
     is_input = use in ("oscillator", "rx", "button")
     if site.open_drain and not (is_input or pad.active_low):
-        return "can only pull low, for a lamp that is active low"
+        return "can only pull low, so it suits only an LED that is active low"
     if site.pll_pad and is_input and use != "oscillator":
-        return "can be an input only for the oscillator, as it is the PLL's"
+        return "shares its input with the PLL, so the only input it can take is the oscillator"
     if site.unclocked and use == "rx":
-        return "has no clock in its pad to sample it"
+        return "has no clock in its pad, and rx needs one"
     return None
 
 
 def _check_banks(fpga: Fpga, sites: dict[str, Site], pinout: Pinout, others: Iterable[Pad]) -> None:
-    """All the pins of a bank have one supply."""
+    """Refuses two voltages in one I/O bank, because all the pins of a bank share a power supply."""
     known: dict[int | None, tuple[Fraction, str]] = {
         sites[pad.pin].bank: (pad.volts, "in the platform") for pad in others if pad.pin in sites
     }
     known |= {s.bank: (s.volts, f"in any {fpga.part}") for s in sites.values() if s.volts}
-    # A voltage that was written out is likelier to be right than the usual one, so it goes first.
+    # The first pad in a bank sets its voltage. Take the lowest voltages first: the user wrote
+    # those, so they are more likely to be right than the default of 3.3 V.
     for use, pad in sorted(pinout.uses(), key=lambda each: each[1].volts):
         if (bank := sites[pad.pin].bank) is None:
             continue
-        volts, witness = known.setdefault(bank, (pad.volts, f"for {use}"))
+        volts, source = known.setdefault(bank, (pad.volts, f"for {use}"))
         if volts != pad.volts:
             has_volts = not use.startswith(("output", "pull_up"))
             fix = f"give it volts = {float(volts)}" if has_volts else "use a pin of a 3.3 V bank"
             raise InputError(
                 f"{use} is {float(pad.volts)} V, but its pin {pad.pin} is in bank {bank}, which is "
-                f"{float(volts)} V {witness}; {fix}"
+                f"{float(volts)} V {source}; {fix}"
             )

@@ -1,4 +1,4 @@
-"""Boards as the command line and TOML files name or describe them."""
+"""Finds a built-in board by its name, or reads a board from its TOML file."""
 
 import re
 from collections.abc import Iterable
@@ -46,18 +46,22 @@ def is_board_file(name: object) -> bool:
 
 
 def describes_a_board(document: dict[str, Any]) -> bool:
-    """Tells a board's file from a configuration."""
+    """Returns whether a TOML document is a board file, and not a configuration."""
     return "outputs" in map(str.lower, document)
 
 
 def find_board(value: Any, folder: Path = Path()) -> tuple[str, Board]:
-    """The name that a board tells in its status, and the board. A file is sought from `folder`."""
+    """Returns a board's name and the board. `value` is a built-in name, or a file's path.
+
+    A relative path starts from `folder`. A board from a file is named after that file, without the
+    folder.
+    """
     if not is_board_file(value):
-        # No near name is suggested, as it would be that of another FPGA.
+        # Do not suggest a similar name: that board would have a different FPGA.
         if (name := str(value).strip().lower()) not in BOARDS:
             raise InputError(
-                f"unknown board {value!r}. Choose from: {', '.join(BOARDS)}. Any other is "
-                "described in a .toml file: see docs/own-board.md"
+                f"unknown board {value!r}. Choose from: {', '.join(BOARDS)}. For another board, "
+                "describe it in a .toml file: see docs/own-board.md"
             )
         return name, BOARDS[name]
     path = folder / value
@@ -69,6 +73,7 @@ def find_board(value: Any, folder: Path = Path()) -> tuple[str, Board]:
 
 
 def board_from(document: dict[str, Any]) -> Board:
+    """Checks the contents of a board file, and returns the board that they describe."""
     check_format(document)
     if {"board", "chain"} & {key.lower() for key in document}:
         raise InputError(
@@ -81,13 +86,14 @@ def board_from(document: dict[str, Any]) -> Board:
     if platform:
         given = platform.with_defaults(given)
     device = _text(given["device"], "device") if "device" in given else None
-    fpga = fpga_named(_text(_needed(given, "part"), "part"), device)
+    fpga = fpga_named(_text(_required(given, "part"), "part"), device)
     pinout = _pinout(given, platform)
     sites = check_pinout(fpga, pinout, platform.pads if platform else [])
-    return wired_board(fpga, pinout, **_sizes(fpga, pinout), **_others(given, sites))
+    return wired_board(fpga, pinout, **_size_fields(fpga, pinout), **_other_fields(given, sites))
 
 
 def _table(value: object, key: str) -> dict[str, Any] | None:
+    """Checks the keys of one table. Returns None for an LED or a button that is set to false."""
     if value is False and key in _INDICATORS:
         return None
     if not isinstance(value, dict):
@@ -96,12 +102,14 @@ def _table(value: object, key: str) -> dict[str, Any] | None:
         return checked_table(value, _TABLES[key])
 
 
-def _needed(given: dict[str, Any], key: str, *inner: str) -> Any:
-    """The value of `key`, which if it is a table must have the keys `inner`."""
+def _required(given: dict[str, Any], key: str, *inner: str) -> Any:
+    """Returns the value of the required `key`. `inner` lists the keys that its table must have."""
     lacking = [key] if key not in given else [f"{key}.{k}" for k in inner if k not in given[key]]
     if lacking:
-        whence = ", and the platform has none that will do" * ("platform" in given)
-        raise InputError(f"{lacking[0]} is missing{whence}; write it like {key} = {_EXAMPLES[key]}")
+        no_default = ", and the platform has no usable default" * ("platform" in given)
+        raise InputError(
+            f"{lacking[0]} is missing{no_default}; write it like {key} = {_EXAMPLES[key]}"
+        )
     return given[key]
 
 
@@ -112,7 +120,10 @@ def _text(value: object, what: str) -> str:
 
 
 def _word(value: object, what: str, pattern: str, example: str) -> str:
-    """Such words reach the tools' files and command lines, so nothing else may be in them."""
+    """Returns `value` as text, if it matches `pattern`.
+
+    These words go into the tools' files and command lines, so the pattern must be strict.
+    """
     word = str(value).strip()
     if type(value) not in (int, str) or not re.fullmatch(pattern, word, re.A | re.I):
         raise InputError(f"{what} is {value!r}; write it like {example}")
@@ -135,8 +146,8 @@ def _volts(table: dict[str, Any]) -> Fraction:
 
 
 def _pinout(given: dict[str, Any], platform: KnownPlatform | None) -> Pinout:
-    oscillator = _needed(given, "oscillator", "pin", "frequency")
-    serial = _needed(given, "serial", "rx", "tx")
+    oscillator = _required(given, "oscillator", "pin", "frequency")
+    serial = _required(given, "serial", "rx", "tx")
     pads: dict[str, Any] = {}
     with about("oscillator"):
         pads["oscillator"] = Pad(_pin(oscillator["pin"], "pin"), _volts(oscillator))
@@ -148,12 +159,12 @@ def _pinout(given: dict[str, Any], platform: KnownPlatform | None) -> Pinout:
         pads |= {key: Pad(_pin(serial[key], key), _volts(serial)) for key in ("rx", "tx")}
     for key in _INDICATORS:
         if given.get(key) is not None:
-            table = _needed(given, key, "pin", "active")
+            table = _required(given, key, "pin", "active")
             with about(key):
                 is_low = choice(table["active"], "active", ("low", "high")) == "low"
                 pads[key] = Pad(_pin(table["pin"], "pin"), _volts(table), is_low)
     pulled = tuple(Pad(_pin(pin, "pull_up")) for pin in _listed(given.get("pull_up", [])))
-    headers = _headers(_needed(given, "outputs"), platform)
+    headers = _headers(_required(given, "outputs"), platform)
     return Pinout(frequency=frequency, headers=headers, pull_up=pulled, **pads)
 
 
@@ -162,28 +173,29 @@ def _listed(value: object) -> list[Any]:
 
 
 def _headers(value: object, platform: KnownPlatform | None) -> dict[str, dict[str, str]]:
+    """Reads `outputs`, and returns each header's pins in the form of `Pinout.headers`."""
     if not isinstance(value, dict) or not value:
         raise InputError(f"outputs is {value!r}; write it like outputs = {_EXAMPLES['outputs']}")
     if misplaced := [key for key in value if key.lower() in (*_KEYS, "volts")]:
         fix = "every output must be 3.3 V" if misplaced[0] == "volts" else "move it above [outputs]"
-        raise InputError(f"{misplaced[0]} is no header; {fix}")
+        raise InputError(f"{misplaced[0]} cannot be the name of a header; {fix}")
     headers = {}
     for name, pins in _by_label(value.items(), "a header's name").items():
         with about(f"outputs.{name}"):
             named = _by_label(_header_pins(pins, platform), "a pin's name")
             if not named:
-                raise InputError("there is no pin; list some, or remove the header")
+                raise InputError("it has no pins; list some, or remove the header")
             headers[name] = {label: _pin(pin, f"pin {label}") for label, pin in named.items()}
     return headers
 
 
 def _header_pins(value: object, platform: KnownPlatform | None) -> Iterable[tuple[object, object]]:
-    """Each pin's name on the header, and on the FPGA."""
+    """Returns a pair for each pin of a header: its name on the header, and its name on the FPGA."""
     if isinstance(value, list):
         return [(_pin(pin, "a pin"), pin) for pin in value]
     if not isinstance(value, dict):
         raise InputError(
-            f'it is {value!r}; write a list like [2, 3], or a table like {{ 1 = "F3" }}'
+            f'its pins are {value!r}; write a list like [2, 3], or a table like {{ 1 = "F3" }}'
         )
     keys = {key.lower() for key in value}
     if "volts" in keys:
@@ -201,17 +213,18 @@ def _header_pins(value: object, platform: KnownPlatform | None) -> Iterable[tupl
 
 
 def _by_label(items: Iterable[tuple[object, object]], what: str) -> dict[str, object]:
+    """Returns `items` as a dictionary with lower-case names. Refuses a bad or repeated name."""
     labelled: dict[str, object] = {}
     for name, item in items:
         label = _word(name, what, r"[\w+-]{1,12}", "j1, in up to 12 letters and digits").lower()
         if label in labelled:
-            raise InputError(f"{name} is there twice; keep one")
+            raise InputError(f"{name} is listed twice; keep one")
         labelled[label] = item
     return labelled
 
 
-def _sizes(fpga: Fpga, pinout: Pinout) -> dict[str, int]:
-    """The default chains are as long as memory allows, up to these."""
+def _size_fields(fpga: Fpga, pinout: Pinout) -> dict[str, int]:
+    """Returns the `Board` fields for sizes. Default chains are shortened later if need be."""
     return {
         "chains": min(len(pinout.outputs), fpga.default_chains),
         "leds": 1024,
@@ -220,7 +233,8 @@ def _sizes(fpga: Fpga, pinout: Pinout) -> dict[str, int]:
     }
 
 
-def _others(given: dict[str, Any], sites: dict[str, Site]) -> dict[str, Any]:
+def _other_fields(given: dict[str, Any], sites: dict[str, Site]) -> dict[str, Any]:
+    """Returns the `Board` fields for flashing, notes, the serial port and restricted pins."""
     serial, arguments = given["serial"], []
     with about("loader"):
         for key, option in (("board", "-b"), ("cable", "-c")):

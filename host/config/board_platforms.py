@@ -1,4 +1,4 @@
-"""What a board file can take from a platform in amaranth-boards."""
+"""Takes defaults for a board file from a platform in amaranth-boards."""
 
 import pkgutil
 import re
@@ -20,13 +20,16 @@ from ..fpgas.fpga import LVCMOS_VOLTS, USUAL_VOLTS
 from ..fpgas.parts import part_of
 
 _INDICATORS = {"activity": ("led", 0), "error": ("led", 1), "button": ("button", 0)}
-# Where a platform has a resource's voltage wrong.
+# Corrections for resources whose voltage is wrong in amaranth-boards.
 _TRUE_VOLTS = {("TangNano9kPlatform", name): Fraction("1.8") for name in ("led", "button")}
 
 
 @cache
 def _platforms() -> dict[str, type[Platform]]:
-    """All of them, so that a file's text only chooses one, and never names what is imported."""
+    """Returns every platform in amaranth-boards, keyed by its class name.
+
+    All are imported, so that text from a board file never decides what gets imported.
+    """
     found: dict[str, type[Platform]] = {}
     for each in pkgutil.iter_modules(amaranth_boards.__path__):
         if not each.ispkg:
@@ -39,13 +42,16 @@ def _platforms() -> dict[str, type[Platform]]:
     return found
 
 
-def _bare(name: object) -> str:
-    """So that upduino_v3, as its module is called, is UpduinoV3Platform."""
+def _simplified(name: object) -> str:
+    """Simplifies a name, so that the module name upduino_v3 matches the class UpduinoV3Platform."""
     return re.sub(r"[ _-]", "", str(name).lower()).removesuffix("platform")
 
 
 def _pads(resource: Subsignal, attrs: dict[str, Any]) -> Iterator[tuple[str, Pad]]:
-    """Those that are single FPGA pins, with their signals' names."""
+    """Yields each of a resource's pads with its signal's name.
+
+    Differential pairs, and pins that are named through a connector, are left out.
+    """
     attrs = {**attrs, **resource.attrs}
     standard = re.match(r"(?:LVCMOS|SSTL|HSUL)(\d)(\d+)", str(attrs.get("IO_TYPE")))
     volts = Fraction(".".join(standard.groups())) if standard else USUAL_VOLTS
@@ -57,30 +63,35 @@ def _pads(resource: Subsignal, attrs: dict[str, Any]) -> Iterator[tuple[str, Pad
             yield from ((resource.name, Pad(pin, volts, part.invert)) for pin in names)
 
 
-def _over(own: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    """A lamp or a button on another pin is another one, and shares nothing with the platform's."""
-    return given if "pin" in given else own | given
+def _merge_indicator(defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """Merges a file's table for an LED or a button with the platform's defaults.
+
+    A table that names a `pin` describes a different part, so it takes no defaults.
+    """
+    return given if "pin" in given else defaults | given
 
 
 class KnownPlatform:
+    """A platform in amaranth-boards, which a board file names with its `platform` key."""
+
     def __init__(self, name: object) -> None:
-        by_name = {_bare(full): platform for full, platform in _platforms().items()}
-        if _bare(name) not in by_name:
-            close = get_close_matches(_bare(name), by_name)
+        by_name = {_simplified(full): platform for full, platform in _platforms().items()}
+        if _simplified(name) not in by_name:
+            close = get_close_matches(_simplified(name), by_name)
             guess = " or ".join(by_name[each].__name__ for each in close) or "UpduinoV3Platform"
             raise InputError(f"platform is {name!r}; name a class in amaranth-boards, like {guess}")
-        self._platform = by_name[_bare(name)]
+        self._platform = by_name[_simplified(name)]
         self._part = part_of(self._platform)
         self._resources = {(each.name, each.number): each for each in self._platform.resources}
 
     @property
     def pads(self) -> list[Pad]:
-        """Those that tell of a bank that is not 3.3 V."""
+        """The platform's pads whose I/O voltage is not 3.3 V."""
         pads = (pad for each in self._resources.values() for _, pad in _pads(each, {}))
         return [pad for pad in pads if pad.volts != USUAL_VOLTS]
 
     def connector(self, name: object) -> dict[str, str]:
-        """Its name may be like "pmod0", or "pmod 0"."""
+        """Returns the FPGA pin for each pin of a connector, named like "pmod0" or "pmod 0"."""
         known = {f"{each.name}{each.number}".lower(): each for each in self._platform.connectors}
         if not known:
             raise InputError(f"{self._platform.__name__} has no connectors; list the FPGA's pins")
@@ -88,14 +99,14 @@ class KnownPlatform:
         return {label.lower(): pin for label, pin in mapping.items()}
 
     def with_defaults(self, given: dict[str, Any]) -> dict[str, Any]:
-        """A board file's keys, over the platform's."""
+        """Returns a board file's keys, with the platform's values for those that are missing."""
         merged = dict(given)
         if "part" not in given:
             part, device = self._part
             merged = {"part": part} | ({"device": device} if device else {}) | merged
         for key, table in {"oscillator": self._oscillator(), "serial": self._serial()}.items():
             merged[key] = table | given.get(key, {})
-        # Some boards have a lamp or a button on a serial pin, or in a memory's bank.
+        # Skip an LED or a button that shares a serial pin, or that has a memory bank's voltage.
         taken = {str(merged["serial"].get(key)).upper() for key in ("rx", "tx")}
         for key, resource in _INDICATORS.items():
             for pad in self._signals(*resource).values():
@@ -106,10 +117,11 @@ class KnownPlatform:
                 ):
                     active = "low" if pad.active_low else "high"
                     own = {"pin": pad.pin, "active": active, "volts": pad.volts}
-                    merged[key] = _over(own, given.get(key, {}))
+                    merged[key] = _merge_indicator(own, given.get(key, {}))
         return merged
 
     def _signals(self, name: str, number: int = 0) -> dict[str, Pad]:
+        """Returns a resource's pads by signal name. The result is empty if it does not exist."""
         if (resource := self._resources.get((name, number))) is None:
             return {}
         pads = dict(_pads(resource, {}))
@@ -118,7 +130,10 @@ class KnownPlatform:
         return pads
 
     def _oscillator(self) -> dict[str, Any]:
-        """Empty if the platform runs from the FPGA's own, which is too inexact."""
+        """Returns the default `oscillator` table.
+
+        It is empty if the platform uses the FPGA's internal oscillator, which is too inexact.
+        """
         name = self._platform.default_clk
         if not (pad := self._signals(name).get(name)):
             return {}

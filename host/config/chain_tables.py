@@ -1,4 +1,4 @@
-"""The `[[chain]]` tables."""
+"""Reads the `[[chain]]` tables."""
 
 from collections.abc import Collection
 from typing import Any
@@ -27,7 +27,11 @@ def chain_tables(
     leds: int | None,
     board_keys: Collection[str],
 ) -> list[dict[str, Any]]:
-    """One for each chain, with any `repeat` written out. `chains` and `leds` are the flags."""
+    """Returns one table for each chain. A table with `repeat` is listed that many times.
+
+    `chains` and `leds` are the values of the flags --chains and --leds. `board_keys` are the keys
+    that belong at the top of the file.
+    """
     board = wishes.board
     if chains is not None:
         wishes.check_count(chains, "--chains")
@@ -61,6 +65,7 @@ def chain_tables(
 
 
 def chain_from(entry: dict[str, Any], board_chip: Chip, supplies: dict[str, Supply]) -> Chain:
+    """Returns the chain that a table describes. It uses `board_chip` if it names no chip."""
     if "leds" not in entry:
         raise InputError("leds is missing; add a line like leds = 144")
     chip = find_chip(parts_from_toml(entry["chip"])) if "chip" in entry else board_chip
@@ -78,6 +83,7 @@ def chain_from(entry: dict[str, Any], board_chip: Chip, supplies: dict[str, Supp
 def _supply(name: object, supplies: dict[str, Supply]) -> Supply:
     if not supplies:
         raise InputError(
-            f"supply is {name!r}, but there is none; add a [[supply]] with a name and a max_current"
+            f"supply is {name!r}, but the file describes no supply; add a [[supply]] with a name "
+            "and a max_current"
         )
     return supplies[choice(name, "supply", supplies)]

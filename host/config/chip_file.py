@@ -1,4 +1,4 @@
-"""Chips as the command line and TOML files name or define them."""
+"""Finds the chips that a flag or a TOML file names, and reads those that a file defines."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -15,7 +15,7 @@ from .toml_file import read_toml
 CURRENTS = ("colour_current", "idle_current", "white_current")
 _FIGURES = ("order", "delay", "pwm", *CURRENTS, "backup", "sheet")
 _LEVELS = ("vih", "vil")
-_LONGEST_LIST = 50  # of chips or input levels; every chain goes through its own lists again
+_LONGEST_LIST = 50  # chips or input levels; a longer list would be slow, as each chain reads it
 
 
 def _check_length(value: object, key: str) -> None:
@@ -32,7 +32,8 @@ def _limit(name: str, value: object) -> Limit:
         return Limit(**checked_table(value, ("min", "typ", "max", "open_min", "open_max")))
 
 
-def _defined(value: dict[str, Any]) -> Chip:
+def _chip_from_table(value: dict[str, Any]) -> Chip:
+    """Returns the chip that a `[chip]` table defines."""
     with about("[chip]"):
         fields = checked_table(value, ("name", *LABELS, *_FIGURES, *_LEVELS))
         if missing := [key for key in ("t0h", "t1h", "reset") if key not in fields]:
@@ -46,36 +47,43 @@ def _defined(value: dict[str, Any]) -> Chip:
 
 
 def with_figures(chip: Chip, table: dict[str, Any]) -> Chip:
-    """With any currents that `table` gives."""
+    """Returns `chip`, with its currents replaced by any that `table` gives."""
     figures: dict[str, Any] = {key: milliamps(table[key], key) for key in CURRENTS if key in table}
     return replace(chip, **figures) if figures else chip
 
 
 def parts_from_toml(value: object) -> list[Chip]:
-    """A name, a table of limits, or a list of either to meet at once."""
+    """Returns the chips in the value of a `chip` key.
+
+    The value is a profile's name, a table of limits, or a list of those. A list means that the
+    timing must suit every chip in it.
+    """
     _check_length(value, "chip")
     parts: list[Any] = value if isinstance(value, list) else [value]
-    return [_defined(part) if isinstance(part, dict) else find_chip(part) for part in parts]
+    return [_chip_from_table(part) if isinstance(part, dict) else find_chip(part) for part in parts]
 
 
-def _from_file(path: Path) -> list[Chip]:
+def _parts_from_file(path: Path) -> list[Chip]:
     document = {key.lower(): value for key, value in read_toml(path).items()}
     with about(str(path)):
         check_format(document)
         if "chip" not in document:
             raise InputError("there is no chip in it; put the limits under a [chip] line")
         parts = parts_from_toml(document["chip"])
-        find_chip(parts)  # so that a clash is blamed on this file
+        find_chip(parts)  # if the chips' limits conflict, the error should name this file
         return parts
 
 
 def parts_from_arguments(names: Iterable[str] | None) -> list[Chip]:
-    """Each is a profile's name, or a .toml file with a `chip`."""
+    """Returns the chips that `--chip` flags name. A name is a profile's, or a .toml file's."""
     parts = []
     for name in names or ["universal"]:
-        parts += _from_file(Path(name)) if name.lower().endswith(".toml") else [find_chip(name)]
+        parts += (
+            _parts_from_file(Path(name)) if name.lower().endswith(".toml") else [find_chip(name)]
+        )
     return parts
 
 
 def chip_from_arguments(names: Iterable[str] | None) -> Chip:
+    """Returns one chip whose limits suit all the chips that `--chip` flags name."""
     return find_chip(parts_from_arguments(names))

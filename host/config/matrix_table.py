@@ -1,4 +1,4 @@
-"""The `[matrix]` table, whose keys are those of `Matrix` and of the commands' flags."""
+"""Reads the `[matrix]` table. It has the same keys as `Matrix` and the commands' matrix flags."""
 
 import re
 from typing import Any
@@ -13,13 +13,17 @@ KEYS = ("width", "height", *_WIRING, "panel", *(f"panel_{name}" for name in (*_W
 
 
 def panel_size(text: str) -> list[int]:
+    """Parses a size like "16x8" into its width and height."""
     if not (found := re.fullmatch(r"([1-9]\d{0,5}) *[xX] *([1-9]\d{0,5})", text.strip())):
-        raise InputError(f"{text!r} is no width and height; write it like 16x8")
+        raise InputError(f"{text!r} is not a width and height; write it like 16x8")
     return [int(found[1]), int(found[2])]
 
 
 def sized(keys: dict[str, Any], total_leds: int, prefix: str = "") -> dict[str, Any]:
-    """With both `width` and `height`, where a missing one is as large as the LEDs allow."""
+    """Returns `keys` with both `width` and `height`. A missing one is as large as the LEDs allow.
+
+    `prefix` goes before those two names in errors. It is "--" if they came from flags.
+    """
     if "width" not in keys:
         keys = keys | {
             "width": total_leds // whole(keys["height"], f"{prefix}height", 1, total_leds)
@@ -35,7 +39,10 @@ def sized(keys: dict[str, Any], total_leds: int, prefix: str = "") -> dict[str, 
 
 
 def matrix_table(value: object, total_leds: int) -> dict[str, Any] | None:
-    """The checked keywords of a `Matrix` over the start of the sender's strip."""
+    """Checks the table, and returns it as arguments for `Matrix`, or None if there is no table.
+
+    The matrix starts at the sender's first pixel, and need not use all the LEDs.
+    """
     if value is None:
         return None
     if not isinstance(value, dict):

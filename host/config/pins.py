@@ -1,4 +1,4 @@
-"""Which header pin serves what."""
+"""Gives a header pin to each chain, to SPI and to the fan-out."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -18,7 +18,10 @@ FANOUT_PINS = ("clock", "latch")
 
 @dataclass(frozen=True)
 class Wishes:
-    """The pins that a file names, before the others are given out. None is off."""
+    """The pins that a file asks for. `assign` chooses the rest.
+
+    `spi` and `fanout` are None if that feature is off.
+    """
 
     board_name: str
     board: Board
@@ -27,7 +30,7 @@ class Wishes:
 
     @property
     def most_chains(self) -> tuple[int, int]:
-        """What the board has pins and cells for: directly, and with fan-out."""
+        """The most chains that the board can drive: without fan-out, and with it."""
         spi = [*self.spi.values()] if isinstance(self.spi, dict) else []
         free = len(self.board.pins) - len(spi)
         registers = free - len({*self.board.unclocked} - {*spi}) - len(FANOUT_PINS)
@@ -35,6 +38,7 @@ class Wishes:
         return min(free, MOST_CHAINS_A_BOARD), fanned
 
     def check_count(self, chains: int, what: str) -> None:
+        """Refuses more chains than the board can drive. `what` says where the count came from."""
         direct, fanned = self.most_chains
         problem = f"{what} is {chains}, and {self.board_name} takes at most"
         beside = " beside SPI's three pins" * isinstance(self.spi, dict)
@@ -54,17 +58,20 @@ class Wishes:
             )
 
     def check_sharing(self, chains: range) -> None:
-        """Refuses one `pin` for `chains`, unless they are on one register."""
+        """Refuses to put several chains on one pin, unless they share a shift register."""
         if self.fanout is None and len(chains) > 1:
             raise InputError("repeated chains cannot share a pin; remove pin, or repeat")
         if chains[0] // len(OUTPUTS) != chains[-1] // len(OUTPUTS):
             raise InputError(
                 f"chains {chains[0]} to {chains[-1]} cannot share a pin, as they are on two "
-                "registers or more; remove pin, or split the table at each eighth chain"
+                "registers or more; remove pin, or split the table into one for each register"
             )
 
     def assign(self, named: list[object]) -> tuple[tuple[str, ...], dict[str, str] | None]:
-        """Each chain's pin, and the fan-out's own two. `named` is each chain's `pin`, or None."""
+        """Returns each chain's pin, and the fan-out's clock and latch pins if there is a fan-out.
+
+        `named` holds the pin that the file gives each chain, or None where it gives none.
+        """
         unfit = () if self.fanout is None else self.board.unclocked
         sharing = 1 if self.fanout is None else len(OUTPUTS)
         lines = [
@@ -82,20 +89,20 @@ class Wishes:
                     pin = pin_named(value, self.board)
                     if taken.setdefault(line, pin) != pin:
                         raise InputError(
-                            f"pin is {pin}, but its {line} is on {taken[line]}; each eight "
-                            "chains share a pin, so name it once"
+                            f"pin is {pin}, but its {line} is on {taken[line]}; a register's "
+                            "eight chains share a pin, so name it once"
                         )
 
         free = [pin for pin in self.board.pins if pin not in (*taken.values(), *unfit)]
         first_user: dict[str, str] = {}
         for user, pin in taken.items():
-            # After either fault one is free, as `check_count` leaves no more users than pins.
+            # Both errors can suggest a free pin, because `check_count` made sure there are enough.
             if first_user.setdefault(pin, user) != user:
                 fix = f"give one another pin, such as {free[0]}"
                 raise InputError(f"pin {pin} is used twice, by {first_user[pin]} and {user}; {fix}")
             if pin in unfit and not user.startswith("spi"):
                 raise InputError(
-                    f"{user} is on {pin}, whose pad has no clock, as fan-out needs; give it "
+                    f"{user} is on {pin}, whose pad has no clock. Fan-out needs one; give it "
                     f"another pin, such as {free[0]}"
                 )
 
@@ -107,19 +114,22 @@ class Wishes:
         return tuple(taken[line] for line in lines), fanout
 
 
-def _clocked(pins: Collection[str], board: Board) -> list[str]:
-    """For an example, so all of them if none has a clock."""
+def _example_clock_pins(pins: Collection[str], board: Board) -> list[str]:
+    """Returns the pins that can carry a clock, or all `pins` if none can.
+
+    The result is only for the example in an error message.
+    """
     return [pin for pin in pins if pin not in board.unclocked] or [*pins]
 
 
 def fanout_pins(value: object, board: Board) -> dict[str, str] | None:
-    """Those that are named, which may be none."""
+    """Reads `fanout`. Returns None if it is off, or else the pins that it names, if any."""
     if isinstance(value, dict):
         with about("fanout"):
             named = checked_table(value, FANOUT_PINS)
             return {key: pin_named(pin, board) for key, pin in named.items()}
     if not isinstance(value, bool):
-        clock, latch = islice(cycle(_clocked(board.pins, board)), 2)
+        clock, latch = islice(cycle(_example_clock_pins(board.pins, board)), 2)
         raise InputError(
             f"fanout is {value!r}; use true or false, without quotes, or pins like "
             f'{{ clock = "{clock}", latch = "{latch}" }}'
@@ -128,6 +138,7 @@ def fanout_pins(value: object, board: Board) -> dict[str, str] | None:
 
 
 def spi_pins(value: object, board_name: str, board: Board) -> str | dict[str, str] | None:
+    """Reads `spi`. Returns None if it is off, "ftdi" for the USB chip's SPI, or its three pins."""
     if value is None or value is False:
         return None
     inputs = [pin for pin in board.pins if pin not in board.output_only]
@@ -143,12 +154,12 @@ def spi_pins(value: object, board_name: str, board: Board) -> str | dict[str, st
             for pin in named.values():
                 if pin not in inputs:
                     reason = board.output_only[pin]
-                    raise InputError(f"pin {pin} is no input, as {reason}; name another")
+                    raise InputError(f"pin {pin} cannot be an input, as {reason}; name another")
             if named["clock"] in board.unclocked:
                 raise InputError(f"pin {named['clock']} cannot carry a clock; swap it with another")
             return named
     if str(value).strip().lower() != "ftdi" or not board.ftdi_spi:
-        clock = _clocked(inputs, board)[-len(SPI_PINS) :][0]
+        clock = _example_clock_pins(inputs, board)[-len(SPI_PINS) :][0]
         last = clock, *[pin for pin in inputs if pin != clock][-2:]
         example = ", ".join(f'{key} = "{pin}"' for key, pin in zip(SPI_PINS, last, strict=True))
         own = '"ftdi", or ' if board.ftdi_spi else ""

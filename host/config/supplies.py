@@ -1,4 +1,4 @@
-"""The `[[supply]]` tables."""
+"""Reads the `[[supply]]` tables, which describe power supplies."""
 
 import re
 from fractions import Fraction
@@ -10,10 +10,11 @@ from pixelwire.gateware.units import InputError, milliamps
 from .tables import about, checked_table, listed_tables
 
 _EXAMPLES = {"name": "porch", "max_current": "5A"}
-_LONGEST_NAME = 24  # the board keeps the names, to tell them
+_LONGEST_NAME = 24  # the board stores the names, and reports them in its status
 
 
 def max_current(value: object) -> Fraction:
+    """Parses a current limit, and returns it in milliamps."""
     if isinstance(value, str) and re.fullmatch(r"[\d. ]+w(atts?)?", value.strip().lower()):
         raise InputError(f"max_current is {value!r}; for amps, divide its watts by its volts")
     if (limit := milliamps(value, "max_current")) > 10**7:
@@ -29,7 +30,7 @@ def supply_name(value: object) -> str:
 
 
 def supply_tables(value: object) -> dict[str, Supply]:
-    """By their names in lower case."""
+    """Returns the power supplies, keyed by their names in lower case."""
     tables = listed_tables([] if value is None else value, "supply")
     if len(tables) > MOST_SUPPLIES:
         raise InputError(

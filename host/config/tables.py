@@ -1,4 +1,4 @@
-"""Checks on TOML tables, with messages that say where."""
+"""Checks the keys of TOML tables, and adds the place in the file to error messages."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ _SPELLINGS = {"color_current": "colour_current"}
 
 @contextmanager
 def about(place: str) -> Iterator[None]:
-    """Puts `place` before the message of any `InputError`."""
+    """Puts `place` in front of the message of any `InputError` that the block raises."""
     try:
         yield
     except InputError as error:
@@ -20,7 +20,7 @@ def about(place: str) -> Iterator[None]:
 
 
 def checked_table(value: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
-    """`value` with its keys in lower case, if all of them are among `keys`."""
+    """Returns the table `value` with its keys in lower case. Refuses a key not in `keys`."""
     known, checked = list(keys), {}
     for key, item in value.items():
         name = choice(_SPELLINGS.get(key.lower(), key), "key", known)
@@ -31,6 +31,7 @@ def checked_table(value: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
 
 
 def listed_tables(value: object, name: str) -> list[dict[str, Any]]:
+    """Returns `value` if it is a list of tables, as `[[name]]` makes. Refuses anything else."""
     if not isinstance(value, list) or not all(isinstance(entry, dict) for entry in value):
         raise InputError(
             f"{name} must be a list of tables; start each with [[{name}]], two brackets"
@@ -39,7 +40,8 @@ def listed_tables(value: object, name: str) -> list[dict[str, Any]]:
 
 
 def check_format(document: dict[str, Any]) -> None:
+    """Refuses a file that was written for another version of the file format."""
     if (found := document.get("format", FORMAT)) != FORMAT:
         raise InputError(
-            f"format is {found!r}, and this Pixelwire reads format = {FORMAT}; upgrade it"
+            f"format is {found!r}, and this Pixelwire reads format = {FORMAT}; upgrade Pixelwire"
         )

@@ -1,1 +1,1 @@
-"""A file for each family of FPGAs: its parts, their pins, and how its tools are run."""
+"""Describes each family of FPGAs: its parts, their pins, and how its tools are run."""

@@ -1,4 +1,4 @@
-"""Lattice's ECP5, with Project Trellis."""
+"""Supports Lattice's ECP5 FPGAs, using the Project Trellis tools."""
 
 import json
 import re
@@ -18,7 +18,7 @@ from pixelwire.gateware.units import InputError
 
 from .fpga import USUAL_VOLTS, Fpga, Pull, Site, fewest_frame_rams, lvcmos, yosys_file
 
-# As rated. The tools allow a 12F all 56 of the 25F's, but Lattice promises only these.
+# The datasheet's counts. The tools would let a 12F use 56, like a 25F, but Lattice promises 32.
 _BLOCK_RAMS = {"12": 32, "25": 56, "45": 108, "85": 208}
 _PACKAGES = {"TG144": "TQFP144", "MG285": "CSFBGA285"}
 _PACKAGES |= {f"BG{pins}": f"CABGA{pins}" for pins in (256, 381, 554, 756)}
@@ -49,12 +49,12 @@ class Ecp5(Fpga):
         return fewest_frame_rams(yosys_file("lattice/brams_16kd.txt"), folder)
 
     def synth_options(self) -> list[str]:
-        # LUTs are plenty, and RAM made of them would be one more kind of cell to trust.
+        # There are plenty of LUTs. Avoid LUT RAM, which would be one more kind of cell to verify.
         return ["-nolutram", "-nowidelut"]
 
     def bare_platform(self) -> type[Platform]:
         names = {"device": self._device, "package": self._package, "speed": self._speed}
-        # Amaranth's own commands, which are never run, do not know every package.
+        # Amaranth's build commands do not know every package. We never run them, so drop them.
         return type("Ecp5", (LatticePlatform,), names | {"command_templates": []})
 
     def attributes(self, volts: Fraction = USUAL_VOLTS, pull: Pull = "none") -> dict[str, object]:
@@ -67,7 +67,7 @@ class Ecp5(Fpga):
             known = ", ".join(own for own, name in _PACKAGES.items() if name in pads["packages"])
             raise InputError(f"part is {self.part!r}, but that device's packages are {known}")
         place = itemgetter("col", "row", "pio")
-        # Trellis has no bits for the registers of WRITEN's pad, and ecppack crashes on them.
+        # Trellis cannot configure the registers in the WRITEN pad: ecppack crashes if one is used.
         sites = {
             place(pad): Site(pad["bank"], unclocked=pad.get("function") == "WRITEN")
             for pad in pads["pio_metadata"]

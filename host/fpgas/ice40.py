@@ -1,4 +1,4 @@
-"""Lattice's iCE40, with IceStorm."""
+"""Supports Lattice's iCE40 FPGAs, using the IceStorm tools."""
 
 import mmap
 import re
@@ -21,9 +21,9 @@ from .fpga import USUAL_VOLTS, Fpga, Pull, Site, fewest_frame_rams, yosys_file
 
 
 class _Device(NamedTuple):
-    flag: str  # nextpnr's
+    flag: str  # selects the device in nextpnr
     die: str
-    block_rams: int  # as rated; the die may have more
+    block_rams: int  # the datasheet's count; the die may have more
 
 
 _DEVICES = {
@@ -39,9 +39,10 @@ _DEVICES = {
     "iCE5LP2K": _Device("u2k", "u4k", 20),
     "iCE5LP4K": _Device("u4k", "u4k", 20),
 }
-SMALL_FANOUT_CHAINS = 24  # what about a thousand cells have room for
+SMALL_FANOUT_CHAINS = 24  # the most that fit in about a thousand logic cells
 _1K_WITHOUT_PLL = ("swg16tr", "cm36", "cm49", "cb81", "vq100")
-# Places, as x, y and z. The 8k die has a second PLL, which nextpnr takes if it must.
+# The (x, y, z) of the pad whose input the PLL uses. The 8k die is not listed, because nextpnr can
+# use its second PLL instead.
 _PLL_PADS = {"1k": (6, 0, 1), "5k": (12, 31, 1), "u4k": (12, 21, 1)}
 _LED_DRIVERS = {(x, y, 0) for x in (4, 5, 6) for y in (21, 31)}  # on the 5k and u4k dies
 
@@ -76,15 +77,17 @@ class Ice40(Fpga):
         )
 
     def map_rams(self, folder: Path) -> str:
-        # With so few blocks, Yosys wastes none on frames that are a pixel wide.
+        # Only frames that are stored as words need help. With as few blocks as an iCE40 has, Yosys
+        # wastes none on frames that are stored as whole pixels.
         return fewest_frame_rams(yosys_file("ice40/brams.txt"), folder, "frame_words")
 
     def synth_options(self) -> list[str]:
         return ["-dsp"] * self.target.multipliers
 
     def compact_options(self, *, fanout: bool) -> list[str]:
-        # The eight cells of a tile share one enable and one carry chain, so rare ones waste cells.
-        # Doing without them costs speed, which the UP5K needs for fan-out and the others do not.
+        # The eight cells of a tile share one clock enable and one carry chain. An enable or a carry
+        # chain that few cells use wastes the rest of its tile. Avoiding those makes the design
+        # slower, which only a UP5K with fan-out cannot afford.
         if self.target.multipliers:
             return [] if fanout else ["-dffe_min_ce_use", "2"]
         return ["-dffe_min_ce_use", "4", *["-nocarry"] * self._is_small]
@@ -133,7 +136,11 @@ class Ice40(Fpga):
 
 
 def _packages(db: mmap.mmap) -> dict[str, dict[str, Any]]:
-    """Each pin's place. The layout is nextpnr's ChipInfoPOD, whose pointers are relative."""
+    """Reads nextpnr's chip database, and returns the (x, y, z) of each pin in each package.
+
+    The file's layout is nextpnr's struct ChipInfoPOD. A pointer in it is an offset from its own
+    position.
+    """
 
     def number(at: int) -> int:
         return struct.unpack_from("<i", db, at)[0]

@@ -1,4 +1,4 @@
-"""Finds a part's family."""
+"""Finds the FPGA for a part number, and the part number of an Amaranth platform."""
 
 from amaranth.build import Platform
 from amaranth.vendor import GowinPlatform, LatticePlatform, SiliconBluePlatform
@@ -12,6 +12,7 @@ from .ice40 import Ice40
 
 
 def fpga_named(part: str, device: str | None = None) -> Fpga:
+    """Returns the FPGA with this part number. `device` is a Gowin die's revision."""
     if part.upper().startswith("GW"):
         return Gowin(part, device)
     if device is not None:
@@ -27,7 +28,7 @@ def fpga_named(part: str, device: str | None = None) -> Fpga:
 
 
 def part_of(platform: type[Platform]) -> tuple[str, str | None]:
-    """The arguments for `fpga_named`."""
+    """Returns a platform's part number and Gowin device, as arguments for `fpga_named`."""
     if issubclass(platform, GowinPlatform):
         return platform.part, platform.family
     if issubclass(platform, SiliconBluePlatform):

@@ -1,1 +1,1 @@
-"""Synthesis, flashing and Verilog export."""
+"""Builds a design into a bitstream, and flashes it to a board."""

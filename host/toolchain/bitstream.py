@@ -1,4 +1,4 @@
-"""From a design to a bitstream. The controller and users' own designs both come this way."""
+"""Builds a bitstream from a design. The controller and users' own designs are both built here."""
 
 import re
 import shutil
@@ -25,9 +25,10 @@ from .wires import Wire
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """A design to build for a board, with `sync` at `rate`.
+    """A design to build for a board, with its `sync` domain running at `rate`.
 
-    `options` and `setup` go to synthesis. `to_shrink` is the advice for a design that does not fit.
+    `options` and `setup` are passed to `Fpga.synthesize`. `to_shrink` is the advice to print if the
+    design does not fit.
     """
 
     design: Elaboratable
@@ -56,11 +57,12 @@ def prepare(job: Job, folder: Path) -> list[str]:
         (folder / name).write_text(files[name], encoding="utf-8")
     options = [*fpga.synth_options(), *job.options]
     fpga.synthesize(folder, [*added, "top.il"], "top", *options, setup=job.setup)
-    # --freq is for each clock whose rate nextpnr cannot work out, as on a Gowin it never can.
+    # --freq applies to any clock whose rate nextpnr cannot work out. On a Gowin, that is every one.
     return [*fpga.board_arguments(folder), "--freq", f"{float(job.rate / 10**6)}"]
 
 
 def _elaborated(job: Job, platform: Platform) -> dict[str, str]:
+    """Elaborates the design, and returns the build's input files, keyed by name."""
     try:
         return platform.prepare(BoardTop(job.design, job.board, job.rate, job.wires)).files
     except AlreadyElaborated:
@@ -79,9 +81,9 @@ def _elaborated(job: Job, platform: Platform) -> dict[str, str]:
 
 
 def _write_added_files(platform: Platform, folder: Path) -> list[str]:
-    """Writes what the design gave to `platform.add_file`, and returns the sources among them."""
+    """Writes the files that the design gave to `platform.add_file`. Returns the HDL files."""
     for name, content in platform.extra_files.items():
-        # Names go into a Yosys script, and must stay clear of the build's own files.
+        # The name goes into a Yosys script, and must not lead out of the folder "added".
         if not re.fullmatch(r"(\w[\w.-]*/)*\w[\w.-]*", name, re.A):
             raise InputError(
                 f"the design adds a file named {name!r}; name it like 'blink.v', with only "
@@ -95,9 +97,9 @@ def _write_added_files(platform: Platform, folder: Path) -> list[str]:
 def build(
     job: Job, out: Path, *, seed: int = 1, step: Callable[[str], None] = lambda text: None
 ) -> Routed:
-    """Writes the bitstream and the tools' logs to `out`. After a failure, it writes only logs.
+    """Writes the bitstream and the tools' logs to `out`. If the build fails, it writes only logs.
 
-    `step` is given each line of progress, and each warning.
+    `step` is called with each line of progress, and with each warning.
     """
     fpga = job.board.fpga
     fpga.check_tools()

@@ -18,7 +18,10 @@ from .wires import Wire
 
 
 class BoardTop(Elaboratable):
-    """Joins `design` to a board by `wires`, and runs its `sync` at `rate`. It has no logic."""
+    """Connects `design` to a board's pins through `wires`, and clocks its `sync` at `rate`.
+
+    It adds no logic of its own.
+    """
 
     def __init__(
         self, design: Elaboratable, board: Board, rate: Fraction, wires: Sequence[Wire]
@@ -38,7 +41,7 @@ class BoardTop(Elaboratable):
         refuse_own_sync(design)
         check_drivers(design, self._wires)
         check_clocks(design, self._board, self._rate, platform)
-        in_step = self._must_be_in_step(design)
+        use_registers = self._needs_pad_registers(design)
         pulled_up = [
             Wire("pull_up", n, Const(1), "o", pin) for n, pin in enumerate(self._board.pull_ups)
         ]
@@ -50,7 +53,7 @@ class BoardTop(Elaboratable):
                 _open_drain(m, port, wire)
             else:
                 self._output(
-                    m, port, wire, registered=in_step and wire.pin.name in self._board.pins
+                    m, port, wire, registered=use_registers and wire.pin.name in self._board.pins
                 )
         return m
 
@@ -60,14 +63,14 @@ class BoardTop(Elaboratable):
         if self._rate != self._board.oscillator:
             if self._board.fpga.sites()[pad.name].pll_pad:
                 return port.io
-            pad.attrs.pop("GLOBAL", None)  # only the PLL needs it
+            pad.attrs.pop("GLOBAL", None)  # the oscillator feeds only the PLL
         m.submodules += (buffer := io.Buffer("i", port))
         return buffer.i
 
-    def _must_be_in_step(self, design: Fragment) -> bool:
-        """Whether the headers' outputs must leave from the pads' own registers.
+    def _needs_pad_registers(self, design: Fragment) -> bool:
+        """Returns whether the header outputs must go through the registers in their pads.
 
-        Routing could otherwise skew a fan-out's data against its clock.
+        Without those registers, routing delays could skew a fan-out's data against its clock.
         """
         fanned = [each for each in timed_cores(design) if isinstance(each.core, FannedSerializer)]
         for core in fanned:
@@ -89,7 +92,7 @@ class BoardTop(Elaboratable):
         value, kind = wire.value, io.Buffer
         if registered or len(value) == 2:
             self._check_clocked(wire)
-            # Where a DDR register takes more cycles than a plain one, every pin needs that kind.
+            # If a DDR register is slower than a plain one, use DDR on every pin so that they match.
             if len(value) == 2 or self._board.fpga.ddr_is_late:
                 value, kind = Cat(value[0], value[-1]), io.DDRBuffer
             else:
@@ -106,6 +109,7 @@ class BoardTop(Elaboratable):
 
 
 def _request(platform: Platform, wire: Wire) -> io.PortLike:
+    """Adds the wire's pin to the platform, and returns its port."""
     name, pin = wire.resource, wire.pin
     pins = Pins(pin.fpga_pin, dir=wire.direction, invert=pin.active_low)
     platform.add_resources([Resource(name, wire.place, pins, Attrs(**pin.attributes))])
@@ -116,7 +120,7 @@ def _request(platform: Platform, wire: Wire) -> io.PortLike:
 
 
 def _open_drain(m: Module, port: io.PortLike, wire: Wire) -> None:
-    """Pulls the pin low or lets go of it, as another chip can drive it too."""
+    """Drives the pin low or leaves it floating, because another chip can also drive it."""
     m.submodules += (buffer := io.Buffer("o", port))
     low = int(wire.pin.active_low)  # the value that makes the pin low
     m.d.comb += [buffer.o.eq(low), buffer.oe.eq(wire.value == low)]

@@ -1,4 +1,4 @@
-"""The controller, as one more design to build."""
+"""Describes the controller as a `Job` to build, with each of its ports wired to a pin."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -25,7 +25,7 @@ _TO_SHRINK = (
 def controller_job(config: Config) -> Job:
     board = config.board
     top = Top(config.design, description=config.description(), spram=Spram)
-    wires = [*_chains(config, top), *_serial_and_button(board, top), *_lamps(config, top)]
+    wires = [*_chains(config, top), *_serial_and_button(board, top), *_status_leds(config, top)]
     return Job(
         design=top,
         board=board,
@@ -52,10 +52,10 @@ def _serial_and_button(board: Board, top: Top) -> Iterator[Wire]:
             yield Wire(name, 0, value, pin.direction, pin)
 
 
-def _lamps(config: Config, top: Top) -> Iterator[Wire]:
+def _status_leds(config: Config, top: Top) -> Iterator[Wire]:
     board = config.board
-    # The FTDI's SPI has its select on the red LED's pin. On v1.1a, the green LED's pin selects a
-    # PSRAM on the same bus, so that LED stays dark.
+    # With SPI from the iCEBreaker's FTDI chip, neither LED can be used. The red LED's pin is the
+    # SPI select. On v1.1a, the green LED's pin selects a PSRAM on the same bus, so it is held off.
     is_shared = config.spi == "ftdi"
     if board.activity_led:
         lit = Const(0) if is_shared else top.activity
@@ -73,8 +73,8 @@ def _spi(config: Config, top: Top) -> Iterator[Wire]:
     else:
         pulled_up = board.fpga.attributes(pull="up")
         pins = [BoardPin(pin, pin, "i", pulled_up) for pin in board.ftdi_spi or ()]
-        # The flash shares this bus. Its select is also the first serial port's DTR, so only a
-        # pull-up may hold it high.
+        # The flash shares this bus, so its select must stay high. The FTDI also drives that pin, as
+        # its first serial port's DTR, so use a pull-up and never drive it high.
         select = board.resource_pin("flash", ("spi_flash_1x", 0), "cs").fpga_pin
         held = BoardPin(select, select, "o", pulled_up, open_drain=True)
         yield Wire("flash_cs_n", 0, Const(1), "o", held)

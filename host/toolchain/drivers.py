@@ -1,4 +1,4 @@
-"""Finds outputs and clocks that nothing drives. The tools would drop their logic without a word."""
+"""Finds outputs and clocks that nothing drives. The tools would silently remove their logic."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ from .wires import Wire
 
 def check_drivers(design: Fragment, wires: Sequence[Wire]) -> None:
     """Refuses an output or a clock with no driver, and an input that the design drives itself."""
-    copy = DomainRenamer({})(design)  # as preparing a fragment changes it
+    copy = DomainRenamer({})(design)  # a copy, because `prepare` changes the fragment
     prepared = copy.prepare(
         missing_domain=lambda name: ClockDomain(name) if name == "sync" else None
     )
@@ -45,11 +45,11 @@ def check_drivers(design: Fragment, wires: Sequence[Wire]) -> None:
 
 
 def stuck_outputs(folder: Path, wires: Sequence[Wire]) -> Iterator[Wire]:
-    """The outputs that synthesis has found to be constant, by top.json in `folder`."""
+    """Yields the outputs that synthesis found to be constant. It reads top.json in `folder`."""
     module = json.loads((folder / "top.json").read_text())["modules"]["top"]
     nets = [(cell["type"], _nets(cell)) for cell in module["cells"].values()]
-    tied = set().union(*(own for kind, own in nets if kind in ("VCC", "GND")))  # on a Gowin
-    # A pad whose inputs are all constant has no net but that of its pin.
+    tied = set().union(*(own for kind, own in nets if kind in ("VCC", "GND")))  # Gowin's constants
+    # If all of a pad's inputs are constant, the only net that it connects to is its pin.
     lone_nets = set().union(*(own - tied for _, own in nets if len(own - tied) == 1))
     for wire in wires:
         if wire.direction == "o" and not isinstance(wire.value, Const):
@@ -58,5 +58,5 @@ def stuck_outputs(folder: Path, wires: Sequence[Wire]) -> Iterator[Wire]:
 
 
 def _nets(cell: dict[str, Any]) -> set[int]:
-    """In Yosys's JSON, a net is a number and a constant is a text."""
+    """Returns the nets that a cell connects to. Yosys writes nets as numbers, constants as text."""
     return {bit for bits in cell["connections"].values() for bit in bits if isinstance(bit, int)}

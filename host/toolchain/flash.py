@@ -19,15 +19,15 @@ _INSTALL = {
     "win32": "In MSYS2, run `pacman -S mingw-w64-ucrt-x86_64-openFPGALoader`, and put its "
     "ucrt64\\bin on PATH",
 }
-# What Linux's and macOS's loaders say. Windows's only gives an exit code.
+# How Linux and macOS report a missing shared library. Windows gives only the exit code `_NO_DLL`.
 _LIBRARY = re.compile(r"(?:error while loading shared libraries|Library not loaded): ([^\s:]+)")
 _FTDI_VENDOR = "0403"
 _NO_DLL = 0xC0000135
 _FAILED = re.compile(r"\bfail(ed|ure)?\b", re.I)
-# openFPGALoader can give up with no word of failure. After a good write it reports one of these:
-# a read-back of an SPI flash, or the checksum of a Gowin's internal flash.
+# openFPGALoader can give up without printing an error. After a good write, it reports either that
+# it read an SPI flash back, or that the checksum of a Gowin's internal flash is right.
 _LOADER_SUCCESS = r"(?s)Verifying write.*\bDone\b|CRC check: Success"
-# icesprog has no such sign, so its flash is read back.
+# icesprog prints nothing that shows success, so `_write` reads its flash back.
 _SUCCESS = {"iceprog": "VERIFY OK", "icesprog": ""}
 _REPLACES_BOOTLOADER = (
     "Flashing a ULX3S writes at address 0, and so replaces its US2 bootloader if it has one. "
@@ -36,10 +36,14 @@ _REPLACES_BOOTLOADER = (
 
 
 class _Failure(Exception):
+    """Flashing failed. The message says why, and what to try."""
+
     pass
 
 
-class _LacksLibrary(_Failure):
+class _CannotStart(_Failure):
+    """A flasher is installed but cannot start, so the next one is worth trying."""
+
     pass
 
 
@@ -58,23 +62,27 @@ def check_flashable(board: Board, name: str) -> list[str]:
 
 
 def _run(board: Board, name: str, command: list[str]) -> str:
-    """Returns what the tool said. openFPGALoader says "Fail", and exits as if it had worked."""
+    """Runs a flasher and returns its output. Raises `_Failure` unless the output shows success.
+
+    The exit code is not enough: openFPGALoader can print "Fail" and still exit with 0.
+    """
     try:
         done = subprocess.run(command, capture_output=True, text=True, errors="replace")
     except OSError as error:
-        raise _LacksLibrary(f"{name} cannot run: {error.strerror}") from None
-    said = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr).replace(command[-1], "the file")
-    if (library := _LIBRARY.search(said)) or done.returncode & 0xFFFFFFFF == _NO_DLL:
-        raise _LacksLibrary(f"{name} lacks {f'the library {library[1]}' if library else 'a DLL'}")
-    if "block protection is set" in said:
-        # Given a bitstream too, --unprotect-flash would protect the flash again afterwards.
+        raise _CannotStart(f"{name} cannot run: {error.strerror}") from None
+    output = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr)
+    output = output.replace(command[-1], "the file")
+    if (library := _LIBRARY.search(output)) or done.returncode & 0xFFFFFFFF == _NO_DLL:
+        raise _CannotStart(f"{name} lacks {f'the library {library[1]}' if library else 'a DLL'}")
+    if "block protection is set" in output:
+        # The advice has no file: with one, --unprotect-flash protects the flash again afterwards.
         chosen = command[1 : command.index("-f")] if "-f" in command else []
         raise _Failure(
             "the board's flash is write-protected, so nothing was written. To lift that, run "
             f"`{shlex.join([name, *chosen, '--unprotect-flash'])}` once, with no file"
         )
-    is_confirmed = re.search(_SUCCESS.get(name, _LOADER_SUCCESS), said)
-    if done.returncode or _FAILED.search(said) or not is_confirmed:
+    is_confirmed = re.search(_SUCCESS.get(name, _LOADER_SUCCESS), output)
+    if done.returncode or _FAILED.search(output) or not is_confirmed:
         advice = f"Check that it is plugged in with a data cable. {board.flash_check}"
         if sys.platform == "linux":
             device = f"USB id {board.usb_id}" if board.usb_id else "its programmer"
@@ -83,14 +91,14 @@ def _run(board: Board, name: str, command: list[str]) -> str:
             advice += " It also needs a libusb driver on interface 0, from Zadig."
             advice += " Put FTDI's driver back to use its serial port." * (not board.is_ftdi)
         what = "write to the board" if done.returncode else "verify or start the bitstream"
-        quoted = " ".join(said.split())[-300:] or "it printed nothing"
+        quoted = " ".join(output.split())[-300:] or "it printed nothing"
         raise _Failure(f"{name} could not {what} ({quoted}). {advice}")
-    return said
+    return output
 
 
 def _write(board: Board, name: str, command: list[str], bitstream: Path) -> None:
-    said = _run(board, name, [*command, str(bitstream.absolute())])
-    if re.findall(r"cdone: (\w+)", said)[-1:] == ["low"]:
+    output = _run(board, name, [*command, str(bitstream.absolute())])
+    if re.findall(r"cdone: (\w+)", output)[-1:] == ["low"]:
         raise _Failure(f"{name} wrote the flash, but the FPGA did not start. {board.flash_check}")
     if name == "icesprog":  # it has no check of its own
         written = bitstream.read_bytes()
@@ -102,8 +110,8 @@ def _write(board: Board, name: str, command: list[str], bitstream: Path) -> None
 
 
 def flash(board: Board, bitstream: Path) -> str | None:
-    """Returns what went wrong, if anything did."""
-    # A tool from PyPI lies beside this Python, which need not be on PATH.
+    """Flashes with the first installed tool that starts. Returns an error message, or None."""
+    # pip installs tools in the folder of this Python, which may not be on PATH.
     path = os.pathsep.join([os.environ.get("PATH", ""), str(Path(sys.executable).parent)])
     names = (name for name, *_ in board.flashers if not name.endswith("-cli"))
     lack = f"{' or '.join(names)} is not installed"
@@ -112,8 +120,8 @@ def flash(board: Board, bitstream: Path) -> str | None:
             try:
                 _write(board, name, [tool, *flags], bitstream)
                 return None
-            except _LacksLibrary as error:
-                lack = str(error)  # another tool may be whole
+            except _CannotStart as error:
+                lack = str(error)  # the next tool may still work
             except _Failure as error:
                 return " ".join(str(error).split())
     return f"{bitstream} is built, but {lack}. {_install_advice(board)}"

@@ -1,4 +1,4 @@
-"""Placement and routing, and what they report."""
+"""Places and routes a design with nextpnr, and reads its report."""
 
 import json
 import re
@@ -9,7 +9,7 @@ from pixelwire.utilities.tools import ToolError
 
 from ..fpgas.fpga import Fpga
 
-_CROWDED = 0.85
+_CROWDED = 0.85  # above this share of the logic cells, blame a failed placement on lack of room
 
 
 class DoesNotFit(ToolError):
@@ -19,10 +19,12 @@ class DoesNotFit(ToolError):
 
 @dataclass(frozen=True)
 class Routed:
+    """The size and speed of a routed design."""
+
     cells: int
     cells_available: int
     block_rams: int
-    clocks: dict[str, tuple[float, float]]  # by net: MHz achieved and MHz needed
+    clocks: dict[str, tuple[float, float]]  # MHz achieved and MHz needed, for each clock's net
 
     @property
     def timing_met(self) -> bool:
@@ -30,16 +32,17 @@ class Routed:
 
     @property
     def tightest_clock(self) -> str:
-        """The net of the clock with the least to spare."""
+        """The net name of the clock with the smallest timing margin."""
         return min(self.clocks, key=lambda net: self.clocks[net][0] / self.clocks[net][1])
 
     @property
     def tightest(self) -> tuple[float, float]:
+        """The MHz achieved and the MHz needed, for the clock with the smallest timing margin."""
         return self.clocks[self.tightest_clock]
 
 
 def route(fpga: Fpga, folder: Path, *args: str, seed: int) -> Routed:
-    """Places and routes top.json. `args` name the pins or the frequency."""
+    """Places and routes top.json. `args` are further nextpnr arguments, like the constraints."""
     files = ("--json", "top.json", "--report", "report.json", "--log", "nextpnr.log")
     options = (*fpga.device_arguments(), "--timing-allow-fail", "--seed", str(seed))
     try:
@@ -59,11 +62,15 @@ def route(fpga: Fpga, folder: Path, *args: str, seed: int) -> Routed:
 
 
 def _check_clocks(log: Path) -> None:
-    """Gowin's nextpnr only warns where it spreads a clock over ordinary wires, which skews it."""
+    """Fails the build if a clock was routed over ordinary wires, which skews it.
+
+    On a Gowin, nextpnr only warns about this.
+    """
     warned = re.findall(
         r"Failed to route net '(.*?)' .*/CLK\d using dedicated", log.read_text(errors="replace")
     )
-    # The oscillator's has only the PLL to reach, and so cannot be skewed.
+    # nextpnr warns once for each cell that it could not reach. A net with one warning, such as the
+    # oscillator's on its way to the PLL, cannot be skewed.
     if len(warned) > len(set(warned)):
         raise ToolError(
             "a clock could not be put on the FPGA's clock network. If there is SPI, give its clock "
@@ -72,6 +79,7 @@ def _check_clocks(log: Path) -> None:
 
 
 def _explain_overflow(fpga: Fpga, log: Path) -> None:
+    """Raises `DoesNotFit` if nextpnr's log shows that it failed for lack of room."""
     text = log.read_text(errors="replace") if log.exists() else ""
     used = {
         what: (int(match[1]), int(match[2]))

@@ -14,14 +14,15 @@ from pixelwire.utilities.wording import table
 
 _AMARANTH = Path(amaranth.__file__).parent
 _SOURCE = re.compile(r"(.+\.(?:py|v|sv)):(\d+)")
-_YOSYS_OWN = "/share/"
+_YOSYS_LIBRARY = "/share/"
 Line = tuple[str, int]  # a file, and a line's number
 
 
 def slowest_path(folder: Path, clock: str, needed_mhz: float) -> str:
-    """Describes the slowest path of the net `clock`, from the tools' files in `folder`.
+    """Describes the slowest path of the clock net `clock`, using the tools' files in `folder`.
 
-    Synthesis keeps the lines of signals, registers and arithmetic, but not those of plain gates.
+    Synthesis remembers the source lines of signals, registers and arithmetic. It forgets those of
+    plain gates, so they are missing from the list.
     """
     paths = json.loads((folder / "report.json").read_text())["critical_paths"]
     own = [p["path"] for p in paths if p["from"].split()[-1] == p["to"].split()[-1] == clock]
@@ -39,24 +40,30 @@ def slowest_path(folder: Path, clock: str, needed_mhz: float) -> str:
             reached.setdefault(line, elapsed)
         elapsed += step["delay"]
     rows = [
-        (f"  {ns:5.1f} ns", f"{_shown(file)}:{number}", linecache.getline(file, number).strip())
+        (
+            f"  {ns:5.1f} ns",
+            f"{_short_path(file)}:{number}",
+            linecache.getline(file, number).strip(),
+        )
         for (file, number), ns in reached.items()
     ]
     head = f"The slowest path takes {elapsed:.1f} ns, where a cycle is {1000 / needed_mhz:.1f} ns."
     return f"{head} It reaches these lines, at these times:\n{table(rows)}" if rows else head
 
 
-def _shown(file: str) -> Path:
+def _short_path(file: str) -> Path:
+    """Returns the path to print: relative to the current folder, if the file is inside it."""
     path = Path(file)
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
 class _YosysNetlist:
-    """Yosys's output. nextpnr's report uses its names, and a net is a number in it."""
+    """Finds the source lines of the nets and cells in nextpnr's report, from Yosys's JSON."""
 
     def __init__(self, module: dict[str, Any]) -> None:
         self._cells, self._bits = module["cells"], {}
-        self._sources: dict[int, list[Any]] = defaultdict(list)  # its signals, and its driver
+        # Keyed by net number: the net's signals and its driver, and then the cells that read it.
+        self._sources: dict[int, list[Any]] = defaultdict(list)
         self._readers: dict[int, list[Any]] = defaultdict(list)
         for name, signal in module["netnames"].items():
             for n, bit in enumerate(signal["bits"], signal.get("offset", 0)):
@@ -72,7 +79,11 @@ class _YosysNetlist:
         return _lines(self._sources[self._bits[name]]) if name in self._bits else []
 
     def lines_of_end(self, placed: str) -> list[Line]:
-        """nextpnr names a cell after one of Yosys's. It may pack a LUT with the register after."""
+        """Returns the source lines of the cell where a path ends. `placed` is nextpnr's name.
+
+        That name starts with the name of a Yosys cell. nextpnr may pack a LUT together with the
+        register after it, so for a LUT, look at the cells that it feeds.
+        """
         name = max((name for name in self._cells if placed.startswith(name)), key=len, default=None)
         ends = [self._cells[name]] if name else []
         if ends and "LUT" in ends[0]["type"]:
@@ -81,15 +92,17 @@ class _YosysNetlist:
 
 
 def _pins(cell: dict[str, Any], direction: str) -> list[int]:
+    """Returns the nets on a cell's inputs, or on its outputs."""
     ports = (name for name, own in cell.get("port_directions", {}).items() if own == direction)
     return [bit for port in ports for bit in cell["connections"].get(port, [])]
 
 
 def _lines(items: Iterable[dict[str, Any]]) -> list[Line]:
+    """Returns the source lines of signals and cells, except lines inside Yosys and Amaranth."""
     places = (place for item in items for place in item["attributes"].get("src", "").split("|"))
     found = (match for place in places if (match := _SOURCE.match(place)))
     return [
         (match[1], int(match[2]))
         for match in found
-        if not match[1].startswith(_YOSYS_OWN) and not Path(match[1]).is_relative_to(_AMARANTH)
+        if not match[1].startswith(_YOSYS_LIBRARY) and not Path(match[1]).is_relative_to(_AMARANTH)
     ]

@@ -1,4 +1,4 @@
-"""Finds our cores inside a design, and checks that each has the clock that it was solved for."""
+"""Finds our cores inside a design, and checks that each runs at the clock rate it was made for."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -19,18 +19,23 @@ from pixelwire.sim.waveform import SECOND
 
 from ..boards import Board
 
-_CYCLES_WATCHED = 64  # of a core's own clock
-_PERIOD = SECOND // 10**6  # of `sync` in that simulation; any will do, as only ratios count
+# `_simulated_rate` watches this many cycles of a core's clock, and gives `sync` this period.
+# Any period would do, because only the ratio of the two clocks matters.
+_CYCLES_WATCHED = 64
+_PERIOD = SECOND // 10**6
 
 
 class TimedCore(NamedTuple):
-    """A core that counts its times in clock cycles. `domain` is its name after any renaming."""
+    """A core whose pulse times depend on its clock rate.
+
+    `domain` is the name of its clock domain, after any `DomainRenamer`.
+    """
 
     core: Serializer | FannedSerializer | WsRxModel
     path: tuple[str, ...]
     domain: str
     solved_for: Fraction
-    tolerance: Fraction  # as a share of that rate
+    tolerance: Fraction  # as a fraction of `solved_for`
 
     def __str__(self) -> str:
         return f"the {type(self.core).__name__}" + f" at {'.'.join(self.path)}" * bool(self.path)
@@ -47,7 +52,7 @@ def _modules(fragment: Fragment, path: tuple[str, ...] = ()) -> Iterator[tuple[F
 
 
 def timed_cores(design: Fragment) -> list[TimedCore]:
-    """Outermost first, so a `WsFanOut` comes before the serializer inside it."""
+    """Returns the design's timed cores, outermost first. A fan-out comes before its serializer."""
     found = []
     for fragment, path in _modules(design):
         for core in fragment.origins or ():
@@ -71,9 +76,9 @@ def refuse_own_sync(design: Fragment) -> None:
 
 
 def check_clocks(design: Fragment, board: Board, rate: Fraction, platform: Platform) -> None:
-    """`rate` is that of `sync`."""
+    """Refuses a core whose clock is not the one it was made for. `sync` runs at `rate`."""
     domains = [domain for each, _ in _modules(design) for domain in each.domains.values()]
-    # A platform's own form of this method works only once the whole design is elaborated.
+    # Call the base class's method. A subclass's works only after the whole design is elaborated.
     constraints = Platform.iter_signal_clock_constraints(platform)
     stated = {
         domain.name: Fraction(hertz)
@@ -82,7 +87,7 @@ def check_clocks(design: Fragment, board: Board, rate: Fraction, platform: Platf
         if domain.clk is signal
     }
     for core in timed_cores(design):
-        real = rate if core.domain == "sync" else _measured(design, core, rate)
+        real = rate if core.domain == "sync" else _simulated_rate(design, core, rate)
         real = real or stated.get(core.domain)
         if real is None:
             raise InputError(
@@ -104,11 +109,14 @@ def _quoted(rate: Fraction) -> str:
     return f'"{show_hertz(rate).replace(" ", "")}"'
 
 
-def _measured(design: Fragment, core: TimedCore, rate: Fraction) -> Fraction | None:
-    """Simulates the design briefly, to time a clock that it makes from `sync`, as by a divider."""
+def _simulated_rate(design: Fragment, core: TimedCore, rate: Fraction) -> Fraction | None:
+    """Measures a core's clock rate in a short simulation, for a clock that is made from `sync`.
+
+    Returns None if the clock does not tick, or does not tick steadily.
+    """
     m = Module()
     m.domains.sync = ClockDomain()
-    m.submodules.design = DomainRenamer({})(design)  # a copy, as the simulator changes its own
+    m.submodules.design = DomainRenamer({})(design)  # a copy, because the simulator changes it
     sim = Simulator(m)
     edges: list[int] = []
 

@@ -20,9 +20,10 @@ _WORDS = {"i": "an input", "o": "an output"}
 
 
 class Wire(NamedTuple):
-    """What one pin carries. A `value` of two bits has one for each half of a cycle, as in DDR.
+    """Connects one bit of a design's port to one pin.
 
-    `port` and `place` name it in the tools' files. `clock` is its rate, if it is a clock input.
+    A DDR pin has a `value` of two bits, one for each half of a cycle. `place` is the pin's index in
+    the port. `clock` is the rate in hertz, if the pin is a clock input.
     """
 
     port: str
@@ -34,12 +35,12 @@ class Wire(NamedTuple):
 
     @property
     def resource(self) -> str:
-        """Its name to the platform. The prefix keeps a port like `led` apart from the board's."""
+        """The resource's name. Its prefix keeps a port like `led` apart from the board's `led`."""
         return f"port_{self.port.replace('.', '__')}"
 
 
 def wires_for(design: wiring.Component, board: Board, pins: PinNames) -> list[Wire]:
-    """`pins` is `build_bitstream`'s."""
+    """Returns a `Wire` for each pin that the design uses. `pins` is as for `build_bitstream`."""
     ports = _ports(design)
     _check_names(ports, pins, board)
     wires: dict[str, Wire] = {}
@@ -54,12 +55,15 @@ def wires_for(design: wiring.Component, board: Board, pins: PinNames) -> list[Wi
 
 
 def _ports(design: wiring.Component) -> dict[str, tuple[Value, Direction]]:
-    """A port inside an interface is named like "uart.rx". An array's items make one port."""
+    """Returns the value and direction of each port, keyed by its name.
+
+    A port inside an interface is named like "uart.rx". All the items of an array form one port.
+    """
     parts: dict[str, list[Value]] = {}
     directions: dict[str, Direction] = {}
     for path, member, port in design.signature.flatten(design):
         name, value = ".".join(step for step in path if isinstance(step, str)), Value.cast(port)
-        # A constant needs no pin. The `ready` of a stream that is always ready is one.
+        # A constant needs no pin. An example is `ready` in a stream that is always ready.
         if len(value) and not isinstance(value, Const):
             parts.setdefault(name, []).append(value)
             directions[name] = "o" if member.flow == wiring.Out else "i"

@@ -43,7 +43,7 @@ def test_only_free_pins_are_offered():
         ("ulx3s-12f", "j1.gp11"),
         ("ulx3s-12f", "j2.gn17"),
     ):
-        with pytest.raises(InputError, match=f"pin '{pin}' is no output; those of"):
+        with pytest.raises(InputError, match=f"pin '{pin}' is not an output; the outputs of"):
             from_settings({"chain": [{"leds": 1, "pin": pin}]}, board=board)
 
 
@@ -159,7 +159,7 @@ def test_one_board_is_shown_with_its_other_pins(cli):
 
 def test_a_board_that_is_not_listed_is_not_taken_for_its_neighbour(cli):
     said = cli("build", "--board", "tang-nano-20k").err
-    assert ("Did you mean" in said, "described in a .toml file" in said) == (False, True)
+    assert ("Did you mean" in said, "describe it in a .toml file" in said) == (False, True)
 
 
 @pytest.mark.parametrize(

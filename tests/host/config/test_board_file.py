@@ -57,7 +57,7 @@ def board(base, changes=""):
 @pytest.mark.parametrize(
     ("base", "mhz", "reason"),
     [
-        (UP5K, "25", "nearest that it makes is 23.8281 MHz. Use one of, say, 12, 16, 24, 48 MHz"),
+        (UP5K, "25", "nearest that it makes is 23.8281 MHz. Use one such as 12, 16, 24, 48 MHz"),
         (UP5K, "100", "10 to 133 MHz at its phase detector and 533 to 1066 MHz in its VCO"),
         (UP5K, "8", "PLL takes 10 to 133 MHz"),
         (UP5K, "192", "PLL takes 10 to 133 MHz"),
@@ -126,7 +126,7 @@ def test_the_colorlight(version, others, ends, tmp_path, monkeypatch):
         (UP5K, "oscillator = 20", "oscillator is 20; write it like oscillator = { pin"),
         (UP5K, "oscillator = { pin = 20 }", "oscillator.frequency is missing"),
         (UP5K, "oscillator = { pin = 20, frequency = 12 }", 'add its unit, like "12MHz"'),
-        (UP5K, "serial = { rx = 1, tx = 14 }", "rx is on pin 1, which is no input or output"),
+        (UP5K, "serial = { rx = 1, tx = 14 }", "rx is on pin 1, which is not an I/O pin"),
         (UP5K, "serial = { rx = 14, tx = 14 }", "pin 14 is used twice, by rx and tx"),
         (
             UP5K,
@@ -136,11 +136,11 @@ def test_the_colorlight(version, others, ends, tmp_path, monkeypatch):
         (UP5K, "serial = { rx = 15, tx = 14, usb = 'ftdi' }", 'write it like "0403:6010"'),
         (UP5K, "serial = { rx = 15, tx = 14, most_baud = 9600 }", "from 115200 to 12000000"),
         (UP5K, "serial = { rx = 15, tx = 14, baud = 1 }", "Did you mean 'most_baud'?"),
-        (UP5K, "serial = { rx = 35, tx = 14 }\noutputs.a = [2]", "only for the oscillator"),
+        (UP5K, "serial = { rx = 35, tx = 14 }\noutputs.a = [2]", "take is the oscillator"),
         (UP5K, "outputs.a = [2, 20]", "pin 20 is used twice, by oscillator and output a.20"),
-        (UP5K, "outputs.a = [2, 2]", "outputs.a: 2 is there twice"),
+        (UP5K, "outputs.a = [2, 2]", "outputs.a: 2 is listed twice"),
         (UP5K, "outputs.a = [39]", "output a.39 is on pin 39, which can only pull low"),
-        (UP5K, "outputs.a = []", "there is no pin"),
+        (UP5K, "outputs.a = []", "it has no pins"),
         (UP5K, "outputs = [2, 3]", "write it like outputs = { left = [2, 3, 4] }"),
         (UP5K, "outputs.a = '2 3'", "write a list like [2, 3]"),
         (UP5K, "outputs.a = [true]", "a pin is True"),
@@ -148,9 +148,9 @@ def test_the_colorlight(version, others, ends, tmp_path, monkeypatch):
         (UP5K, "outputs.a = { connector = 'j0' }", "connector needs a platform"),
         (UP5K, "outputs = { a = [2], buffered = true }", "move it above [outputs]"),
         (UP5K, "activity = { pin = 11 }", "activity.active is missing"),
-        (UP5K, "error = { pin = 39, active = 'high' }", "for a lamp that is active low"),
+        (UP5K, "error = { pin = 39, active = 'high' }", "only an LED that is active low"),
         (UP5K, "buffered = 'yes'", "use true or false"),
-        (UP5K, "format = 2", "upgrade it"),
+        (UP5K, "format = 2", "upgrade Pixelwire"),
         (UP5K, "chain = []", "this is a configuration, not a board"),
         # The file is data.
         (UP5K, "platform = 'os.system'", "name a class in amaranth-boards"),
@@ -164,7 +164,7 @@ def test_the_colorlight(version, others, ends, tmp_path, monkeypatch):
         (UP5K, 'notes = ["\\u001b[2J"]', "write one line of text"),
         (ECP5, 'part = "LFE5U-45F"', "write it as the chip is marked"),
         (ECP5, 'part = "LFE5U-85F-6BG256C"', "packages are MG285, BG381, BG554, BG756"),
-        (ECP5, "outputs.a = ['A1']", "pin A1, which is no input or output of the LFE5U-45F"),
+        (ECP5, "outputs.a = ['A1']", "pin A1, which is not an I/O pin of the LFE5U-45F"),
         (
             ECP5,
             "activity = { pin = 'A10', active = 'low', volts = 2.5 }",
@@ -180,12 +180,12 @@ def test_the_colorlight(version, others, ends, tmp_path, monkeypatch):
         (GOWIN, 'part = "GW1NR-LV9QN89PC6/I5"', "do not know; try GW1NR-LV9QN88PC6/I5"),
         (GOWIN, "outputs.a = [86]", "bank 3, which is 1.8 V in any GW1NR-LV9QN88PC6/I5; use a pin"),
         (GOWIN, "error = { pin = 10, active = 'low' }", "give it volts = 1.8"),
-        (GOWIN, "button = { pin = 5, active = 'low', volts = 1.8 }", "needs as TMS"),
+        (GOWIN, "button = { pin = 5, active = 'low', volts = 1.8 }", "is TMS and is needed"),
         (GOWIN, "serial = { rx = 36, tx = 17 }", "no clock in its pad"),
         (
             "",
             "platform = 'upduino_v3'\noutputs.a = [2]",
-            "pin is missing, and the platform has none",
+            "pin is missing, and the platform has no usable default",
         ),
         (
             "",
@@ -309,7 +309,7 @@ def test_a_gowin_s_configuration_pins_are_freed_only_if_used(pins, flags, tmp_pa
 def test_pins_that_cannot_do_everything(tmp_path):
     (path := tmp_path / "up5k.toml").write_text(UP5K)
     spi = {"clock": "a.2", "data": "a.3", "select": "a.35"}
-    with pytest.raises(InputError, match=r"a\.35 is no input, as the PLL takes"):
+    with pytest.raises(InputError, match=r"a\.35 cannot be an input, as the PLL takes"):
         from_settings({"spi": spi}, board=str(path), chains=1)
     assert board(GOWIN).unclocked == ("io.35",)
 

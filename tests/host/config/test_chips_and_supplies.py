@@ -75,7 +75,7 @@ def test_each_chain_meets_its_sheet_and_its_namesakes(top, chips, sheets):
         (PORCH + ON_PORCH + "[[chain]]\nleds = 9", "chain 1 has no supply.*set a max_current"),
         (PORCH + ON_PORCH.replace("porch", "proch"), "chain 0: .*Did you mean 'porch'"),
         (PORCH, 'no chain is on a supply; add supply = "Porch"'),
-        (ON_PORCH, r"there is none; add a \[\[supply\]\]"),
+        (ON_PORCH, r"describes no supply; add a \[\[supply\]\]"),
         (PORCH + PORCH.lower().replace("5a", "5A"), "supply 1: the name 'porch' is used twice"),
         (PORCH.replace('"5A"', "5") + ON_PORCH, "supply 0: max_current is 5"),
         (

@@ -139,7 +139,7 @@ def test_fan_out_with_named_pins():
         ("[[chain]]\norder = 'GRB'", ["leds is missing"]),
         ("[supply]\n[supply]", ["line 2", "double brackets"]),
         ("[chain]\n[chain]", ["line 2", "double brackets"]),
-        ("[[chain]]\nleds = 1\npin = 'PMOD1A.5'", ["no output", "1, 2, 3, 4, 7, 8, 9, 10"]),
+        ("[[chain]]\nleds = 1\npin = 'PMOD1A.5'", ["not an output", "1, 2, 3, 4, 7, 8, 9, 10"]),
         ("[[chain]]\nleds = '8'", ["leds is '8'", "drop the quotes"]),
         ((CHAIN + "pin = 'pmod1b.3'\n") * 2, ["pmod1b.3 is used twice", "chain 1", "pmod1a.1"]),
         (CHAIN + "reverse = 'yes'", ["reverse", "true or false"]),

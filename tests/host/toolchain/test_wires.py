@@ -102,7 +102,7 @@ def test_the_boards_own_parts_are_on_the_schematics_pins(board, pins, cli):
             {"dout": None, "mode": "buton"},
             "the port mode: unknown pin 'buton'. Did you mean 'button'",
         ),
-        ({"dout": None, "mode": "pmod1a.5"}, "those of pmod1a are 1, 2, 3, 4, 7, 8, 9, 10"),
+        ({"dout": None, "mode": "pmod1a.5"}, "outputs of pmod1a are 1, 2, 3, 4, 7, 8, 9, 10"),
         ({"dout": None, "mode": 44}, "the port mode: unknown pin 44"),
     ],
 )
