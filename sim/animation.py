@@ -16,7 +16,7 @@ from pixelwire.utilities.writing import replacing
 from .drawing.canvas import on_screen
 from .strip import Strip
 
-# In pixels of the image.
+# These sizes are in pixels of the image.
 _LARGEST_LED, _GIF_SIZE, _PNG_SIZE, _GAP = 16, 512, 1600, 4
 _BACKGROUND = (80, 80, 90)
 
@@ -28,14 +28,17 @@ def save_frames(
     *,
     fps: float = 10,
 ) -> None:
-    """Saves every frame that the strips have latched, with a strip for each of `matrix`'s chains.
+    """Saves every frame that the strips have latched. Give a strip for each chain of `matrix`.
 
-    A .gif plays them at `fps` frames a second. A .png has them in a grid, in reading order.
+    A .gif plays the frames at `fps` frames a second. A .png shows them in a grid, in reading order.
     """
     kind = Path(path).suffix.lower()
     if kind not in (".gif", ".png"):
-        raise InputError(f"{os.fspath(path)!r} is no .gif or .png; end the name with one of them")
-    number(fps, "fps", 0.1, 50)  # a GIF counts in 10 ms, and viewers slow down anything under 20
+        raise InputError(
+            f"{os.fspath(path)!r} is not a .gif or .png; end the name with one of them"
+        )
+    # A GIF's delays are multiples of 10 ms, and viewers lengthen any delay under 20 ms.
+    number(fps, "fps", 0.1, 50)
     images = _images(matrix, [strips] if isinstance(strips, Strip) else strips)
     with replacing(Path(path)) as scratch:
         if kind == ".gif":
@@ -47,7 +50,7 @@ def save_frames(
 
 
 def _images(matrix: Matrix, strips: Sequence[Strip]) -> list[Image.Image]:
-    """With a pixel for each LED."""
+    """Returns an image of each frame, with one pixel for each LED."""
     are_strips = isinstance(strips, Sequence) and all(isinstance(s, Strip) for s in strips)
     if not isinstance(matrix, Matrix) or not are_strips:
         raise InputError("save_frames takes a path, a Matrix, and a Strip or a list of them")
@@ -60,7 +63,7 @@ def _images(matrix: Matrix, strips: Sequence[Strip]) -> list[Image.Image]:
     if counts == {0}:
         raise InputError("no frame has latched yet; call run_until_frames on the strips first")
 
-    # Each point's place among all the LEDs, with the strips end to end.
+    # Number the LEDs of all the strips in one sequence, and find each point's number.
     ends = np.cumsum([0, *(len(each[0]) for each in frames)])
     where = np.array(matrix.picture(list(map(range, ends, ends[1:]))))
     colours = [

@@ -23,10 +23,11 @@ def check(
     order: str | None = None,
     vdd: Quantity = 5,
 ) -> Report:
-    """Decodes `waveform` by high time, and judges every time in it against `chip`'s datasheet.
+    """Decodes `waveform`, and compares every time in it with `chip`'s datasheet.
 
-    Without an `order`, pixels are the part's, or either RGB or RGBW if its name covers both. An
-    analog capture's levels are judged too, for a supply of `vdd` volts.
+    Without `order`, the chip's own colour order is used. If the chip's name covers both RGB and
+    RGBW LEDs, the frames' lengths decide between them. For an analog capture, the voltages are
+    judged too, assuming that the LEDs run on `vdd` volts.
     """
     if not isinstance(waveform, Waveform):
         raise InputError("check takes a Waveform; use Waveform.from_edges or read_capture")
@@ -37,6 +38,7 @@ def check(
 
 
 def explained(pulses: Pulses, report: Report, *, vdd: float, order_was_guessed: bool) -> Report:
+    """Returns `report` with its causes, its notes and the verdict on its voltages filled in."""
     analog = pulses.waveform.analog
     return replace(
         report,
@@ -47,12 +49,13 @@ def explained(pulses: Pulses, report: Report, *, vdd: float, order_was_guessed: 
 
 
 def _causes(pulses: Pulses, report: Report, order_was_guessed: bool) -> Iterator[str]:
-    # Nothing else can be told from a line that is no data, or is upside down.
-    if cause := line.a_clock(pulses) or line.unencoded(pulses) or line.at_rest(pulses, report):
+    """Yields the likely causes, the likeliest first."""
+    # If the line does not carry LED data, or is inverted, any other cause would mislead.
+    if cause := line.clock_signal(pulses) or line.unencoded(pulses) or line.at_rest(pulses, report):
         yield cause
         return
     glitches = places.glitches(pulses, report)
-    # Many glitches cut up so many lows that the bits' own times cannot be told.
+    # Each glitch splits a bit in two. With many of them, the bits' real times cannot be measured.
     if places.are_few(glitches):
         yield from _bit_causes(pulses, report)
     if glitches.any():
@@ -77,6 +80,7 @@ def _bit_causes(pulses: Pulses, report: Report) -> Iterator[str]:
 
 
 def _notes(pulses: Pulses, report: Report) -> Iterator[str]:
+    """Yields what the user should know about the recording, as opposed to the sender."""
     yield from pulses.waveform.notes
     if (analog := pulses.waveform.analog) and len(analog.spikes):
         middle = (analog.low + analog.high) / 2

@@ -1,4 +1,4 @@
-"""What bad wiring does to a waveform."""
+"""Distorts a waveform as bad wiring would."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -18,7 +18,7 @@ def _femtoseconds(time: Quantity, what: str) -> int:
 
 
 def _toggling_at(waveform: Waveform, edges: Times) -> Waveform:
-    # Two toggles at one instant cancel: a pulse that a fault swallowed is gone.
+    # Two edges at the same instant cancel, so a pulse that a fault shrank to nothing disappears.
     times, counts = np.unique(np.maximum(edges, waveform.start), return_counts=True)
     edges = times[counts % 2 == 1]
     end = max([waveform.end, *edges[-1:].tolist()])
@@ -34,10 +34,10 @@ def distort(
     glitches: Iterable[tuple[Quantity, Quantity]] = (),
     seed: int = 0,
 ) -> Waveform:
-    """`waveform` with faults. Times are in nanoseconds, or like "1.2ms".
+    """Returns `waveform` with faults added. Times are in nanoseconds, or strings like "1.2ms".
 
-    `jitter` moves each edge at random by up to that much either way. Slow edges cross the
-    threshold `slow_rise` or `slow_fall` late. Each (time, width) in `glitches` flips the line.
+    `jitter` moves each edge at random, by up to that much either way. `slow_rise` delays every
+    rise, and `slow_fall` every fall. Each (time, width) in `glitches` flips the line for that long.
     """
     spread = _femtoseconds(jitter, "jitter")
     edges = waveform.edges + np.random.default_rng(seed).integers(

@@ -17,11 +17,11 @@ from .diagnosis.wiring import lag_cause, wiring_cause
 from .strip import Strip
 
 Picture = list[list[int]]  # rows of colours, from the top left
-_POINTS_TOLD = 5
+_POINTS_LISTED = 5
 
 
 class Panel:
-    """The LEDs of `matrix`, with one of `strips` for each of its chains.
+    """A panel of LEDs laid out as `matrix`. `strips` has a `Strip` for each of its chains.
 
     A picture is a list of rows, from the top. Colours are 0xRRGGBB or 0xRRGGBBWW.
     """
@@ -35,7 +35,7 @@ class Panel:
 
     @classmethod
     def attach(cls, sim: Simulator, pins: Any, matrix: Matrix, **options: Any) -> Self:
-        """A panel on `pins`, which has a bit for each chain. `options` go to each `Strip`."""
+        """Returns a panel fed by `pins`, one bit for each chain. `options` go to every `Strip`."""
         if not isinstance(matrix, Matrix) or isinstance(pins, Matrix):
             raise InputError("Panel.attach takes a simulator, the pins, and then a Matrix")
         if "leds" in options:
@@ -51,12 +51,12 @@ class Panel:
 
     @property
     def picture(self) -> Picture:
-        """The picture now."""
+        """The picture that the panel shows now."""
         return self.matrix.picture(self.strips)
 
     @property
     def frames(self) -> list[Picture]:
-        """The picture after each frame that every chain has latched."""
+        """A picture for each frame that every chain has latched."""
         frames = zip(*(strip.frames for strip in self.strips), strict=False)
         return [self.matrix.picture(chains) for chains in frames]
 
@@ -68,14 +68,14 @@ class Panel:
                 strip.run_until_frames(count, timeout=timeout)
 
     async def until_frames(self, ctx: Any, count: int, *, timeout: Quantity | None = None) -> None:
-        """As `run_until_frames`, for a test bench to await."""
+        """Waits, in a test bench, until every chain has latched `count` frames in all."""
         __tracebackhide__ = True
         for n, strip in enumerate(self.strips):
             with _OnChain(n):
                 await strip.until_frames(ctx, count, timeout=timeout)
 
     async def next_frame(self, ctx: Any, *, timeout: Quantity | None = None) -> Picture:
-        """For a test bench to await: returns the next picture, once every chain has latched it."""
+        """Waits, in a test bench, until every chain has latched a new picture, and returns it."""
         __tracebackhide__ = True
         count = min(strip.frame_count for strip in self.strips) + 1
         await self.until_frames(ctx, count, timeout=timeout)
@@ -91,7 +91,7 @@ class Panel:
     def assert_picture(self, expected: Any) -> None:
         """Raises `AssertionError` unless the panel now shows `expected`.
 
-        That is rows of numbers or of tuples, a NumPy array, or a Pillow image.
+        `expected` is a list of rows of numbers or tuples, a NumPy array, or a Pillow image.
         """
         __tracebackhide__ = True
         matrix, shown, wanted = self.matrix, self.picture, _rows(expected)
@@ -106,18 +106,18 @@ class Panel:
         if not wrong:
             return
         lines = [f"{len(wrong)} of {counted(matrix.width * matrix.height, 'point')} differ:"]
-        for x, y in wrong[:_POINTS_TOLD]:
+        for x, y in wrong[:_POINTS_LISTED]:
             chain, led = matrix.locate(x, y)
             digits = 2 * len(self.strips[chain].order)
             lines.append(
                 f"({x}, {y}) shows {shown[y][x]:0{digits}x}, not {wanted[y][x]:0{digits}x}; "
                 f"it is LED {led} of chain {chain}"
             )
-        lines += [f"... and {len(wrong) - _POINTS_TOLD} more"] * (len(wrong) > _POINTS_TOLD)
+        lines += [f"... and {len(wrong) - _POINTS_LISTED} more"] * (len(wrong) > _POINTS_LISTED)
         raise AssertionError("\n".join([*lines, *self._causes(wanted, wrong)]))
 
     def _causes(self, wanted: Picture, wrong: list[tuple[int, int]]) -> list[str]:
-        """What would explain the whole picture, and what would explain its first wrong chain."""
+        """Returns any cause for the whole picture, and any for the first chain that is wrong."""
         matrix, causes = self.matrix, []
         chains = [each.colours for each in self.strips]
         if cause := wiring_cause(matrix, chains, wanted, wrong) or lag_cause(
@@ -141,7 +141,7 @@ class Panel:
 
 
 class _OnChain:
-    """Puts the chain's number before a strip's failure."""
+    """A context manager that adds the chain's number to a strip's failure message."""
 
     def __init__(self, number: int) -> None:
         self._number = number
@@ -155,7 +155,8 @@ class _OnChain:
 
 
 def _rows(picture: Any) -> Picture:
-    mode = getattr(picture, "mode", "RGB")  # of a Pillow image, whose alpha is no white
+    """Converts any form of picture that `assert_picture` takes into rows of numbers."""
+    mode = getattr(picture, "mode", "RGB")  # convert a Pillow image, or alpha is read as white
     try:
         values = np.asarray(picture if mode == "RGB" else picture.convert("RGB"))
     except ValueError:

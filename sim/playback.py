@@ -13,10 +13,10 @@ from .waveform import Waveform
 
 
 def play(sim: Simulator, pin: Any, waveform: Waveform, *, background: bool = False) -> None:
-    """Drives `pin`, an input or one bit of one, with `waveform`. Call it before `sim` runs.
+    """Drives `pin`, an input or one bit of an input, with `waveform`. Call it before `sim` runs.
 
-    The waveform's start is at time 0. An edge at the very time of a clock edge comes just after it.
-    `sim.run()` lasts until the waveform ends, unless it is played in the `background`.
+    The waveform starts at time 0. An edge that coincides with a clock edge takes effect just after
+    it. `sim.run()` lasts until the waveform ends, unless `background` is true.
     """
     need_simulator(sim)
     if not isinstance(waveform, Waveform):

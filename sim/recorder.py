@@ -22,6 +22,6 @@ class Recorder:
         self._logs = [PinLog(sim, value[at : at + _GROUP]) for at in range(0, len(value), _GROUP)]
 
     def waveform(self, bit: int = 0) -> Waveform:
-        """One of the pins, up to the simulation's present."""
+        """Returns what bit number `bit` of the pins has done so far."""
         group, place = divmod(whole(bit, "bit", 0, self._width - 1), _GROUP)
         return self._logs[group].waveform(place)

@@ -1,4 +1,4 @@
-"""What the timing checker found, and that as text."""
+"""The result of a check, and the text that is printed for it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,15 +9,16 @@ from pixelwire.gateware.units import show_hertz, show_time
 from pixelwire.utilities.wording import beside, counted, table
 
 Verdict = Literal["pass", "fail", "unknown"]
-_LISTED = 5  # frames or violations
+_LISTED = 5  # the most frames or violations to print
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One time outside its limit. Frames and LEDs count from 0, and times are in nanoseconds.
+    """A time that is outside its limit. Frames and LEDs count from 0. Times are in nanoseconds.
 
-    `kind` is t0h, t1h, t0l, t1l, period, low or reset; or bits, where `measured` is the length of
-    a frame that is not whole pixels, and `limit` is None. `bit` is like "G3".
+    `kind` is "t0h", "t1h", "t0l", "t1l", "period", "low", "reset" or "bits". "bits" is a frame that
+    is not whole pixels: `measured` is then its length in bits, and `limit` is None. `bit` is a
+    colour and a bit number, like "G3".
     """
 
     kind: str
@@ -32,7 +33,8 @@ class Violation:
     def __str__(self) -> str:
         place = f"frame {self.frame}, LED {self.led}, bit {self.bit}, at {self.time / 1e6:.3f} ms"
         if self.limit is None:
-            return f"{place}: the frame ends after {self.measured:.0f} bits, inside a pixel"
+            bits = counted(round(self.measured), "bit")
+            return f"{place}: the frame ends after {bits}, inside a pixel"
         return (
             f"{place}: {LABELS[self.kind]} is {beside(self.measured, self.limit)}, "
             f"and {self.chip.upper()} allows {self.limit}"
@@ -54,7 +56,7 @@ class Frame:
 
 @dataclass(frozen=True)
 class Measured:
-    """The range of one kind of time, in nanoseconds."""
+    """The shortest and the longest time of one kind, in nanoseconds, and the verdict on them."""
 
     count: int
     min: float
@@ -65,9 +67,10 @@ class Measured:
 
 @dataclass(frozen=True, kw_only=True)
 class Levels:
-    """An analog capture's levels in volts, and its 10% to 90% edges in nanoseconds.
+    """An analog capture's levels in volts, and its 10% to 90% edge times in nanoseconds.
 
-    `weakest` is what short pulses reach. `vih` and `vil` are the part's limits at the supply `vdd`.
+    `weakest` is the voltage that short pulses reach. `vih` is the lowest legal high, and `vil` the
+    highest legal low, for a chip whose supply is `vdd`.
     """
 
     high: float
@@ -84,10 +87,12 @@ class Levels:
 
 @dataclass(frozen=True)
 class Report:
-    """`verdict` is `unknown` where sampling is too coarse to tell; `needed_rate` would settle it.
+    """The result of checking a waveform against one chip's datasheet.
 
-    `timings` has an entry for each kind of time that occurs. `causes` are likely explanations,
-    the likeliest first, and `notes` are about the recording. `levels` has its own verdict.
+    `verdict` is "unknown" if the sampling is too coarse to tell. `needed_rate` is then a sample
+    rate that would settle it. `timings` has an entry for each kind of time that occurs. `causes`
+    are likely explanations, the likeliest first. `notes` are about the recording. `levels` judges
+    an analog capture's voltages, and has a verdict of its own.
     """
 
     chip: Chip
@@ -126,7 +131,7 @@ def timings_table(timings: dict[str, Measured]) -> str:
 
 
 def why(report: Report) -> str:
-    """The reason for a verdict other than `pass`, in a line."""
+    """Returns a one-line reason for a verdict other than "pass"."""
     if report.needed_rate:
         return f"sample at {show_hertz(report.needed_rate)} to settle it"
     reasons = []
@@ -143,8 +148,8 @@ def _frames_text(report: Report) -> str:
     lines = [f"{counted(len(frames), 'frame')}, {partial} partial; in wire order ({report.order}):"]
     for n, frame in enumerate(frames[:_LISTED]):
         start = frame.data[: 6 * size].hex(" ", -size) + " ..." * (len(frame.data) > 6 * size)
-        note = " (partial)" * frame.partial
-        lines.append(f"  frame {n} at {frame.time / 1e6:.3f} ms, {frame.bits} bits{note}: {start}")
+        length = counted(frame.bits, "bit") + " (partial)" * frame.partial
+        lines.append(f"  frame {n} at {frame.time / 1e6:.3f} ms, {length}: {start}")
     return "\n".join(lines)
 
 

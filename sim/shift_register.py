@@ -1,4 +1,4 @@
-"""A 74595 shift register, as waveforms in and waveforms out."""
+"""Models a 74595 shift register, with waveforms for its inputs and its outputs."""
 
 from fractions import Fraction
 from functools import cached_property
@@ -21,17 +21,21 @@ def _rises(wire: Waveform) -> Times:
 
 
 def _gaps(first: Times, then: Times) -> tuple[Times, Times]:
-    """Each of `then` that has one of `first` at or before it, and the time since the latest."""
+    """Measures the time to each edge in `then` from the latest edge in `first`.
+
+    Returns those edges of `then` and their delays. Edges before all of `first` are left out.
+    """
     latest = np.searchsorted(first, then, "right") - 1
     then, latest = then[latest >= 0], latest[latest >= 0]
     return then, then - first[latest]
 
 
 class ShiftRegister:
-    """An SN74AHCT595 with its outputs enabled, fed by `data` (SER), `clock` (SRCLK) and `latch`.
+    """An SN74AHCT595 with its outputs enabled.
 
-    The sheet gives no state at power-up. `power_up` is what both stages then hold, with QA in
-    bit 0. An output follows the latch's rise by the typical delay, 5.6 ns.
+    Its inputs are `data` (SER), `clock` (SRCLK) and `latch` (RCLK). The datasheet gives no state at
+    power-up, so both of its registers start as `power_up`, with QA in bit 0. An output changes 5.6
+    ns after the latch rises, which is the typical delay.
     """
 
     def __init__(
@@ -48,12 +52,12 @@ class ShiftRegister:
         shifts = _rises(self._clock)
         taken = (np.searchsorted(self._data.edges, shifts) + self._data.initial) % 2
         history = np.append(np.unpackbits(np.uint8(self._power_up)), taken.astype(np.uint8))
-        # With both rising at once, the latch gets what was there before the shift.
+        # If both clocks rise at once, the latch takes the bits from before the shift.
         counts = np.append(0, np.searchsorted(shifts, _rises(self._latch)))
         return np.packbits(np.lib.stride_tricks.sliding_window_view(history, _BITS)[counts])
 
     def output(self, which: int | str) -> Waveform:
-        """One of 0 to 7, or of "QA" to "QH"."""
+        """Returns the waveform on one output. `which` is 0 to 7, or "QA" to "QH"."""
         if isinstance(which, str):
             which = _NAMES.index(choice(which, "output", _NAMES))
         levels = (self._latched >> whole(which, "output", 0, _BITS - 1) & 1).astype(bool)
@@ -64,7 +68,7 @@ class ShiftRegister:
         )
 
     def violations(self) -> list[str]:
-        """A sentence for each kind of time that is ever shorter than the sheet allows."""
+        """Returns a sentence for each kind of time that is shorter than the datasheet allows."""
         shifts, data = _rises(self._clock), self._data.edges
         measured: dict[str, tuple[Fraction, tuple[Times, Times]]] = {
             "SER's setup": (sheet.SETUP, _gaps(data, shifts)),
@@ -86,7 +90,7 @@ class ShiftRegister:
         return found
 
     def assert_timing(self) -> None:
-        """Raises `AssertionError` unless something was latched, and all times meet the sheet."""
+        """Raises `AssertionError` unless the latch has risen, and all times meet the datasheet."""
         __tracebackhide__ = True
         if problems := self.violations():
             raise AssertionError("\n".join(problems))

@@ -29,10 +29,12 @@ from .waveform import Waveform
 
 
 class Strip:
-    """`leds` LEDs of `chip`, fed by the waveform `din`. Colours are 0xRRGGBB or 0xRRGGBBWW.
+    """A strip of `leds` LEDs of type `chip`, fed by the waveform `din`.
 
-    LEDs in `dead` stay dark and send nothing. With `silicon`, the strip acts like a measured part
-    instead of its datasheet. `fault` changes the waveform on its way; see `distort`.
+    Colours are 0xRRGGBB, or 0xRRGGBBWW with white. The LEDs numbered in `dead` stay dark and send
+    nothing on. With `silicon`, the strip acts as a real, measured chip did, and not as its
+    datasheet says. `fault` is a function that changes the waveform before it arrives; see
+    `distort`.
     """
 
     def __init__(
@@ -68,52 +70,52 @@ class Strip:
 
     @classmethod
     def attach(cls, sim: Simulator, pin: Any, **options: Any) -> Self:
-        """A strip on one pin of the design in `sim`. Attach it before `sim` runs."""
+        """Returns a strip fed by one pin of the design in `sim`. Call it before `sim` runs."""
         log = PinLog(sim, one_pin(pin)[0])
         strip = cls(log.waveform, **options)
         strip._pin = log
-        if not strip._fault:  # which works on the whole waveform, so nothing can be kept
-            strip._latches = LatchLog(log, strip._reading(Waveform.from_edges([])))
+        if not strip._fault:  # a fault changes the whole waveform, so frames cannot be cached
+            strip._latches = LatchLog(log, strip._model_for(Waveform.from_edges([])))
         return strip
 
     @classmethod
     def attach_cocotb(cls, signal: Any, bit: int | None = None, **options: Any) -> Self:
-        """A strip on a signal, or on one `bit` of a vector, from inside a cocotb test."""
+        """Returns a strip fed by a signal, or by one `bit` of it. Call it in a cocotb test."""
         from .strips.cocotb_recorder import record
 
         return cls(record(signal, bit), **options)
 
     @property
     def din(self) -> Waveform:
-        """What reaches the first LED."""
+        """The waveform that reaches the first LED."""
         waveform = self._din if isinstance(self._din, Waveform) else self._din()
         return self._fault(waveform) if self._fault else waveform
 
     def dout(self, led: int) -> Waveform:
-        """What leaves an LED."""
+        """Returns the waveform that leaves LED number `led`."""
         din = self.din
-        return self._reading(din).dout(din, whole(led, "led", 0, self._chain.leds - 1))
+        return self._model_for(din).dout(din, whole(led, "led", 0, self._chain.leds - 1))
 
     @property
     def frames(self) -> list[list[int]]:
-        """The colours after each latch."""
+        """A list of every LED's colour for each frame that has latched."""
         if self._latches:
             return self._latches.packed_frames()
         return [packed(colours) for colours in self._latched()]
 
     @property
     def frame_count(self) -> int:
-        """How many frames have latched."""
+        """The number of frames that have latched."""
         return len(self._latched()) if self._pin is None or now(self._pin.sim) else 0
 
     def _latched(self) -> list[NDArray[np.uint8]]:
         if self._latches:
             return self._latches.frames()
         din = self.din
-        return [colours for _, colours in self._reading(din).latches(din)]
+        return [colours for _, colours in self._model_for(din).latches(din)]
 
-    def _reading(self, din: Waveform) -> ChainModel:
-        """The chain, with the allowances that `report` makes for sampling and rounded clocks."""
+    def _model_for(self, din: Waveform) -> ChainModel:
+        """Returns the chain's model, allowing for sampling and rounding as `report` does."""
         acts, slack = self._chain.acts, slack_of(din)
         acts = replace(
             acts, latch_after=acts.latch_after * Fraction(1 - din.drift()) - Fraction(slack, 1000)
@@ -131,7 +133,7 @@ class Strip:
 
     @property
     def colours(self) -> list[int]:
-        """The colours now."""
+        """The colour that each LED shows now."""
         return packed((self._latched() or [self._chain.dark()])[-1])
 
     def run_until_frames(self, count: int, *, timeout: Quantity | None = None) -> None:
@@ -145,14 +147,14 @@ class Strip:
             run_to(sim, time)
 
     async def until_frames(self, ctx: Any, count: int, *, timeout: Quantity | None = None) -> None:
-        """As `run_until_frames`, for a test bench to await."""
+        """Waits, in a test bench, until this strip has latched `count` frames in all."""
         __tracebackhide__ = True
         sim = self._attached().sim
         for time in self._times_to_look(count, timeout):
             await exact_delay(ctx, time - now(sim))
 
     async def next_frame(self, ctx: Any, *, timeout: Quantity | None = None) -> list[int]:
-        """For a test bench to await: returns the colours of the next frame, as it latches."""
+        """Waits, in a test bench, for the next frame to latch, and returns its colours."""
         __tracebackhide__ = True
         await self.until_frames(ctx, self.frame_count + 1, timeout=timeout)
         return self.colours
@@ -168,6 +170,7 @@ class Strip:
         return times_to_look(self._attached(), self._chain, lambda: self.frame_count, count, limit)
 
     def report(self) -> Report:
+        """Checks the waveform so far against the chip's datasheet."""
         return check(self.din, self._chip, order=self.order)
 
     def assert_timing(self) -> None:
@@ -175,14 +178,17 @@ class Strip:
         __tracebackhide__ = True
         report = self.report()
         report.assert_ok()
-        # The checker cannot tell a missing reset from a long frame, but a strip has a length.
+        # To the checker, a missing reset is just a long frame. Here the number of LEDs is known.
         pixels = report.frames[0].bits // self._chain.pixel_format.bits
         if pixels > self._chain.leds and not self.frames:
             lines = [f"{pixels} pixels reach {self._chain.leds} LEDs with no reset", *report.causes]
             raise AssertionError("\n".join(lines))
 
     def assert_colours(self, expected: Sequence[int | Sequence[int]]) -> None:
-        """Raises `AssertionError` unless the strip now shows `expected`, numbers or tuples."""
+        """Raises `AssertionError` unless the strip now shows `expected`.
+
+        `expected` has a colour for each LED: a number like 0xFF8000, or a tuple like (255, 128, 0).
+        """
         __tracebackhide__ = True
         shown, digits = self.colours, 2 * len(self.order)
         try:
@@ -208,6 +214,6 @@ class Strip:
         raise AssertionError("\n".join(lines))
 
     def explain(self, wanted: list[int]) -> str | None:
-        """Internal. Says why the strip does not show `wanted`, if it finds a cause."""
+        """Returns why the strip does not show `wanted`, or None. For use by `Panel` only."""
         din = self.din
-        return colour_cause(self._reading(din), din, wanted)
+        return colour_cause(self._model_for(din), din, wanted)

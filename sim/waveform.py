@@ -1,4 +1,4 @@
-"""One wire's edges in time."""
+"""`Waveform`, which holds the times of one wire's edges."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from .scope.analog import Analog
 
 Times = NDArray[np.int64]
 
-# Times are whole femtoseconds, as in Amaranth's simulator. 64 bits of them last two hours.
+# Times are whole femtoseconds, as in Amaranth's simulator. 64 bits hold about two hours.
 NS = 10**6
 SECOND = 10**15
 LONGEST = 7200 * SECOND
@@ -23,7 +23,9 @@ UNITS = {"fs": 1, "ps": 10**3, "ns": NS, "us": 10**9, "ms": 10**12, "s": SECOND}
 
 def refuse_long(span: float) -> None:
     if not 0 <= span <= LONGEST:
-        raise InputError("the times span more than the limit of 2 hours; check their unit, or cut")
+        raise InputError(
+            "the times span more than the limit of 2 hours; check their unit, or capture less"
+        )
 
 
 def _is_high(level: object) -> bool:
@@ -35,13 +37,15 @@ def _is_high(level: object) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Waveform:
-    """A wire from `start` to `end`. Make one with `from_edges`, `Recorder` or `read_capture`.
+    """One wire's level from time `start` to `end`. All times are in femtoseconds.
 
-    It begins at level `initial` and toggles at each of `edges`. `resolution` is the time between
-    samples, or 0 where the edges are exact. All times are in femtoseconds.
+    Make one with `from_edges`, `Recorder` or `read_capture`. The wire begins at level `initial`,
+    and toggles at each time in `edges`. `resolution` is the time between samples, or 0 if the edges
+    are exact.
 
-    The other fields are the readers' own: a simulator's time step, the (start, end) of stretches
-    that were not recorded, an oscilloscope's trace, and what the user should know of the reading.
+    The file readers fill in the other fields. `tick` is a simulator's time step. `gaps` has the
+    (start, end) of each stretch that was not recorded. `analog` is an oscilloscope's trace. `notes`
+    tells the user what the reader had to assume.
     """
 
     edges: Times
@@ -63,11 +67,12 @@ class Waveform:
         end: float | Fraction | None = None,
         sample_rate: Quantity | None = None,
     ) -> Self:
-        """From (time, level) pairs in order. The wire is low from time 0 to the first of them.
+        """Makes a waveform from (time, level) pairs, which must be in order of time.
 
-        A level is 0 or 1, or a simulator's letter: H is high, and L, x and z are low. The recording
-        lasts until `end`, or else the last pair.
-        `sample_rate` says that the times are only that exact.
+        The wire is low from time 0 until the first pair. A level is 0 or 1, or a simulator's
+        letter: H is high, and L, x and z are low. The recording lasts until `end`, or else until
+        the last pair. If the times come from sampling, give `sample_rate`, so that checks allow for
+        it.
         """
         scale = UNITS[choice(unit, "unit", UNITS)]
         try:
@@ -92,6 +97,7 @@ class Waveform:
     def from_levels(
         cls, times: Times, levels: NDArray[np.bool_], *, end: int | None, resolution: int = 0
     ) -> Self:
+        """Makes a waveform from arrays of times, in femtoseconds, and of levels."""
         steps = np.diff(times)
         if (steps < 0).any():
             at = times[np.argmax(steps < 0)] / SECOND
@@ -106,13 +112,15 @@ class Waveform:
     def from_ddr(
         cls, first: "Waveform", second: "Waveform", *, clock: Quantity, duty: float = 0.5
     ) -> Self:
-        """What a DDR output makes of two signals that change with a `clock`'s rising edges.
+        """Returns the output of a DDR pin whose two inputs change on the rising edges of `clock`.
 
-        `first` is on the wire while the clock is high, which is the share `duty` of each cycle. The
-        output's own delay is left out.
+        `first` is on the wire while the clock is high, and `second` while it is low. `duty` is the
+        share of each cycle in which the clock is high. The pin's own delay is left out.
         """
         half = float(SECOND / hertz(clock) / 2)
-        late = (2 * number(duty, "duty", 0.01, 0.99) - 1) * half  # the clock's fall
+        late = (
+            2 * number(duty, "duty", 0.01, 0.99) - 1
+        ) * half  # how long after mid-cycle it falls
         starts = np.union1d(np.append(first.start, first.edges), second.edges)
         at_high, at_low = (
             (np.searchsorted(wire.edges, starts, "right") + wire.initial) % 2 == 1
@@ -129,10 +137,11 @@ class Waveform:
         return replace(self, initial=1 - self.initial, analog=None)
 
     def drift(self) -> float:
-        """The share by which every length may be off, because a simulator rounded its clock.
+        """Returns the fraction by which lengths may be off, because a simulator rounded its clock.
 
-        24 MHz in steps of 1 ps makes a period of 1250 ns into 1249.98. The edges then lie on a
-        grid that is no round number. Each half cycle, of 2.5 ns or more, is off by half a step.
+        For example, a 24 MHz clock in steps of 1 ps turns a period of 1250 ns into 1249.98. Such
+        rounding shows as edges on a grid that is not a round number. Each half cycle is off by up
+        to half a step, and is taken to last at least 2.5 ns.
         """
         lengths = np.diff(self.edges[1:10_000])
         if not self.tick or len(lengths) < 16:
@@ -142,7 +151,7 @@ class Waveform:
         return min(self.tick / (5 * NS), 0.01) if rounded else 0
 
     def pulses(self) -> tuple[Times, Times]:
-        """The rises and the falls of the highs that have both."""
+        """Returns the times of the rises and the falls of the highs that were recorded whole."""
         edges = self.edges[self.initial :]
         falls = edges[1::2]
         return edges[::2][: len(falls)], falls
@@ -151,13 +160,14 @@ class Waveform:
         return bool((self.initial + len(self.edges)) % 2)
 
     def lows(self) -> Times:
-        """The time after each of `pulses` until the next rise, or the end."""
+        """Returns the length of the low after each pulse. The last may be cut off by `end`."""
         after = np.append(self.edges[self.initial + 2 :: 2], self.end)
         falls = self.pulses()[1]
         return after[: len(falls)] - falls
 
 
 def sample_time(rate: Quantity) -> int:
+    """Returns the time between samples at `rate`, in femtoseconds."""
     hz = hertz(rate, "the sample rate")
     if not 1 <= hz <= 10**12:
         raise InputError(f"the sample rate is {rate!r}; use 1 Hz to 1000 GHz, like '24MHz'")

@@ -1,4 +1,4 @@
-"""Judge a capture or a VCD against datasheets."""
+"""Check a capture or a simulator's dump against LED datasheets."""
 
 import argparse
 from dataclasses import asdict

@@ -24,7 +24,7 @@ from .sigrok import read_sigrok
 from .vcd import read_vcd
 
 _TOO_SHORT = (
-    "Its pulses last under a nanosecond. If its times count samples, give their rate with "
+    "The pulses last under a nanosecond. If the file's times count samples, give their rate with "
     "--sample-rate; otherwise give their unit with --timescale."
 )
 
@@ -36,6 +36,7 @@ def _time_unit(timescale: str) -> int:
 
 
 def _read(path: Path, file: BinaryIO, size: int, request: Request) -> tuple[str, Waveform]:
+    """Recognizes the file's format from its first bytes, and calls that format's reader."""
     head = file.read(64)
     file.seek(0)
     if head.startswith(b"PK") and head[2:3] < b" ":
@@ -65,7 +66,7 @@ def _read_text(path: Path, lines: Lines, request: Request) -> tuple[str, Wavefor
     return (read_vcd if is_vcd else read_table)(lines, request)
 
 
-def _in_real_time(waveform: Waveform, request: Request) -> Waveform:
+def _with_sample_rate(waveform: Waveform, request: Request) -> Waveform:
     """Applies the sample rate that the user gave.
 
     If a dump's pulses last under a nanosecond, its times are taken to count samples. That catches
@@ -87,6 +88,7 @@ def read_named(
     timescale: str | None = None,
     progress: Callable[[float], None] = lambda done: None,
 ) -> tuple[str, Waveform]:
+    """Reads a capture as `read_capture` does, and returns the channel's name with the waveform."""
     resolution = None if sample_rate is None else sample_time(sample_rate)
     unit = None if timescale is None else _time_unit(timescale)
     try:
@@ -98,7 +100,7 @@ def read_named(
         with path.open("rb") as file:
             request = Request(channel, resolution, unit, progress)
             name, waveform = _read(path, file, about.st_size, request)
-        return name, _in_real_time(waveform, request)
+        return name, _with_sample_rate(waveform, request)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
@@ -112,9 +114,10 @@ def read_capture(
     sample_rate: Quantity | None = None,
     timescale: str | None = None,
 ) -> Waveform:
-    """One channel of a capture or a simulator's dump; by default, the only one that is active.
+    """Reads one channel of a capture or of a simulator's dump.
 
-    The format is told from the content. `sample_rate` and `timescale`, the unit of the file's
-    times, are for files that do not state theirs.
+    Without `channel`, the file must have exactly one active channel. The format is recognized from
+    the content. Give `sample_rate`, or `timescale` (the unit of the file's times), if the file does
+    not state it.
     """
     return read_named(Path(path), channel, sample_rate=sample_rate, timescale=timescale)[1]

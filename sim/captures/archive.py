@@ -1,4 +1,4 @@
-"""What the readers of zipped captures share."""
+"""Helpers for the readers of captures that are zip archives."""
 
 import configparser
 import lzma
@@ -19,7 +19,7 @@ _LARGEST_SETTINGS = 1 << 16
 
 @contextmanager
 def opened(file: BinaryIO) -> Iterator[zipfile.ZipFile]:
-    """A `ValueError` from the reader, too, is reported as damage."""
+    """Opens the archive. A `ValueError` in the `with` block is also reported as a damaged file."""
     try:
         with zipfile.ZipFile(file) as archive:
             if sum(member.file_size for member in archive.infolist()) > LARGEST_FILE:
@@ -49,7 +49,7 @@ def resolution_of(settings: dict[str, str], request: Request) -> int:
 
 
 def numbered(archive: zipfile.ZipFile, pattern: str, *, first: int) -> list[zipfile.ZipInfo]:
-    """The members that match, in the order of the number that is `pattern`'s one group."""
+    """Returns the members whose names match `pattern`, sorted by the number in its one group."""
     parts = {
         int(match[1] or first): member
         for member in archive.infolist()

@@ -1,4 +1,4 @@
-"""Gathers a capture's edges piece by piece, and picks the data channel."""
+"""Collects a capture's edges piece by piece, and picks the channel that has the data."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -17,13 +17,15 @@ LARGEST_FILE = 2 << 30
 MOST_EDGES = 20_000_000
 MOST_ANALOG_VALUES = 50_000_000
 MOST_GAPS = 1000
-_ENOUGH_EDGES = 1_000_000  # of several channels, to stop reading at
-_COMPARED = 64  # edges that show, at once, that two channels are not one net
+_ENOUGH_EDGES = 1_000_000  # stop reading after this many, if several channels are active
+_COMPARED = 64  # compare this many edges to see early that two channels are different nets
 _RATE = re.compile(r"(?:sample ?rate\W+|channels at )(\d[\d.,]*(?:e\+?\d+)?\s*[kmg]?hz)", re.I)
 
 
 @dataclass(frozen=True)
 class Request:
+    """The user's options for reading a file. Times are in femtoseconds, or None if not given."""
+
     channel: str | None
     resolution: int | None
     timescale: int | None
@@ -31,7 +33,7 @@ class Request:
 
 
 def stated_resolution(text: str) -> int | None:
-    """The time between samples, from a comment like "Samplerate: 4 MHz"."""
+    """Returns the time between samples that a comment like "Samplerate: 4 MHz" states, or None."""
     match = _RATE.search(" ".join(text.split()))
     return sample_time(match[1].replace(",", ".")) if match else None
 
@@ -42,7 +44,7 @@ def too_many_edges() -> InputError:
 
 def _listed(names: Sequence[str]) -> str:
     names, more = list(dict.fromkeys(names)), ""
-    if len(names) > 40:  # a bus's bits must not crowd out the single wires
+    if len(names) > 40:  # list single wires first, so that a wide bus does not hide them
         names, more = sorted(names, key=lambda name: "[" in name), f" and {len(names) - 40} more"
     return ", ".join(repr(name[:200]) for name in names[:40]) + more
 
@@ -56,6 +58,7 @@ def _path(name: str) -> str:
 
 
 def _matching(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:
+    """Returns the numbers of the channels that `wanted` names. Exact matches are tried first."""
     lower = wanted.strip().lower()
     # The name that is shown for a channel always picks it.
     if len(found := [n for n, names in enumerate(aliases) if names[0] == wanted]) == 1:
@@ -74,9 +77,11 @@ def _matching(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:
 
 
 class Channels:
-    """`aliases` lists each channel's names. Only the channels in `wanted` need be fed.
+    """Collects the edges of a file's channels, and picks the one that has the data.
 
-    In a simulator's `dump`, a net is seen in every scope that it passes, and is one channel.
+    `aliases` lists each channel's names. A reader need only feed the channels in `wanted`. Set
+    `dump` for a simulator's file. There a net appears in every scope that it passes through, so
+    channels with identical edges count as one.
     """
 
     def __init__(
@@ -102,7 +107,7 @@ class Channels:
         )
 
     def feed(self, n: int, times: Times, levels: NDArray[np.bool_]) -> None:
-        """Channel n's next levels, and their times in any unit."""
+        """Adds the next levels of channel `n`. `times` are in the unit given to `finish`."""
         if not len(levels):
             return
         count = self._counts.get(n, 0)
@@ -114,7 +119,7 @@ class Channels:
             raise too_many_edges()
 
     def feed_changes(self, n: int, times: Times, levels: NDArray[np.bool_], start: int) -> None:
-        """The same from a dump, where a signal is x, and so low, until its first value."""
+        """Adds a dump's next changes on channel `n`. A signal is low until its first value."""
         settled = np.append(times[1:] != times[:-1], True)[: len(times)]
         times, levels = times[settled], levels[settled]
         if len(times) and times[0] > start:
@@ -122,16 +127,16 @@ class Channels:
         self.feed(n, times, levels)
 
     def active(self) -> list[int]:
-        """The channels with a whole pulse so far."""
+        """Returns the channels that have had a whole pulse so far."""
         return [n for n, count in sorted(self._counts.items()) if count >= 2]
 
     def refuse_several(self) -> None:
-        """While reading: a large file with several active channels is not read to its end."""
+        """Raises `InputError` as soon as a large file proves to have several active channels."""
         edges = sum(self._counts.values())
         if edges < _ENOUGH_EDGES or len(active := self.active()) < 2:
             return
         if self._dump and edges <= 4 * MOST_EDGES:
-            # The last edge may be one of several at an instant, not all read yet.
+            # Leave out the last edge: other changes at that instant may not have been read yet.
             count = min(_COMPARED, *(self._counts[n] - 1 for n in active))
             if len({self._joined(n)[:count].tobytes() for n in active}) == 1:
                 return
@@ -144,13 +149,14 @@ class Channels:
         return self._edges[n][0]
 
     def _distinct(self, active: list[int]) -> list[int]:
+        """Returns `active` without the channels of a dump that repeat an earlier channel."""
         if not self._dump:
             return active
         nets = {(self._first[n], hash(self._joined(n).tobytes())): n for n in reversed(active)}
         return sorted(nets.values())
 
     def finish(self, start: int, end: int, unit: int = 1) -> tuple[str, Waveform]:
-        """The data channel's name and waveform. `unit` is the times' unit in femtoseconds."""
+        """Returns the data channel's name and waveform. `unit` is the time unit in femtoseconds."""
         if not (active := self.active()):
             raise self.no_pulse()
         if len(active) > 1 and len(active := self._distinct(active)) > 1:

@@ -1,4 +1,4 @@
-"""CSV from logic analyzers and oscilloscopes."""
+"""Reads CSV files from logic analyzers and oscilloscopes."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,22 +25,22 @@ Rows = Iterator[tuple[Times, NDArray[Any]]]
 
 
 class _NotLogic(Exception):
-    """A column has other values than 0 and 1."""
+    """Raised when a column has values other than 0 and 1."""
 
 
 class _Recording:
-    """What the rows show besides levels: their span and pace, and where a channel has no value."""
+    """Iterates over a CSV's rows, and notes their time span, spacing and missing values."""
 
     def __init__(self, rows: Rows, layout: Layout, request: Request, wanted: list[int]) -> None:
         self._rows, self._wanted, self._asked = rows, wanted, request.resolution
         self.start = self.end = 0
         self._count, self._shortest, self._longest = 0, 2**62, 0
         self._stated = layout.resolution
-        # The times at which each channel loses its value, and has one again.
+        # For each channel, the times at which its values stop and start again, alternately.
         self._breaks: dict[int, list[int]] = {n: [] for n in wanted}
 
     def __iter__(self) -> Iterator[tuple[int, Times, NDArray[Any]]]:
-        """Each wanted channel's known values, a piece at a time."""
+        """Yields (channel, times, values) for each piece of the file, without missing values."""
         for times, values in self._rows:
             self._note_pace(times)
             for n in self._wanted:
@@ -65,19 +65,19 @@ class _Recording:
 
     @property
     def steady_step(self) -> int | None:
-        """The time between rows, if there is a row a sample. Their times may be rounded."""
+        """The time between rows if they are evenly spaced, give or take rounding, or else None."""
         mean = round((self.end - self.start) / max(self._count - 1, 1))
         return mean if self._longest - self._shortest <= max(1.01 * NS, mean / 50) else None
 
     @property
     def resolution(self) -> int | None:
-        """An export may have fewer rows than the rate that it states would give."""
+        """The time between samples. The rows' spacing wins if the export left samples out."""
         step = self.steady_step
         thinned = step and step > 1.1 * (self._stated or 0)
         return self._asked or (step if thinned else self._stated)
 
     def trimmed(self, n: int, waveform: Waveform) -> Waveform:
-        """To where channel n has values."""
+        """Cuts the waveform to the time in which channel `n` has values, and marks any gaps."""
         breaks = self._breaks[n]
         if len(breaks) % 2:
             waveform = replace(waveform, end=max(breaks.pop(), int(waveform.edges[-1])))
@@ -90,7 +90,7 @@ def _is_logic(values: NDArray[Any]) -> bool:
     return values.dtype == np.uint8 or not ((values != 0) & (values != 1)).any()
 
 
-def _logic(recording: _Recording, channels: Channels) -> tuple[str, Waveform]:
+def _read_logic(recording: _Recording, channels: Channels) -> tuple[str, Waveform]:
     for n, times, values in recording:
         if not _is_logic(values):
             raise _NotLogic
@@ -99,8 +99,8 @@ def _logic(recording: _Recording, channels: Channels) -> tuple[str, Waveform]:
     return channels.finish(recording.start, recording.end)
 
 
-def _steps(times: Times, volts: NDArray[np.float32]) -> Analog:
-    """Two levels, with edges that take no time."""
+def _square_trace(times: Times, volts: NDArray[np.float32]) -> Analog:
+    """Returns an analog trace that jumps between two voltages, with edges that take no time."""
     low, high = float(volts.min()), float(volts.max())
     corners = times.repeat(2)[1:], volts.repeat(2)[:-1]
     return Analog(
@@ -109,7 +109,7 @@ def _steps(times: Times, volts: NDArray[np.float32]) -> Analog:
 
 
 def _refuse_unlikely_seconds(waveform: Waveform, layout: Layout, request: Request) -> None:
-    """Times with no unit that we know were taken as seconds. The pulses show if that was wrong."""
+    """Refuses times that were assumed to be seconds, if that makes the pulses far too long."""
     assumed = layout.time is not None and not (layout.unit or layout.counts or layout.sigrok)
     lengths = np.diff(waveform.edges[:10_000])
     if (
@@ -124,7 +124,9 @@ def _refuse_unlikely_seconds(waveform: Waveform, layout: Layout, request: Reques
         )
 
 
-def _mixed(recording: _Recording, channels: Channels, layout: Layout) -> tuple[str, Waveform]:
+def _read_analog_or_logic(
+    recording: _Recording, channels: Channels, layout: Layout
+) -> tuple[str, Waveform]:
     pieces: dict[int, list[tuple[Times, NDArray[Any]]]] = {}
     count = 0
     for n, times, values in recording:
@@ -139,12 +141,12 @@ def _mixed(recording: _Recording, channels: Channels, layout: Layout) -> tuple[s
         if not len(on_screen := volts[np.isfinite(volts)]):
             continue
         volts, unit = volts.clip(on_screen.min(), on_screen.max()), layout.channels[n].volts
-        # With a row a change, the line does not glide from one row's level to the next.
+        # If the file has a row only for each change, the voltage jumps. Do not interpolate.
         at_changes = not recording.steady_step and len(np.unique(volts[:100_000])) == 2
         if at_changes or (unit is None and _is_logic(volts)):
             channels.feed(n, times, volts > (volts.min() + volts.max()) / 2)
             if unit is not None and not _is_logic(volts):
-                stepped[n] = _steps(times, volts)
+                stepped[n] = _square_trace(times, volts)
         else:
             traces[n] = Trace(times, volts, in_volts=unit is not None)
     if not traces:
@@ -162,16 +164,16 @@ def read_csv(lines: Lines, request: Request) -> tuple[str, Waveform]:
         rows = timed_rows(lines, layout, request)
         return _Recording(rows, layout, request, channels.wanted), channels
 
-    # Logic is tried first, as it needs no more memory than its edges.
+    # Try logic levels first, because then only the edges need to be kept in memory.
     try:
         recording, channels = begin()
         if any(layout.channels[n].volts for n in channels.wanted):
             raise _NotLogic
-        name, waveform = _logic(recording, channels)
+        name, waveform = _read_logic(recording, channels)
     except _NotLogic:
         lines.rewind()
         recording, channels = begin()
-        name, waveform = _mixed(recording, channels, layout)
+        name, waveform = _read_analog_or_logic(recording, channels, layout)
     _refuse_unlikely_seconds(waveform, layout, request)
     waveform = recording.trimmed(channels.names.index(name), waveform)
     return name, waveform if waveform.resolution else on_grid(waveform, recording.resolution)

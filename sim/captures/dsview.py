@@ -1,4 +1,4 @@
-"""DSView's .dsl: a zip with each channel's samples, a bit each, in blocks.
+"""Reads DSView's .dsl files: zip archives that hold blocks of samples, one bit for each sample.
 
 The layout is from DreamSourceLab/DSView 2e9e2c8, `storesession.cpp`.
 """
@@ -31,7 +31,7 @@ def read_dsview(archive: zipfile.ZipFile, request: Request) -> tuple[str, Wavefo
     sizes = {sum(block.file_size for block in own) for own in blocks}
     if len(sizes) > 1:
         raise ValueError("its channels differ in length")
-    # A saved range keeps the whole capture's count.
+    # If only a range was saved, "total samples" still counts the whole capture.
     total = min(8 * sizes.pop(), int(header.get("total samples", 2**62)))
     if total <= 0:
         raise ValueError("it has no samples")

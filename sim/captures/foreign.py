@@ -1,4 +1,4 @@
-"""Formats that are known and not read, and how to get one that is."""
+"""Recognizes formats that Pixelwire cannot read, and tells the user how to convert them."""
 
 import re
 from collections.abc import Collection
@@ -12,7 +12,7 @@ _SCOPE = "save the waveform as CSV on the oscilloscope"
 _UNPACK = "unpack it first"
 _DUMP = "have the simulator write a VCD"
 _AS_CSV = "save it as CSV"
-# What it is, a pattern for its first bytes, its suffixes, and the way out.
+# Each entry has the format's name, a pattern for its first bytes, its suffixes, and the fix.
 _KNOWN: list[tuple[str, bytes | None, str, str]] = [
     ("a Saleae Logic 2 session", None, ".sal", "in Logic 2, use File > Export Raw Data"),
     ("a Saleae Logic 1 session", None, ".logicdata", "export it from Logic as CSV or VCD"),
@@ -32,7 +32,7 @@ _KNOWN: list[tuple[str, bytes | None, str, str]] = [
     ("a NumPy file", rb"\x93NUMPY", ".npz", "write it as CSV with numpy.savetxt"),
     ("a spreadsheet", rb"\xd0\xcf\x11\xe0", ".xlsx .xls .ods", _AS_CSV),
     ("a WAV file", rb"RIFF....WAVE", "", "convert it with sigrok-cli -i FILE -O csv"),
-    ("a picture", rb"\x89PNG|\xff\xd8\xff|GIF8", ".bmp", f"it is no capture, so {_SCOPE}"),
+    ("a picture", rb"\x89PNG|\xff\xd8\xff|GIF8", ".bmp", f"it has no samples, so {_SCOPE}"),
     (
         "a compressed file",
         rb"\x1f\x8b|BZh\d|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|Rar!",
@@ -44,22 +44,22 @@ _KNOWN: list[tuple[str, bytes | None, str, str]] = [
 _BY_MEMBER = {"meta.json": ".sal", "xl/workbook.xml": ".xlsx", "content.xml": ".ods"}
 
 
-def _refusal(what: str, way_out: str) -> InputError:
-    return InputError(f"this is {what}, which Pixelwire does not read; {way_out}")
+def _refusal(what: str, fix: str) -> InputError:
+    return InputError(f"this is {what}, which Pixelwire does not read; {fix}")
 
 
 def refuse_by_content(head: bytes) -> None:
-    for what, magic, _, way_out in _KNOWN:
+    for what, magic, _, fix in _KNOWN:
         if magic and re.match(magic, head, re.DOTALL):
-            raise _refusal(what, way_out)
+            raise _refusal(what, fix)
 
 
 def unknown_binary(path: Path, members: Collection[str] = ()) -> InputError:
-    """`members` are those of a zip."""
+    """Returns the error for a binary file that no reader takes. `members` lists a zip's files."""
     suffix = next((_BY_MEMBER[name] for name in members if name in _BY_MEMBER), path.suffix.lower())
-    for what, _, suffixes, way_out in _KNOWN:
+    for what, _, suffixes, fix in _KNOWN:
         if suffix in suffixes.split():
-            return _refusal(what, way_out)
+            return _refusal(what, fix)
     if members:
         return _refusal("a zip archive", _UNPACK)
-    return InputError(f"this is no capture that Pixelwire reads; use {FORMATS}")
+    return InputError(f"this is not a capture that Pixelwire reads; use {FORMATS}")

@@ -1,4 +1,4 @@
-"""A text file in large pieces of whole lines."""
+"""Reads a text file in large pieces that end at the end of a line."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -11,7 +11,10 @@ _PIECE = 1 << 22
 
 
 class Lines:
-    """Pieces are UTF-8 with plain newlines, however the file was saved. `head` is the first."""
+    """A text file as pieces of UTF-8 with plain newlines, whatever its encoding was.
+
+    `head` is the first piece, and `rest` yields the others.
+    """
 
     def __init__(self, file: BinaryIO, size: int, progress: Callable[[float], None]) -> None:
         self._file, self._size, self._progress = file, size, progress
@@ -31,7 +34,7 @@ class Lines:
         except UnicodeError:
             raise InputError("its text is damaged; export the capture again") from None
         if len(rest) == _PIECE:
-            raise InputError("it has a line of several megabytes, so it is no VCD or CSV")
+            raise InputError("it has a line of several megabytes, so it is not a VCD or CSV")
         return (piece + rest).rstrip("\x1a").encode()
 
     def rest(self) -> Iterator[bytes]:

@@ -1,6 +1,6 @@
-"""Tables from an analyzer inside an FPGA: Vivado's ILA and Quartus's SignalTap.
+"""Reads the CSVs of logic analyzers inside an FPGA: Vivado's ILA and Quartus's SignalTap.
 
-Unlike other CSVs, these hold buses, in several radixes, and count samples rather than time.
+Unlike other CSVs, these hold buses in various radixes, and count samples rather than time.
 """
 
 import csv
@@ -26,7 +26,7 @@ _BASES = {"hex": 16, "binary": 2, "octal": 8, "signed": 10, "decimal": 10}
 _BUS = re.compile(r"(.*?) ?\[(\d{1,4})(?::|\.\.)(\d{1,4})\]")
 _NUMBER = r"(?i)-?\d{1,15}([.,]\d*)?(e[+-]?\d\d?)?"
 _ROWS_A_PIECE = 1 << 14
-_UNKNOWN = -1  # as a level
+_UNKNOWN = -1  # the level of an x or a z
 
 Cells = NDArray[np.str_]
 
@@ -35,8 +35,8 @@ Cells = NDArray[np.str_]
 class _ProbeColumn:
     column: int
     title: str
-    bits: list[str]  # their names, lowest first
-    base: int | None  # if the file states it
+    bits: list[str]  # the bits' names, the lowest bit first
+    base: int | None  # the radix, if the file states it
 
 
 def is_probe_table(head: bytes) -> bool:
@@ -65,7 +65,10 @@ def _probes(titles: list[str], radixes: dict[str, str], *, is_ila: bool) -> list
 
 
 def _likely_base(cells: Cells, width: int) -> int:
-    """Both tools fill binary, octal and hex to the bus's width with zeros, and default to hex."""
+    """Guesses a bus's radix from its values.
+
+    Both tools pad binary, octal and hex with zeros to the bus's width, and both default to hex.
+    """
     texts = [text for text in np.unique(cells).tolist() if text.strip("xX")]
     lengths, letters = {len(text) for text in texts}, set("".join(texts).lower())
     if lengths == {width} and letters <= set("01"):
@@ -77,7 +80,7 @@ def _likely_base(cells: Cells, width: int) -> int:
 
 
 def _levels(cells: Cells, base: int, width: int) -> NDArray[np.int8]:
-    """A row for each cell, lowest bit first. Raises ValueError for a cell that is no number."""
+    """Returns each cell's bits as a row, the lowest first. Raises `ValueError` for other text."""
     texts, places = np.unique(cells, return_inverse=True)
     rows = np.full((len(texts), width), _UNKNOWN, np.int8)
     for row, text in zip(rows, texts.tolist(), strict=True):
@@ -90,7 +93,7 @@ def _levels(cells: Cells, base: int, width: int) -> NDArray[np.int8]:
 
 
 class _Table:
-    """`unit` is SignalTap's unit of time. The ILA has none."""
+    """The file's titles, radixes and rows. `unit` is SignalTap's time unit, or None for an ILA."""
 
     def __init__(self, lines: Lines) -> None:
         found = _TITLES.search(lines.head)
@@ -136,17 +139,17 @@ class _Table:
             yield row
 
     def pieces(self) -> Iterator[list[tuple[str, ...]]]:
-        """Each is a list of columns."""
+        """Yields the rows in batches, each as a list of columns."""
         rows = self._checked()
         while piece := list(islice(rows, _ROWS_A_PIECE)):
             yield list(zip(*piece, strict=False))
 
 
 def _sample_time(table: _Table, step: float, request: Request) -> int:
-    """`step` is from one row's number or time to the next's."""
+    """Returns the femtoseconds between samples. `step` is the first column's step between rows."""
     if request.resolution and not request.timescale:
         return request.resolution
-    # SignalTap asks for the clock's period as it exports, and counts samples if it gets none.
+    # SignalTap asks for the clock's period when it exports. Without one, it numbers the samples.
     unit = request.timescale or (table.unit if step != 1 else None)
     if not unit or not 1 <= unit * step <= SECOND:
         raise InputError(NO_CLOCK)

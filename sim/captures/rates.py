@@ -1,4 +1,4 @@
-"""The sample rate of a file that gives only the times of its edges, perhaps rounded."""
+"""Works out the sample rate of a file that gives only the times of its edges, perhaps rounded."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import numpy as np
 from ..waveform import NS, SECOND, Times, Waveform, refuse_long
 from .ila import SCALED
 
-# What logic analyzers sample at, in MHz.
+# The sample rates that logic analyzers offer, in MHz.
 _USUAL_MHZ = "0.5 1 2 2.5 3 4 5 6 6.25 8 10 12 12.5 15 16 20 24 25 30 32 40 48 50 60 64 80 100"
 _USUAL = [round(SECOND / (float(mhz) * 10**6)) for mhz in f"{_USUAL_MHZ} 125 200 250".split()]
 _FINEST = 2 * NS
@@ -16,7 +16,7 @@ _WITHIN_BITS = 5000 * NS
 
 
 def snapped(times: Times, resolution: int) -> Times:
-    """`times` back on the grid of samples that a file's rounding took them off."""
+    """Rounds `times` to whole samples, which undoes a file's own rounding."""
     return np.rint(times / resolution).astype(np.int64) * resolution
 
 
@@ -24,10 +24,11 @@ def _fits(lengths: Times, step: int) -> bool:
     return bool((np.abs(lengths - snapped(lengths, step)) <= _ROUNDING).all())
 
 
-def _odd_step(lengths: Times, finest: int) -> int | None:
-    """The longest step above `finest` that bits' lengths fit, with two of them one step apart.
+def _unusual_step(lengths: Times, finest: int) -> int | None:
+    """Returns the longest sample time over `finest` of which the bits' lengths are multiples.
 
-    Sampling shows itself so. Without that, some step would fit a few lengths by chance.
+    Two of the lengths must be exactly one sample apart, as sampling leaves them. Without that rule,
+    some sample time would fit a few lengths by chance.
     """
     distinct = np.unique(lengths[lengths < _WITHIN_BITS])
     longest = int(distinct.max(initial=0))
@@ -43,21 +44,24 @@ def _odd_step(lengths: Times, finest: int) -> int | None:
 
 
 def guess_resolution(waveform: Waveform) -> int:
-    """The slowest rate that could have given these edges. A faster one could fail legal times."""
+    """Returns the longest time between samples that could have given these edges.
+
+    Guessing a shorter one would allow too little for sampling, and could fail legal times.
+    """
     lengths = np.diff(waveform.edges[:100_000])
     lengths = lengths[lengths < 10**6 * NS]
     usual = next((step for step in _USUAL if _fits(lengths, step)), _FINEST)
-    return _odd_step(lengths, usual) or usual
+    return _unusual_step(lengths, usual) or usual
 
 
 def on_grid(waveform: Waveform, resolution: int | None) -> Waveform:
-    """For a file that gives times of samples, rounded. The rate is guessed if it is not known."""
+    """Moves a file's rounded edges back onto samples. Guesses the rate if `resolution` is None."""
     edges = waveform.edges
     if not resolution:
         resolution = guess_resolution(waveform)
         note = "The file has no sample rate, so that is a guess; give it with --sample-rate."
         waveform = replace(waveform, notes=(*waveform.notes, note))
-    # Lengths rather than times are put back on the grid, so that a slip cannot add up.
+    # Round the lengths and not the times, so that a small error in the rate cannot add up.
     lengths = np.diff(edges)
     whole = snapped(lengths, resolution)
     if resolution > 4 * NS:
@@ -68,7 +72,7 @@ def on_grid(waveform: Waveform, resolution: int | None) -> Waveform:
 
 
 def counting_samples(dump: Waveform, resolution: int) -> Waveform:
-    """A dump in which each step of time is really one sample."""
+    """Rescales a dump in which each time step is really one sample."""
     start, end = dump.start // dump.tick * resolution, dump.end // dump.tick * resolution
     refuse_long(end)
     edges = dump.edges // dump.tick * resolution

@@ -1,6 +1,7 @@
-"""Saleae Logic 2's binary export: one channel a file, digital or analog, in version 0 or 1.
+"""Reads Saleae Logic 2's binary exports: digital or analog, in format version 0 or 1.
 
-The layouts are from Saleae's "Binary Export Format" pages (saleae/gitbook-docs 8961682).
+A file holds one channel. The layouts are from Saleae's "Binary Export Format" pages
+(saleae/gitbook-docs 8961682).
 """
 
 import struct
@@ -23,7 +24,7 @@ MAGIC = b"<SALEAE>"
 _MOST_CHUNKS = 100_000
 
 
-class _File:
+class _SaleaeFile:
     def __init__(self, file: BinaryIO, size: int, request: Request) -> None:
         self._file, self._size, self._progress = file, size, request.progress
         self._origin: float | None = None
@@ -52,7 +53,8 @@ class _File:
     def femtoseconds(self, seconds: NDArray[np.float64]) -> Times:
         if not (np.abs(seconds) < 1e12).all() or (np.diff(seconds) < 0).any():
             raise _damaged("its times are out of order")
-        if self._origin is None:  # a range from late in a long capture is too far from 0 to keep
+        if self._origin is None:
+            # Times from late in a long capture would overflow, so count those from their start.
             self._origin = seconds[0] if abs(seconds[0]) > 3600 else 0
         exact = (seconds - self._origin) * SECOND
         refuse_long(float(np.abs(exact).max()))
@@ -69,7 +71,7 @@ def _step(rate: float) -> int:
     return round(SECOND / rate)
 
 
-def _digital(file: _File, version: int, channels: Channels, request: Request) -> Waveform:
+def _digital(file: _SaleaeFile, version: int, channels: Channels, request: Request) -> Waveform:
     spans: list[tuple[int, int]] = []
     step, edges = None, 0
     for _ in file.chunks(version):
@@ -82,7 +84,7 @@ def _digital(file: _File, version: int, channels: Channels, request: Request) ->
             raise limits.too_many_edges()
         times = file.femtoseconds(np.concatenate(([begin], file.array("<f8", count), [end])))
         if level > 1 or (spans and times[0] < spans[-1][1] - (step or 0)):
-            raise _damaged("its parts overlap, or begin at no level")
+            raise _damaged("its parts overlap, or begin at an invalid level")
         times = np.maximum(times, spans[-1][1]) if spans else times
         channels.feed(0, times[:-1], np.arange(level, level + count + 1) % 2 == 1)
         spans.append((int(times[0]), int(times[-1])))
@@ -90,7 +92,7 @@ def _digital(file: _File, version: int, channels: Channels, request: Request) ->
     return on_grid(with_gaps(waveform, _gaps(spans, step or 0)), request.resolution or step)
 
 
-def _analog(file: _File, version: int, channels: Channels, request: Request) -> Waveform:
+def _analog(file: _SaleaeFile, version: int, channels: Channels, request: Request) -> Waveform:
     times, volts = [], []
     spans: list[tuple[int, int]] = []
     step = total = 0
@@ -105,7 +107,7 @@ def _analog(file: _File, version: int, channels: Channels, request: Request) -> 
             or not np.isfinite(volts[-1]).all()
             or (spans and first < spans[-1][1] - step // 2)
         ):
-            raise _damaged("a part is empty, overlaps another, or has samples that are no numbers")
+            raise _damaged("a part is empty, overlaps another, or has invalid samples")
         times.append(first + step * np.arange(count))
         spans.append((int(first), int(last)))
     trace = Trace(np.concatenate(times), np.concatenate(volts), in_volts=True)
@@ -118,8 +120,8 @@ def _gaps(spans: list[tuple[int, int]], step: int) -> list[tuple[int, int]]:
 
 
 def read_saleae(file: BinaryIO, size: int, request: Request) -> tuple[str, Waveform]:
-    """A file has one channel and does not name it, so any `--channel` will do."""
-    source = _File(file, size, request)
+    """Reads the file's one channel. The file does not name it, so any `--channel` is accepted."""
+    source = _SaleaeFile(file, size, request)
     _, version, kind = source.fields("8sii")
     if version not in (0, 1) or kind not in (0, 1):
         raise InputError(

@@ -1,4 +1,4 @@
-"""sigrok and PulseView's .sr: a zip of raw samples."""
+"""Reads the .sr files of sigrok and PulseView, which are zip archives of raw samples."""
 
 import re
 import zipfile

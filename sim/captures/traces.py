@@ -1,4 +1,4 @@
-"""From analog samples to a waveform, and which channel carries it."""
+"""Picks the analog channel that has the data, and turns its samples into a waveform."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -14,15 +14,15 @@ from .channels import Channels
 
 _LOGIC_SWING = 1.0  # volts; a channel with less is taken only if there is no other
 _LEAST_SWING = 0.1
-_MOST_SWING = 60  # more, with no unit stated, is a converter's counts
-_MOST_WHOLE_SWING = 15  # so is more than this in whole numbers, whatever is stated
+_MOST_SWING = 60  # with no unit stated, a larger swing is taken as raw ADC counts
+_MOST_WHOLE_SWING = 15  # in whole numbers, a larger swing is ADC counts whatever the unit
 
 
 @dataclass(frozen=True)
 class Trace:
     times: Times
     values: Volts
-    in_volts: bool  # the file says so
+    in_volts: bool  # whether the file states that the values are volts
 
 
 def refuse_many(values: int) -> None:
@@ -33,21 +33,25 @@ def refuse_many(values: int) -> None:
 
 
 def _stands_out(analog: Analog, edges: Times, steps: Times) -> bool:
-    """Noise has two levels too, but they are near each other, and last a sample or so."""
+    """Returns whether a trace is a signal. Noise has close levels that last about one sample."""
     if analog.swing < max(_LEAST_SWING, 4 * analog.noise):
         return False
     return analog.swing >= _LOGIC_SWING or np.median(np.diff(edges)) > 2.5 * np.median(steps)
 
 
 def _are_counts(values: Volts) -> bool:
-    """Whole numbers, with the noise that a converter has."""
+    """Returns whether the values look like raw ADC counts: whole numbers, with some noise."""
     return not (values % 1).any() and len(np.unique(values[:100_000])) > 2
 
 
 def from_traces(
     traces: Mapping[int, Trace], channels: Channels, step: int | None
 ) -> tuple[str, Waveform]:
-    """`step` is the time between samples, if it is steady. `channels` may hold logic ones too."""
+    """Returns the name and the waveform of the data channel.
+
+    `step` is the time between samples, if it is steady. `channels` may already hold logic channels,
+    which are then candidates too.
+    """
     found = {}
     for n, trace in traces.items():
         if analog := measure(trace.times, trace.values):
@@ -71,6 +75,6 @@ def from_traces(
     waveform = replace(waveform, resolution=step or longest_step)
     whole = analog.swing > _MOST_WHOLE_SWING and _are_counts(traces[n].values)
     if whole or (analog.swing > _MOST_SWING and not traces[n].in_volts):
-        note = "Its values are a converter's counts, not volts, so their levels are not judged."
+        note = "The values are a converter's counts, not volts, so the levels are not judged."
         return name, replace(waveform, notes=(note,))
     return name, replace(waveform, analog=analog)

@@ -1,6 +1,7 @@
-"""Value change dumps.
+"""Reads value change dumps (VCD).
 
-pyvcd's reader is far too slow for a long capture, and pywellen skips over a cut.
+It uses no library: pyvcd is far too slow for a long capture, and pywellen does not notice a
+truncated file.
 """
 
 import re
@@ -20,7 +21,7 @@ from .rates import snapped
 from .vcd_body import Body
 
 WIDEST = 1024
-_ASSUMED_UNIT = "It has no $timescale, so 1 ns was assumed; --timescale gives another."
+_ASSUMED_UNIT = "The file has no $timescale, so 1 ns was assumed; --timescale gives another."
 
 
 def bit_names(path: str, width: int, indices: str) -> list[str]:
@@ -41,7 +42,7 @@ def bit_names(path: str, width: int, indices: str) -> list[str]:
 
 
 def _declarations(header: str) -> tuple[int | None, dict[bytes, range], list[list[str]]]:
-    """The time unit in femtoseconds, each identifier's channels, and each channel's names."""
+    """Returns the time unit in femtoseconds, each identifier's channels, and their names."""
     unit, scopes, words = None, [], iter(header.split())
     variables: dict[bytes, range] = {}
     aliases: list[list[str]] = []
@@ -74,6 +75,7 @@ def _declarations(header: str) -> tuple[int | None, dict[bytes, range], list[lis
 
 
 def _header(lines: Lines) -> tuple[str, Iterator[bytes]]:
+    """Returns the header's text, and an iterator over the pieces of the file after it."""
     pieces, text = chain([lines.head], lines.rest()), b""
     for piece, _ in zip(pieces, range(8), strict=False):
         text += piece

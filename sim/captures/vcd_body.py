@@ -1,4 +1,4 @@
-"""The changes in a VCD, read with NumPy. A loop over its words takes three times as long."""
+"""Reads the value changes in a VCD with NumPy. A loop over the words takes three times as long."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,7 +26,11 @@ _SCALAR, _VECTOR, HIGH = map(_any_of, (b"01xXzZuUwWlLhH-", b"bBrRsS", b"1hH"))
 
 @dataclass(frozen=True)
 class Changes:
-    """For each: its time, its variable's number, and where its value starts and ends in `text`."""
+    """The value changes in one piece of a VCD, as arrays with an entry for each change.
+
+    `variables` holds the number of the variable that changed. `starts` and `ends` locate its new
+    value in `text`.
+    """
 
     text: Bytes
     times: Times
@@ -35,6 +39,7 @@ class Changes:
     ends: Places
 
     def by_variable(self, followed: NDArray[np.bool_]) -> Iterator[tuple[int, Places]]:
+        """Yields the number of each `followed` variable, with the indices of its changes."""
         which = np.flatnonzero(followed[self.variables])
         which = which[np.argsort(self.variables[which], kind="stable")]
         for own in np.split(which, np.flatnonzero(np.diff(self.variables[which])) + 1):
@@ -42,13 +47,13 @@ class Changes:
                 yield int(self.variables[own[0]]), own
 
     def levels(self, which: Places, bit: int) -> NDArray[np.bool_]:
-        """A value may leave out its top bits, which are then 0, x or z."""
+        """Returns one bit's level in the changes `which`. Top bits that a value omits are low."""
         at = self.ends[which] - 1 - bit
         return HIGH[self.text[np.maximum(at, 0)]] & (at >= self.starts[which])
 
 
 def _as_numbers(text: Bytes, starts: Places, ends: Places, base: int) -> NDArray[np.uint64]:
-    """Each word as a number in `base`, modulo 2**64, with a byte for a digit."""
+    """Reads each word as a number in `base`, with one byte as each digit, modulo 2**64."""
     numbers, lengths = np.zeros(len(starts), np.uint64), ends - starts
     for length in np.flatnonzero(np.bincount(lengths)):
         which = np.flatnonzero(lengths == length)
@@ -61,7 +66,7 @@ def _as_numbers(text: Bytes, starts: Places, ends: Places, base: int) -> NDArray
 
 
 class Body:
-    """Takes the text after the header piece by piece. `codes` are the variables' identifiers."""
+    """Parses the text after the header, piece by piece. `codes` are the variables' identifiers."""
 
     def __init__(self, codes: list[bytes]) -> None:
         if max(map(len, codes)) > _LONGEST_CODE:
@@ -85,7 +90,7 @@ class Body:
         starts, ends = bounds[::2], bounds[1::2]
         first = text[starts]
 
-        # A vector's identifier is the next word, which may itself look like anything.
+        # The word after a vector's value is its identifier, even if it looks like a time or value.
         is_vector = _VECTOR[first]
         if is_vector.any():
             words = np.arange(len(first))
@@ -117,7 +122,7 @@ class Body:
         return Changes(text, times[np.cumsum(is_time)[at]], variables, *values)
 
     def _times(self, text: Bytes, starts: Places, ends: Places) -> tuple[Times, NDArray[np.bool_]]:
-        """The time before the piece and then each in it, and which of those are damaged."""
+        """Returns the time before this piece followed by each time in it, and which are damaged."""
         digits = text - np.uint8(ord("0"))
         bad = (ends == starts) | (ends - starts > _MOST_DIGITS)
         others = np.append(np.flatnonzero(digits > 9), len(text))

@@ -1,7 +1,7 @@
-"""FST and GHW dumps, through the optional pywellen.
+"""Reads FST and GHW dumps with the optional library pywellen.
 
-It runs in a process of its own, wellen_worker.py: on a damaged file it can abort, or only print a
-warning, and neither may pass for a result.
+The library runs in a separate process, wellen_worker.py. On a damaged file it may abort, or only
+print a warning, and both must be reported as errors.
 """
 
 import gzip
@@ -46,7 +46,10 @@ class _Damaged(Exception):
 
 
 def _fst_end(file: BinaryIO) -> int:
-    """When the simulation ended, which pywellen does not tell. The last reset lasts until then."""
+    """Returns the time at which the simulation ended, which pywellen does not report.
+
+    Without that time, the last frame would have no reset after it.
+    """
     # Each block is a type and a length, and the last must end with the file.
     size, at = file.seek(0, os.SEEK_END), 0
     for _ in range(_MOST_BLOCKS):
@@ -75,11 +78,11 @@ def _message(stream: IO[bytes]) -> Any:
         raise _Damaged
     try:
         return json.loads(line)
-    except ValueError:  # a warning
+    except ValueError:  # pywellen printed a warning instead
         raise _Damaged from None
 
 
-def _converse(worker: Popen[bytes], end: int, request: Request) -> tuple[str, Waveform]:
+def _read_from_worker(worker: Popen[bytes], end: int, request: Request) -> tuple[str, Waveform]:
     assert worker.stdin and worker.stdout
     unit, signals = _message(worker.stdout)
     aliases: list[list[str]] = []
@@ -126,7 +129,7 @@ def read_wellen(path: Path, file: BinaryIO, kind: str, request: Request) -> tupl
     with tempfile.TemporaryFile() as warnings:
         with Popen(command, stdin=PIPE, stdout=PIPE, stderr=warnings) as worker:
             try:
-                found = _converse(worker, _fst_end(file) if kind == "FST" else 0, request)
+                found = _read_from_worker(worker, _fst_end(file) if kind == "FST" else 0, request)
                 if not worker.wait() and not warnings.tell():
                     return found
             except (_Damaged, BrokenPipeError):

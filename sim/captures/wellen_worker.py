@@ -1,8 +1,9 @@
-"""Reads a dump with pywellen, for wellen.py. It imports little, so that it starts at once.
+"""Reads a dump with pywellen, on behalf of wellen.py. It imports little, so that it starts fast.
 
-Each message is a line of JSON. It sends the time unit and the signals, gets the numbers of those
-that are wanted, and sends their changes in pieces, each as [signal, count], times and digits. The
-last message is [the latest time].
+Each message is a line of JSON. The worker first sends the time unit and the signals. It then
+receives the numbers of the wanted signals, and sends their changes in pieces. A piece is the
+message [signal, count], followed by the times and the digits as raw bytes. The last message is [the
+latest time].
 """
 
 import json
@@ -12,7 +13,7 @@ from contextlib import suppress
 from typing import Any
 
 _PIECE = 1 << 20  # digits
-_MOST_MEMORY = 8 << 30  # a damaged length must not take all there is
+_MOST_MEMORY = 8 << 30  # a damaged length field must not use up all the memory
 
 
 def _send(*message: object, data: bytes = b"") -> None:
@@ -48,7 +49,7 @@ def main(path: str) -> None:
             digits = "".join([_digits(value, width) for _, value in piece]).encode("ascii")
             _send(n, len(piece), data=array("q", [time for time, _ in piece]).tobytes() + digits)
 
-    # A GHW does not say when it ends, but all its signals are in memory.
+    # A GHW does not say when it ends. All its signals are loaded anyway, so use the last change.
     loaded = (each[0].signal for each in signals if str(dump.file_format) == "GHW")
     _send(max((changes[len(changes) - 1][0] for changes in loaded if len(changes)), default=0))
 

@@ -1,1 +1,1 @@
-"""The inside of `check`: splits a waveform into pulses, and judges their times."""
+"""Implements `check`: splits a waveform into pulses, and compares them with a datasheet."""

@@ -1,4 +1,7 @@
-"""Judges edge times against a datasheet. It shares the table of limits with the solver, no more."""
+"""Compares the times in a waveform with a datasheet's limits.
+
+It shares only the table of limits with the timing solver, so it can catch the solver's mistakes.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -19,8 +22,8 @@ T = TypeVar("T")
 _KINDS = [*LABELS, "bits"]
 
 
-class _Lazy(Sequence[T]):
-    """A list whose items are made when asked for: a bad capture has millions of violations."""
+class _LazyList(Sequence[T]):
+    """A list that makes each item on demand, because a capture can have millions of violations."""
 
     def __init__(self, length: int, make: Callable[[int], T]) -> None:
         self._range, self._make = range(length), make
@@ -40,20 +43,24 @@ class _Lazy(Sequence[T]):
 
 
 def _bounds(limit: Limit, drift: float = 0) -> tuple[int, int]:
-    """The shortest and the longest legal length in picoseconds."""
+    """Returns the shortest and the longest legal length, in picoseconds."""
     least = 0 if limit.min is None else math.ceil(limit.min * 1000) + limit.open_min
     most = 2**62 if limit.max is None else math.floor(limit.max * 1000) - limit.open_max
     return least - round(least * drift), most + round(most * drift)
 
 
 def outside(lengths: Times, limit: Limit, pulses: Pulses) -> Mask:
-    """Illegal, whatever sampling or a simulator's rounding did to them."""
+    """Returns which lengths break `limit`, even after allowing for sampling and rounded clocks."""
     least, most = _bounds(limit, pulses.drift)
     return (lengths < least - pulses.slack) | (lengths > most + pulses.slack)
 
 
 def illegal(pulses: Pulses) -> Iterator[tuple[str, Times, Mask, Mask]]:
-    """Each kind of time: its lengths, the pulses that have one, and those where it is illegal."""
+    """Yields a tuple for each kind of time, such as "t0h".
+
+    It holds the kind, that time's length for every pulse, a mask of the pulses that the kind
+    applies to, and a mask of those that break its limit.
+    """
     chip = pulses.chip
     for kind, (lengths, which) in pulses.times().items():
         bad = which & outside(lengths, getattr(chip, kind), pulses)
@@ -67,12 +74,13 @@ def illegal(pulses: Pulses) -> Iterator[tuple[str, Times, Mask, Mask]]:
 
 
 def likely_order(pulses: Pulses) -> str:
-    """The chip's order, with or without a W if only that makes every frame whole pixels."""
+    """Returns the chip's colour order, adding or removing W if the frames only fit that way."""
     order, other = pulses.chip.order, other_order(pulses.chip.order)
     return other if pulses.fits(other) and not pulses.fits(order) else order
 
 
-def _settling_rate(lengths: Times, limit: Limit, blur: int) -> float:
+def _rate_to_decide(lengths: Times, limit: Limit, blur: int) -> float:
+    """Estimates the sample rate, in hertz, that would show whether `lengths` meet `limit`."""
     # Sampling errors average out, so the mean shows how near a limit the true length lies.
     mean = float(lengths.mean())
     ends = (min(mean, int(lengths.min()) + blur), max(mean, int(lengths.max()) - blur))
@@ -82,6 +90,7 @@ def _settling_rate(lengths: Times, limit: Limit, blur: int) -> float:
 
 
 def judge(pulses: Pulses, order: str | None = None) -> Report:
+    """Returns a report with the verdict, the timings and the violations, but no causes."""
     chip, waveform = pulses.chip, pulses.waveform
     if order is None:
         order = chip.order if has_one_pixel_size(chip) else likely_order(pulses)
@@ -95,21 +104,21 @@ def judge(pulses: Pulses, order: str | None = None) -> Report:
         if bad.any():
             verdict = "fail"
             found.append((np.flatnonzero(bad), kind, lengths[bad]))
-        elif _doubtful(own, limit, pulses):
+        elif _too_close_to_tell(own, limit, pulses):
             verdict = "unknown"
-            rates.append(_settling_rate(own, limit, pulses.blur))
+            rates.append(_rate_to_decide(own, limit, pulses.blur))
         timings[kind] = Measured(
             len(own), int(own.min()) / 1e3, int(own.max()) / 1e3, limit, verdict
         )
 
     ragged = ~pulses.partial & (pulses.lengths % PixelFormat.of(order).bits != 0)
     if pulses.may_vanish:
-        # A lost pulse spoils the count, and the lengths say nothing of how near a limit they are.
+        # Sampling may have lost pulses, so neither the bit counts nor the lengths can be trusted.
         ragged[:] = False
-        rates = [_rate_for(pulses)]
+        rates = [_rate_to_see_every_pulse(pulses)]
     ends = pulses.starts + pulses.lengths - 1
     found.append((ends[ragged], "bits", pulses.lengths[ragged] * 1000))
-    # A recording may end inside a pulse, but not inside one as long as a reset.
+    # A recording may end during a high. If that high is as long as a reset, the line is stuck.
     stuck = ps(waveform.end - waveform.edges[-1:])
     if waveform.ends_high() and len(ends) and stuck[0] > SHORTEST_RESET * 1000:
         if not pulses.lows_may_vanish:
@@ -121,21 +130,25 @@ def judge(pulses: Pulses, order: str | None = None) -> Report:
         chip=chip,
         order=order,
         verdict="fail" if violations else "unknown" if unknown else "pass",
-        frames=_Lazy(len(ends), pulses.frame),
+        frames=_LazyList(len(ends), pulses.frame),
         violations=violations,
         timings=timings,
         needed_rate=max(rates) if rates and not violations else None,
     )
 
 
-def _rate_for(pulses: Pulses) -> float:
-    """Four samples across the window of a 0's high, which is the narrowest on every sheet."""
+def _rate_to_see_every_pulse(pulses: Pulses) -> float:
+    """Returns a sample rate that puts four samples in the legal range of a 0's high.
+
+    That range is the narrowest in every datasheet.
+    """
     assert pulses.chip.t0h.max
     window = max(float(pulses.chip.t0h.max) - pulses.shortest_high / 1000, 20)
     return float(math.ceil(4000 / min(window, pulses.shortest_low / 1000)) * 10**6)
 
 
-def _doubtful(lengths: Times, limit: Limit, pulses: Pulses) -> bool:
+def _too_close_to_tell(lengths: Times, limit: Limit, pulses: Pulses) -> bool:
+    """Returns whether any length is so near a limit that sampling could hide a violation."""
     (least, most), slack = _bounds(limit, pulses.drift), pulses.slack
     return bool(least and lengths.min() - slack < least) or bool(lengths.max() + slack > most)
 
@@ -143,6 +156,7 @@ def _doubtful(lengths: Times, limit: Limit, pulses: Pulses) -> bool:
 def _violations(
     pulses: Pulses, order: str, found: list[tuple[Times, str, Times]]
 ) -> Sequence[Violation]:
+    """Sorts the violations by time. `found` holds (pulse numbers, kind, measured lengths)."""
     places = np.concatenate([at for at, _, _ in found])
     kinds = np.concatenate([np.full(len(at), _KINDS.index(k), np.uint8) for at, k, _ in found])
     lengths = np.concatenate([measured for _, _, measured in found])
@@ -165,4 +179,4 @@ def _violations(
             chip=pulses.chip.name,
         )
 
-    return _Lazy(len(places), make)
+    return _LazyList(len(places), make)

@@ -1,4 +1,4 @@
-"""A waveform's pulses as one part's bits and frames, and what sampling may have hidden."""
+"""Splits a waveform into pulses, bits and frames, and works out what sampling may have hidden."""
 
 import math
 from fractions import Fraction
@@ -16,27 +16,32 @@ from .misread import longer_highs
 
 Mask = NDArray[np.bool_]
 
-# No known part has a shorter reset, so a longer low is taken as meant for one.
+# These times are in nanoseconds.
+# No known chip has a shorter reset, so any longer low is taken to be a reset.
 SHORTEST_RESET = 50_000
-# Between the 0s and the 1s of nearly every 800 kbit/s sender.
+# Nearly every 800 kbit/s sender has shorter 0s and longer 1s than this.
 _COMMON_THRESHOLD = 550
-# Where a sheet sets no shortest high or low, senders still keep to about this.
+# These stand in where a datasheet sets no shortest high or low, or no longest high for a 1.
 _USUAL_SHORTEST = 200
-_USUAL_LONGEST = 1000  # ns; the same for a 1's high, where a datasheet sets no longest
+_USUAL_LONGEST = 1000
 
 
 def ps(femtoseconds: Any) -> Any:
-    """Lengths are judged in whole picoseconds, which hides Amaranth's rounded clock."""
+    """Rounds to whole picoseconds, which hides the rounding of Amaranth's clock period."""
     return (femtoseconds + 500) // 1000
 
 
 def slack_of(waveform: Waveform) -> int:
-    """A sampled length is off by less than one sample; file formats round it a little more."""
+    """Returns how many picoseconds a measured length may be off by.
+
+    Sampling changes a length by less than one sample. This returns 98% of a sample, so that a
+    file's own rounding cannot excuse a length that is a whole sample out.
+    """
     return int(ps(waveform.resolution)) * 49 // 50
 
 
 def threshold(chip: Chip, slack: int) -> Fraction:
-    """The shortest high that is read as a 1, in picoseconds."""
+    """Returns the shortest high that is read as a 1, in picoseconds."""
     assert chip.t0h.max and chip.t1h.min
     longest0, shortest1 = chip.t0h.max * 1000 + slack, chip.t1h.min * 1000 - slack
     if longest0 > shortest1:
@@ -45,7 +50,20 @@ def threshold(chip: Chip, slack: int) -> Fraction:
 
 
 class Pulses:
-    """A waveform's pulses in picoseconds, read as bits and frames of `chip`."""
+    """A waveform's pulses, read as the bits and frames of `chip`.
+
+    A pulse is a high and the low after it. Times are in picoseconds, except for `rises`.
+
+    These arrays have an entry for each pulse: `rises` (in femtoseconds), `highs`, `lows`,
+    `periods`, `ones` (read as a 1), `meant_ones` (sent as a 1), `unsure` (sampling allows either
+    bit), `before_reset` (its low is a reset) and `closed` (the end of its low was recorded).
+
+    These have an entry for each frame: `starts` (the number of its first pulse), `lengths` (in
+    bits), `lacks_start` (no reset was recorded before it), `partial` (a reset is missing at either
+    end) and `stray` (it is only noise on an idle line).
+
+    `blur` is the time between samples, and `slack` is how far a length may be off because of it.
+    """
 
     def __init__(self, waveform: Waveform, chip: Chip) -> None:
         assert chip.t0h.max and chip.t1h.min and chip.reset.min
@@ -61,7 +79,7 @@ class Pulses:
         longest0, shortest1 = chip.t0h.max * 1000 + self.slack, chip.t1h.min * 1000 - self.slack
         self.unsure: Mask = (self.highs > int(shortest1)) & (self.highs < int(longest0))
 
-        # A legal high or low that is shorter than a sample can fall between two.
+        # A legal high or low that is shorter than a sample can fall between two samples.
         self.shortest_high = int(1000 * (chip.t0h.min or _USUAL_SHORTEST))
         self.shortest_low = int(1000 * min(t.min or _USUAL_SHORTEST for t in (chip.t0l, chip.t1l)))
         self.highs_may_vanish = self.blur > self.shortest_high
@@ -99,7 +117,7 @@ class Pulses:
         self.closed: Mask = np.ones(count, bool)  # whether the low's end was recorded
         self.closed[-1:] = waveform.ends_high()
 
-        # Pulses that begin or end a frame where the recording lacks the reset.
+        # Mark the pulses that begin or end a frame whose reset was not recorded.
         lacks_start, lacks_end = np.zeros(count, bool), np.zeros(count, bool)
         quiet_since = waveform.edges[0] if waveform.initial and count else waveform.start
         lacks_start[:1] = ps(self.rises[:1] - quiet_since) < reset
@@ -120,7 +138,7 @@ class Pulses:
         self.stray: Mask = ~self.partial & (self.lengths < 8) & (self.lengths >= 24).any()
 
     def hidden(self, kind: str) -> Mask | None:
-        """The pulses whose time of this kind may be of several bits, run together by sampling."""
+        """Returns the pulses whose time of this kind may be several bits that sampling merged."""
         if not self.may_vanish:
             return None
         found = np.zeros(len(self.highs), bool)
@@ -131,7 +149,7 @@ class Pulses:
         return found
 
     def times(self) -> dict[str, tuple[Times, Mask]]:
-        """For each kind of time: the lengths, and which pulses have one of that kind."""
+        """Maps each kind of time to its length for every pulse, and the pulses it applies to."""
         inside, ones = self.closed & ~self.before_reset, self.meant_ones
         return {
             "t0h": (self.highs, ~ones),
@@ -158,5 +176,5 @@ class Pulses:
 
 
 def other_order(order: str) -> str:
-    """With a W, or without it."""
+    """Returns the order with its W removed, or with a W added if it has none."""
     return order.replace("W", "") if "W" in order else order + "W"

@@ -1,1 +1,5 @@
-"""What the owner of a strip would see, why, and the fix. Each cause needs evidence of its own."""
+"""Finds the likely causes of a bad waveform.
+
+A cause says what the strip may show, why, and how to fix it. A function here returns a cause only
+if the waveform has evidence for it.
+"""

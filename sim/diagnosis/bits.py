@@ -1,4 +1,4 @@
-"""Faults in every bit, or in every 0 or every 1."""
+"""Explains faults that affect every bit, or every 0, or every 1."""
 
 from math import inf
 
@@ -34,6 +34,7 @@ _SYMPTOMS = {(0, "short"): "be shifted", (1, "short"): "be dim", (0, "long"): "f
 
 
 def every_bit(pulses: Pulses, report: Report) -> str | None:
+    """Returns the likeliest cause of a fault that most pulses share, if there is one."""
     if pulses.highs_may_vanish and report.verdict != "fail":
         return None
     highs = groups(pulses.highs, pulses.blur)
@@ -48,7 +49,7 @@ def every_bit(pulses: Pulses, report: Report) -> str | None:
     cause = _read_alike(pulses, highs) or _widths(pulses) or _lows(pulses, report)
     if (factor := _clock_factor(pulses, sample, highs)) is None:
         return cause
-    if cause and 0.7 < factor < 1 / 0.7 and _may_be_meant(pulses):
+    if cause and 0.7 < factor < 1 / 0.7 and _period_is_legal(pulses):
         return f"{cause} Or else the clock is {_speed(factor)}, which would give the same times."
     return _clock(pulses, highs, factor)
 
@@ -58,6 +59,7 @@ def _ns(picoseconds: float) -> str:
 
 
 def _misaligned(pulses: Pulses, sample: Waveform) -> str | None:
+    """Finds bits that are aligned by their falls: an inverted line, or highs that come last."""
     if not falls_are_steadier(sample):
         return None
     waveform = pulses.waveform
@@ -76,8 +78,8 @@ def _misaligned(pulses: Pulses, sample: Waveform) -> str | None:
     )
 
 
-def _may_be_meant(pulses: Pulses) -> bool:
-    """Whether the usual period is one that the part's 0s and 1s can both have."""
+def _period_is_legal(pulses: Pulses) -> bool:
+    """Returns whether the usual bit period is legal for both a 0 and a 1 on this chip."""
     chip, period = pulses.chip, float(np.median(pulses.periods[:SAMPLE])) / 1000
     for limits in ((chip.t0h, chip.t0l), (chip.t1h, chip.t1l), (chip.period,)):
         least, most = sum(each.min or 0 for each in limits), sum(each.max or inf for each in limits)
@@ -87,7 +89,7 @@ def _may_be_meant(pulses: Pulses) -> bool:
 
 
 def _clock_factor(pulses: Pulses, sample: Waveform, highs: list[float]) -> float | None:
-    """One factor that would mend the period, the highs and the lows together."""
+    """Returns a factor by which every time is too long, if dividing by it makes them legal."""
     chip, period = pulses.chip, float(np.median(pulses.periods[:SAMPLE])) / 1000
     usual = float(nominal_period(chip))
     if abs(period / usual - 1) < 0.13 or mostly_legal(sample, chip):
@@ -99,7 +101,7 @@ def _clock_factor(pulses: Pulses, sample: Waveform, highs: list[float]) -> float
         blur = int(sample.resolution / factor)
         scaled = Waveform(edges.astype(np.int64), sample.initial, 0, int(edges[-1]), blur)
         told_apart = len(highs) == 1 or highs[0] < threshold(chip, 0) * factor <= highs[1]
-        # With the highs right as they are, it is only the lows that are wrong.
+        # If the highs are already right, then only the lows are wrong, and the clock is not.
         if told_apart and mostly_legal(scaled, chip) and _highs_are_wrong(pulses, highs):
             return factor
     return None
@@ -122,11 +124,13 @@ def _clock(pulses: Pulses, highs: list[float], factor: float) -> str:
 
 
 def _highs_are_wrong(pulses: Pulses, highs: list[float]) -> bool:
+    """Returns whether any high is illegal, or both groups of highs are read as the same bit."""
     ones = {high >= threshold(pulses.chip, pulses.slack) for high in highs}
     return len(ones) < len(highs) or bool(faulty(pulses, ("t0h", "t1h")).any())
 
 
 def _slow_edge(pulses: Pulses, *, rising: bool) -> str | None:
+    """Returns a fix if an analog capture shows that this edge is much slower than the other."""
     if analog := pulses.waveform.analog:
         rise, fall = analog.rise or 0, analog.fall or 0
         slow, other = (rise, fall) if rising else (fall, rise)
@@ -156,6 +160,7 @@ def _may_be_two_bits(pulses: Pulses, highs: list[float]) -> bool:
 
 
 def _read_alike(pulses: Pulses, highs: list[float]) -> str | None:
+    """Explains 0s that are read as 1s, or 1s that are read as 0s. `highs` is from `groups`."""
     chip, divide = pulses.chip, threshold(pulses.chip, pulses.slack)
     if not pulses.all_misread and not _may_be_two_bits(pulses, highs):
         return None
@@ -169,7 +174,7 @@ def _read_alike(pulses: Pulses, highs: list[float]) -> str | None:
                 or f"Lengthen the highs: a 1 needs {needed(chip.t1h)}."
             )
         )
-    # With only one group, it is their lows that show them to be 0s.
+    # If all highs have one length, only their lows can show that they were meant as 0s.
     low = np.array([np.median(pulses.lows[:SAMPLE])])
     like_zeros = outside(low, chip.t1l, pulses) & ~outside(low, chip.t0l, pulses) & (low > highs[0])
     if highs[0] >= divide and (len(highs) == 2 or like_zeros[0]):
@@ -184,7 +189,7 @@ def _read_alike(pulses: Pulses, highs: list[float]) -> str | None:
 
 
 def _widths(pulses: Pulses) -> str | None:
-    """The bits are told apart, but most 0s or most 1s have an illegal high."""
+    """Explains highs that are read as the right bit, but are mostly illegal for that bit."""
     chip, found = pulses.chip, []
     for bit, limit, own in ((0, chip.t0h, ~pulses.ones), (1, chip.t1h, pulses.ones)):
         if len(highs := pulses.highs[own]) > 1 and outside(highs, limit, pulses).mean() > 0.5:
@@ -212,9 +217,9 @@ def _widths(pulses: Pulses) -> str | None:
 
 
 def _lows(pulses: Pulses, report: Report) -> str | None:
-    """The highs are right, but the bit is too short or too long."""
+    """Explains bits that have legal highs, but are too short or too long overall."""
     if not GLITCH <= np.median(pulses.highs[:SAMPLE]) <= LONGEST_HIGH:
-        return None  # only a sheet with no limit there would call them right
+        return None  # such highs pass only because the datasheet sets no limit
     times = pulses.times()
     for kind in ("period", "t0l", "t1l"):
         lengths, which = times[kind]

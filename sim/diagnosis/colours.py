@@ -1,6 +1,6 @@
-"""Why a strip does not show the expected colours.
+"""Explains why a strip does not show the expected colours.
 
-A cause is given only if undoing it, on the pulses that were sent, gives those colours.
+A cause is given only if the strip would show those colours once that fault was removed.
 """
 
 from dataclasses import replace
@@ -23,31 +23,33 @@ _ORDERS += ["".join(order) for colours in ("RGB", "RGBW") for order in permutati
 
 
 def colour_cause(chain: ChainModel, din: Waveform, wanted: list[int]) -> str | None:
-    """`wanted` has a colour for each LED, and is not what they show."""
-    case = _Case(chain, din, wanted)
+    """Returns why the LEDs do not show `wanted`, a colour for each LED, or None if nothing fits."""
+    mismatch = _Mismatch(chain, din, wanted)
     if cause := (
-        case.unlatched()
-        or case.no_frame()
-        or case.dead_leds()
-        or case.misread()
-        or case.written_otherwise()
+        mismatch.unlatched()
+        or mismatch.no_frame()
+        or mismatch.dead_leds()
+        or mismatch.misread()
+        or mismatch.other_notation()
     ):
         return cause
     # A simple picture can fit several of these, and then nothing tells which one is true.
     causes = (
-        case.other_order(),
-        case.reversed_bits(),
-        case.cut_short(),
-        case.earlier_frame(),
-        case.reversed_chain(),
-        case.shifted(),
+        mismatch.other_order(),
+        mismatch.reversed_bits(),
+        mismatch.cut_short(),
+        mismatch.earlier_frame(),
+        mismatch.reversed_chain(),
+        mismatch.shifted(),
     )
     if not (found := list(filter(None, causes))):
         return None
     return " Or else ".join([found[0], *(each[0].lower() + each[1:] for each in found[1:])])
 
 
-class _Case:
+class _Mismatch:
+    """Compares what the LEDs show with what they should. Each public method tests one cause."""
+
     def __init__(self, chain: ChainModel, din: Waveform, wanted: list[int]) -> None:
         self._chain, self._din, self._wanted = chain, din, wanted
         self._size = chain.pixel_format.bits
@@ -102,7 +104,7 @@ class _Case:
         )
 
     def misread(self) -> str | None:
-        """The highs are of two lengths, but the LEDs' threshold is not between them."""
+        """Finds 0s and 1s that are both on the same side of the LEDs' threshold."""
         meant = self._highs > (int(self._highs.min()) + int(self._highs.max())) // 2
         if not meant.any() or packed(self._chain.after(self._before, meant)) != self._wanted:
             return None
@@ -113,8 +115,8 @@ class _Case:
             f"from {show_time(one)}, and these LEDs read a 1 from {show_time(threshold)}."
         )
 
-    def written_otherwise(self) -> str | None:
-        """The LEDs are right, and the expected colours have their white in another place."""
+    def other_notation(self) -> str | None:
+        """Finds expected colours that are right, but add, omit or misplace the white byte."""
         if self._chain.pixel_format.rgbw:
             form = "0xRRGGBBWW"
             others = [c >> 8 for c in self._shown], [c >> 8 | (c & 255) << 24 for c in self._shown]
@@ -126,7 +128,7 @@ class _Case:
         return f"The LEDs are {self._chain.order}, so write the expected colours as {form}."
 
     def _fits(self, order: str, wire: NDArray[np.uint8]) -> bool:
-        """Whether the frame has the wanted colours in this order, with or without a white."""
+        """Returns whether `wire`, read in `order`, has the wanted colours. White is optional."""
         sent = packed(from_wire(wire, order)[: len(self._wanted)])
         pixel_format = PixelFormat.of(order)
         other = [c >> 8 for c in sent] if pixel_format.rgbw else [c << 8 for c in sent]
@@ -137,7 +139,7 @@ class _Case:
         orders = [each for each in dict.fromkeys(_ORDERS) if each != own and self._fits(each, wire)]
         if not orders:
             return None
-        verb = "are" if len(orders) == 1 else "may be"  # plain red, say, fits two
+        verb = "are" if len(orders) == 1 else "may be"  # plain red, for example, fits two orders
         fault = "swapped" if len(orders[0]) == len(own) else "of another size"
         return (
             f"The colours {verb} {fault}: the frame has these as {orders[0]}, and the LEDs are "
@@ -170,7 +172,7 @@ class _Case:
 
     def shifted(self) -> str | None:
         shown, wanted = self._shown, self._wanted
-        # A bar that is too long by some LEDs also fits a shift, but has only those LEDs wrong.
+        # A lit bar that is n LEDs too long also fits a shift by n. A real shift spoils more LEDs.
         wrong = sum(got != want for got, want in zip(shown, wanted, strict=True))
         for by in range(1, min(len(wanted) // 2, wrong - 1, _LONGEST_SHIFT) + 1):
             for got, want, way, fault in (

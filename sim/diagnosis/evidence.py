@@ -1,4 +1,4 @@
-"""Measures that several diagnoses share."""
+"""Measurements and rules of thumb that several diagnoses share."""
 
 from dataclasses import replace
 
@@ -11,43 +11,45 @@ from ..checking.checker import illegal
 from ..checking.pulses import Mask, Pulses
 from ..waveform import NS, Times, Waveform
 
-SAMPLE = 10_000  # pulses enough to try an explanation on
-IDLE = 20_000 * NS
-LONGEST_BIT = 5000 * NS
-LIKE_A_RESET = 20_000_000  # ps; a driver that merely fetches a pixel is quicker
-GLITCH = 100_000  # ps; no sender means a high or a low this short
-# No sheet allows a longer high than this, in ps, or a shorter bit than this, in fs.
+SAMPLE = 10_000  # an explanation is tried on this many pulses, to save time
+IDLE = 20_000 * NS  # fs; a line that keeps its level for longer is at rest
+LONGEST_BIT = 5000 * NS  # fs
+LIKE_A_RESET = 20_000_000  # ps; a driver that only waits for its next pixel pauses for less
+GLITCH = 100_000  # ps; no sender makes a shorter high or low on purpose
+# ps; the longest high that any datasheet names
 LONGEST_HIGH = int(1000 * max(chip.t1h.max or 0 for chip in CHIPS.values()))
-SHORTEST_BIT = 650 * NS
+SHORTEST_BIT = 650 * NS  # fs; no datasheet allows a shorter bit
 BIT_TIMES = ("t0h", "t1h", "t0l", "t1l", "period")
 # A cause begins with this where nothing suggests that the LEDs would show wrong colours.
 NO_SYMPTOM = "The timing is off"
 
 
 def needed(limit: Limit) -> str:
-    """A limit with its unit, which a range lacks in a table."""
+    """Formats a limit for a sentence. A range such as 220-380 needs its unit added."""
     return f"{limit} ns" if str(limit)[-1].isdigit() else str(limit)
 
 
 def sample_of(waveform: Waveform) -> Waveform:
+    """Returns the waveform's first `SAMPLE` pulses."""
     edges = waveform.edges[: 2 * SAMPLE]
     return replace(waveform, edges=edges, end=int(edges[-1]), gaps=())
 
 
 def faulty(pulses: Pulses, kinds: tuple[str, ...] = BIT_TIMES) -> Mask:
-    """The pulses with an illegal time of one of `kinds`."""
+    """Returns a mask of the pulses that have an illegal time of any of these kinds."""
     return np.logical_or.reduce([bad for kind, _, _, bad in illegal(pulses) if kind in kinds])
 
 
 def mostly_legal(waveform: Waveform, chip: Chip) -> bool:
+    """Returns whether fewer than one pulse in twenty is illegal for `chip`."""
     bad = faulty(Pulses(waveform, chip))
     return 20 * int(bad.sum()) < len(bad)
 
 
 def is_like_a_clock(pulses: Pulses) -> bool:
-    """Every pulse is alike, and they either have no reset near them or are too slow for bits.
+    """Returns whether all pulses are alike, and either have no reset or are too slow for bits.
 
-    A frame of black or white is the same, but has a reset before or after it.
+    The pulses of a black or a white frame are all alike too, but a reset comes before or after.
     """
     inside = pulses.closed & ~pulses.before_reset
     highs, periods = pulses.highs, pulses.periods[inside if inside.any() else pulses.closed]
@@ -59,26 +61,30 @@ def is_like_a_clock(pulses: Pulses) -> bool:
 
 
 def falls_are_steadier(waveform: Waveform) -> bool:
-    """Than rises. A sender's bits begin with a rise, unless something is amiss."""
+    """Returns whether the falls are more evenly spaced than the rises.
+
+    Every bit begins with a rise, so in a healthy waveform the rises are the steadier edges.
+    """
 
     def wobble(edges: Times) -> float:
         periods = np.diff(edges)
         periods = periods[periods < LONGEST_BIT]
         if len(periods) < 2:
             return 0.0
-        return float(np.sort(np.abs(periods - np.median(periods)))[:-1].mean())  # but for one stray
+        # Leave out the worst period, so that one stray pulse does not decide.
+        return float(np.sort(np.abs(periods - np.median(periods)))[:-1].mean())
 
     rises, falls = waveform.pulses()
     return 2 * wobble(falls) + 10 * NS < wobble(rises)
 
 
 def groups(highs: Times, blur: int) -> list[float]:
-    """The median of the highs, or of the short and of the long ones if they form two groups.
+    """Returns the median high, or two medians if the highs form a short and a long group.
 
-    This knows nothing of any part, so it shows what the sender meant. All is in picoseconds.
+    It uses no datasheet, so it shows what the sender meant. Times are in picoseconds.
     """
     highs = np.sort(highs[:SAMPLE])
-    # The split that leaves the least variance, with a stray pulse or two kept from deciding it.
+    # Split where the variance within the groups is least. Drop the extremes first, as strays.
     stray = max(len(highs) // 200, 1)
     kept = highs[stray:-stray] if len(highs) > 4 * stray else highs
     sizes, sums = np.arange(1, len(kept)), np.cumsum(kept, dtype=np.float64)

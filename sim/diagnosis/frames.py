@@ -1,4 +1,4 @@
-"""Faults in where frames end: resets, pauses and lengths."""
+"""Explains faults in where frames end: resets, pauses, stray pulses and frames' lengths."""
 
 from collections.abc import Iterator
 
@@ -19,7 +19,7 @@ _LONGEST_STRIP = 4096
 _WIDER = (40, 48, 64, 80)  # bits in a pixel with five colours, or with 16 bits to a colour
 _SETTINGS = (16, 32)  # bits that some chips take after the last pixel
 _NO_LATCH = "Frames may not latch, or colours may repeat down the strip"
-_RESET_FIX = "Rest low for 300 us after a frame, which suits every part."
+_RESET_FIX = "Hold the line low for 300 us after each frame, which suits every chip."
 
 
 def stray_pulses(pulses: Pulses, report: Report) -> Iterator[str]:
@@ -39,6 +39,7 @@ def stray_pulses(pulses: Pulses, report: Report) -> Iterator[str]:
 
 
 def gaps(pulses: Pulses, report: Report) -> Iterator[str]:
+    """Explains resets that are missing or too short, and pauses inside a frame."""
     chip, size = report.chip, PixelFormat.of(report.order).bits
     reset = report.timings.get("reset")
     if reset and reset.verdict == "fail":
@@ -84,7 +85,10 @@ def gaps(pulses: Pulses, report: Report) -> Iterator[str]:
 
 
 def _between_frames(pulses: Pulses, paused: np.ndarray, size: int) -> list[int] | None:
-    """If the pauses could be resets, the bits in each run between them that is all there."""
+    """Returns the number of bits between the pauses, if they may have been meant as resets.
+
+    A run of bits that the recording cuts off is left out.
+    """
     cuts = np.union1d(np.append(pulses.starts, len(pulses.highs)), paused + 1)
     runs = np.diff(cuts)[int(pulses.lacks_start[0]) : None if pulses.before_reset[-1] else -1]
     if np.median(pulses.lows[paused]) < LIKE_A_RESET or (runs % size).any():
@@ -129,16 +133,16 @@ def lengths(pulses: Pulses, report: Report, order_was_guessed: bool) -> Iterator
     if len(ragged := complete[complete % size != 0]):
         bits = int(ragged[0])
         count = f"a frame of {counted(bits, 'bit')} is not whole pixels of {size} bits"
-        short = f"{bits} of {bits + -bits % size}"
+        short = f"as its last pixel lacks {counted(-bits % size, 'bit')}"
         if pulses.fits(other):
             yield (
-                f"The last LED may be wrong, or colours may rotate down the strip: {count}, but "
+                f"The last LED may be wrong, or colours may rotate down the strip: {count}, "
                 f"{short}. Either bytes are lost, or the pixels are {other}; if so, give --order "
                 f"{other}."
             ) + _other_layouts(pulses)
         elif bits % 8 == 0:
             yield (
-                f"The last LED may keep its old colour: {count}, but {short}. "
+                f"The last LED may keep its old colour: {count}, {short}. "
                 "Look for a transfer that is stopped before its last bytes have left."
             ) + _other_layouts(pulses)
         else:

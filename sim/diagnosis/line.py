@@ -1,4 +1,4 @@
-"""A line that is dead, inverted, a clock, or rests at the wrong level."""
+"""Explains a line that is dead, inverted, idle at the wrong level, or not LED data at all."""
 
 import numpy as np
 
@@ -23,7 +23,8 @@ INVERTED_FIX = "Remove the inversion, or measure after the inverting level shift
 _FEWEST_PULSES = 8  # fewer can be multiples of one length by chance
 
 
-def a_clock(pulses: Pulses) -> str | None:
+def clock_signal(pulses: Pulses) -> str | None:
+    """Finds a steady clock whose rate is too high or too low for any LED's bits."""
     if not is_like_a_clock(pulses):
         return None
     if SHORTEST_BIT <= (period := np.median(pulses.periods)) * 1000 <= LONGEST_BIT:
@@ -61,7 +62,10 @@ def unencoded(pulses: Pulses) -> str | None:
 
 
 def _long_highs_are_bits(pulses: Pulses, report: Report) -> bool:
-    """Each begins a frame, or is one of a frame's whole pixels. An idle high is a pulse more."""
+    """Returns whether every very long high is a stretched bit, and not an idle level.
+
+    A stretched bit begins a frame, or leaves it whole pixels. An idle high would add a pulse.
+    """
     waveform, size = pulses.waveform, PixelFormat.of(report.order).bits
     at_start = (waveform.edges[0] - waveform.start) * waveform.initial
     at_end = (waveform.end - waveform.edges[-1]) * waveform.ends_high()
@@ -71,6 +75,7 @@ def _long_highs_are_bits(pulses: Pulses, report: Report) -> bool:
 
 
 def at_rest(pulses: Pulses, report: Report) -> str | None:
+    """Finds a line that never pulses, or that idles high."""
     waveform, chip = pulses.waveform, pulses.chip
     if not len(pulses.highs):
         level = "high" if waveform.ends_high() else "low"

@@ -1,4 +1,4 @@
-"""Faults that come at particular places in a frame."""
+"""Explains faults that come at particular places in a frame."""
 
 import numpy as np
 
@@ -13,15 +13,15 @@ from .evidence import GLITCH, IDLE, LIKE_A_RESET, NO_SYMPTOM, SAMPLE, faulty
 
 _COLOURS = {"R": "red", "G": "green", "B": "blue", "W": "white"}
 _LONGEST_LOW = 2500 * NS
-_ALIKE = 60_000  # ps; two lengths that differ by less, and by sampling, are meant as one
+_SAME_LENGTH = 60_000  # ps; lengths this close, plus two samples, count as equal
 
 
 def _stretched(pulses: Pulses, suspects: np.ndarray) -> Mask:
-    """Which suspects have another bit's low, after a longer high that no other bit has.
+    """Returns which of the pulses at `suspects` have a longer high than others with their low.
 
-    The LED may take such a pulse for a legal 1, so the sheet's limits do not show it.
+    The LED may take such a pulse for a legal 1, so the datasheet's limits do not reveal it.
     """
-    near = _ALIKE + 2 * pulses.blur
+    near = _SAME_LENGTH + 2 * pulses.blur
     others = ~pulses.before_reset[:SAMPLE] & pulses.closed[:SAMPLE]
     others[suspects[suspects < len(others)]] = False
     highs, lows = pulses.highs[:SAMPLE][others], pulses.lows[:SAMPLE][others]
@@ -43,15 +43,16 @@ def _may_be_flipped(pulses: Pulses, suspects: np.ndarray) -> bool:
     others[suspects] = False
     if not len(suspects) or not others.any():
         return bool(len(suspects))
-    near, low_of_1 = _ALIKE + 2 * pulses.blur, np.median(pulses.lows[others][:SAMPLE])
+    near, low_of_1 = _SAME_LENGTH + 2 * pulses.blur, np.median(pulses.lows[others][:SAMPLE])
     if zeros.any() and abs(np.median(pulses.lows[zeros][:SAMPLE]) - low_of_1) < near:
         return True  # this sender gives both bits the same low
     return bool((np.abs(pulses.lows[suspects] - low_of_1) >= near).any())
 
 
 def first_pulse(pulses: Pulses, report: Report) -> str | None:
+    """Finds frames whose first high is stretched."""
     begun = ~pulses.lacks_start
-    # A scope shows less than a reset before its trigger, but more than a bit's low.
+    # A scope records less than a reset before its trigger. Any low longer than a bit's will do.
     if not pulses.waveform.initial and pulses.rises[0] - pulses.waveform.start > _LONGEST_LOW:
         begun[0] = True
     firsts = pulses.starts[begun][:50]
@@ -71,8 +72,11 @@ def first_pulse(pulses: Pulses, report: Report) -> str | None:
 
 
 def _unlike_their_lows(pulses: Pulses) -> Mask:
-    """Pulses with a 0's low or a 1's, and a longer high than goes with it. They may be legal."""
-    found, near = np.zeros(len(pulses.highs), bool), _ALIKE + 2 * pulses.blur
+    """Returns the pulses whose low is a 0's or a 1's, but whose high is too long for that bit.
+
+    Such a pulse may still be legal.
+    """
+    found, near = np.zeros(len(pulses.highs), bool), _SAME_LENGTH + 2 * pulses.blur
     highs, lows, ones = (each[:SAMPLE] for each in (pulses.highs, pulses.lows, pulses.ones))
     if ones.any() and not ones.all():
         usual = [(np.median(highs[own]), np.median(lows[own])) for own in (~ones, ones)]
@@ -82,10 +86,10 @@ def _unlike_their_lows(pulses: Pulses) -> Mask:
 
 
 def same_bit(pulses: Pulses, report: Report) -> str | None:
-    """A fault at one bit of every byte or every pixel, which is where a driver fetches more."""
+    """Finds a fault at the same bit of every byte or pixel, where a driver fetches more data."""
     if pulses.highs_may_vanish:
         return None
-    # Where a frame's start is missing, places in it are still a whole number of bytes apart.
+    # Prefer frames whose start was recorded. In the others, faults are still whole bytes apart.
     known = ~pulses.lacks_start if not pulses.lacks_start.all() else pulses.lacks_start
     placed = known.repeat(pulses.lengths)
     place = np.arange(len(pulses.highs)) - pulses.starts.repeat(pulses.lengths)
@@ -98,7 +102,7 @@ def same_bit(pulses: Pulses, report: Report) -> str | None:
         at = int(hits.argmax())
         there = placed & (place % size == at)
         enough = hits[at] >= max(2, there.sum() / 5)
-        # One picture's 1s, or its 0s, may happen to be all at one bit.
+        # If the picture has 1s (or 0s) only at this bit, the fault may be in every 1 (or 0).
         kinds = np.unique(pulses.meant_ones[bad & there])
         fine_elsewhere = np.isin(pulses.meant_ones[~bad & ~there], kinds).any() or len(kinds) == 2
         if enough and hits[at] >= 0.9 * hits.sum() and fine_elsewhere:
@@ -130,11 +134,11 @@ def same_bit(pulses: Pulses, report: Report) -> str | None:
 
 
 def stretched_highs(pulses: Pulses, bit: int) -> Mask:
-    """The few pulses that have this bit's low, after a high that is longer than either bit's.
+    """Returns the few pulses that have the low of a `bit`, but a high that fits neither bit.
 
-    A 1 counts only if it is illegal, because it is still read as a 1.
+    A stretched 1 is still read as a 1, so it counts only if it is illegal.
     """
-    near, inside = _ALIKE + 2 * pulses.blur, pulses.closed & ~pulses.before_reset
+    near, inside = _SAME_LENGTH + 2 * pulses.blur, pulses.closed & ~pulses.before_reset
     if pulses.may_vanish or (own := inside & (pulses.ones == bit)).sum() < 6:
         return np.zeros(len(pulses.highs), bool)
     high, low = (int(np.median(each[own][:SAMPLE])) for each in (pulses.highs, pulses.lows))
@@ -143,13 +147,13 @@ def stretched_highs(pulses: Pulses, bit: int) -> Mask:
         found &= faulty(pulses, ("t1h",))
     elif len(true_ones := pulses.highs[inside & pulses.ones & ~found]):
         found &= np.abs(pulses.highs - int(np.median(true_ones[:SAMPLE]))) > 2 * near
-    else:  # a sender may give its 1s the same low, so only the sheet can rule that out
+    else:  # these may be real 1s with the same low as a 0, unless the datasheet forbids that
         found &= faulty(pulses, ("t1h",)) & faulty(pulses, ("t1l",))
     return found & (10 * found.sum() <= inside.sum())
 
 
 def stretched(pulses: Pulses, which: Mask, bit: int) -> str:
-    """`which` are the `stretched_highs` of that bit."""
+    """Describes the pulses that `stretched_highs` found for `bit`."""
     others = (pulses.highs[~which & own][:SAMPLE] for own in (~pulses.ones, pulses.ones))
     usual = " and ".join(show_time(np.median(highs) / 1000) for highs in others if len(highs))
     count, longest = int(which.sum()), show_time(pulses.highs[which].max() / 1000)
@@ -166,12 +170,15 @@ def stretched(pulses: Pulses, which: Mask, bit: int) -> str:
 
 
 def are_few(which: Mask) -> bool:
-    """One pulse, or up to a twentieth of them."""
+    """Returns whether `which` marks only one pulse, or at most one in twenty."""
     return bool(which.sum() <= max(len(which) / 20, 1))
 
 
 def glitches(pulses: Pulses, report: Report) -> Mask:
-    """Pulses with a very short high or low. Many are glitches only if they are off the beat."""
+    """Returns the pulses with a very short high or low.
+
+    If there are many, they count only if they break the bit period. Otherwise they are short bits.
+    """
     brief = (pulses.highs + pulses.slack < GLITCH) | (pulses.lows + pulses.slack < GLITCH)
     brief[-1] &= pulses.closed[-1] or pulses.highs[-1] + pulses.slack < GLITCH
     brief &= ~pulses.stray.repeat(pulses.lengths)  # these have a cause of their own
@@ -183,7 +190,7 @@ def glitches(pulses: Pulses, report: Report) -> Mask:
 
 
 def glitch(pulses: Pulses, which: Mask) -> str:
-    """`which` are the `glitches`."""
+    """Describes the pulses that `glitches` found."""
     at = int(which.argmax())
     length = min(pulses.highs[at], pulses.lows[at] if pulses.closed[at] else GLITCH)
     return (

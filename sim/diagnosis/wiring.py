@@ -1,4 +1,4 @@
-"""Which wiring of a matrix, or of its scanner, would make a wrong picture right."""
+"""Finds the wiring, or the scanner's latency, that would make a wrong picture right."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, product
@@ -13,17 +13,20 @@ Point = tuple[int, int]
 _RASTER = {"wiring": WIRINGS, "serpentine": (False, True), "corner": CORNERS}
 _PANEL_ORDER = {f"panel_{name}": values for name, values in _RASTER.items()}
 _PANEL_ORDER["panel_turned"] = (False, True)
-_PANEL_SIDES = (4, 8, 16, 32, 64)  # as panels are sold
-# Among so many tilings, one may move a few points to the right places by chance.
+_PANEL_SIDES = (4, 8, 16, 32, 64)  # the sizes in which panels are sold
+# There are so many tilings that, with fewer wrong points, one could fit by chance.
 _FEWEST_POINTS_FOR_TILES = 8
-_FEWEST_COLOURS_FOR_LAG = 3  # a bar that is one step behind has two
-_MOST_TOLD = 3
+_FEWEST_COLOURS_FOR_LAG = 3  # with two colours, it could be a bar that is one step behind
+_MOST_LISTED = 3
 
 
 def wiring_cause(
     matrix: Matrix, chains: Sequence[list[int]], wanted: list[list[int]], wrong: list[Point]
 ) -> str | None:
-    """`chains` has each chain's colours, which differ from `wanted` at the points in `wrong`."""
+    """Returns the wiring with which the panel would show `wanted`, or None if there is none.
+
+    `chains` has the colours that each chain shows. `wrong` lists the points that differ.
+    """
     chains = [colours[:leds] for colours, leds in zip(chains, matrix.lengths, strict=True)]
     path = list(chain.from_iterable(chains))
     if sorted(path) != sorted(chain.from_iterable(wanted)):
@@ -40,8 +43,8 @@ def wiring_cause(
             fits.append({name: value for name, value in options.items() if value != own[name]})
     if not fits:
         return _swapped_chains(matrix, chains, wanted)
-    least = min(map(_effort, fits))
-    fewest = [changes for changes in fits if _effort(changes) == least][:_MOST_TOLD]
+    least = min(map(_cost, fits))
+    fewest = [changes for changes in fits if _cost(changes) == least][:_MOST_LISTED]
     told = [" and ".join(f"{name}={value!r}" for name, value in each.items()) for each in fewest]
     return (
         f"The picture would be right on a panel with {', or with '.join(told)}. Give the design "
@@ -67,12 +70,13 @@ def lag_cause(matrix: Matrix, chains: Sequence[list[int]], wanted: list[list[int
     )
 
 
-def _effort(changes: Options) -> tuple[int, bool]:
-    """Fewer changes are likelier, and then those that need no new size of tile."""
+def _cost(changes: Options) -> tuple[int, bool]:
+    """Ranks a set of changes. Fewer changes are likelier, and so is keeping the panels' size."""
     return len(changes), changes.get("panel") is not None
 
 
 def _options_of(tiling: Tiling) -> Options:
+    """Returns the arguments of `Matrix` that give this tiling."""
     is_tiled = tiling.panels.shape != (1, 1)
     return {
         **{name: getattr(tiling.panel, name) for name in _RASTER},
@@ -83,6 +87,7 @@ def _options_of(tiling: Tiling) -> Options:
 
 
 def _wirings(matrix: Matrix, own: Options, *, try_tiles: bool) -> Iterator[Options]:
+    """Yields every wiring to try, as arguments of `Matrix`. `own` is the present one."""
     sizes = [own["panel"], None]
     if try_tiles:
         widths, heights = (

@@ -11,12 +11,16 @@ WIDTH, MARGIN, LABEL, DOT, _DOTS = 1100, 16, 150, 16, 40
 
 
 def on_screen(colours: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """An LED's light is in proportion to its value, and a screen's is not. White adds to all."""
+    """Converts LED values to the screen colours that look the same.
+
+    An LED's light is proportional to its value, but a screen applies gamma. A white LED's light is
+    added to red, green and blue.
+    """
     light = colours[:, :3] + colours[:, 3:].sum(axis=1, keepdims=True, dtype=np.float64)
     return np.rint(255 * (light.clip(0, 255) / 255) ** (1 / 2.2)).astype(np.uint8)
 
 
-class Canvas:
+class Figure:
     def __init__(self, height: int) -> None:
         self.image = Image.new("RGB", (WIDTH, height), PAPER)
         self.draw = ImageDraw.Draw(self.image)
@@ -26,13 +30,16 @@ class Canvas:
         self.draw.text((x, y), text, fill, self._font)
 
     def title(self, y: int, title: str, colours: Sequence[NDArray[np.uint8]]) -> np.uint8:
-        """Returns a gain that makes dim `colours` easy to see, and states it."""
+        """Draws a title, and returns a gain that makes dim `colours` visible.
+
+        The title states the gain.
+        """
         gain = 255 // max(1, *(int(each.max()) for each in colours))
         self.text(MARGIN, y - 4, title + f", drawn {gain} times as bright" * (1 < gain < 255))
         return np.uint8(gain)
 
     def strip(self, y: int, label: str, colours: NDArray[np.uint8]) -> None:
-        """The first LEDs as dots, and any others squeezed into a bar."""
+        """Draws the first LEDs as dots, and squeezes any others into a bar."""
         self.text(MARGIN, y, label)
         shown = on_screen(colours)
         for n, colour in enumerate(shown[:_DOTS].tolist()):

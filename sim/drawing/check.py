@@ -12,7 +12,7 @@ from ..checking.pulses import Pulses
 from ..report import Levels, Report
 from ..strips.chain_model import from_wire
 from ..waveform import NS
-from .canvas import DOT, FAINT, LABEL, MARGIN, WIDTH, Canvas
+from .canvas import DOT, FAINT, LABEL, MARGIN, WIDTH, Figure
 
 _WINDOW = (30, 74, 48)
 _VERDICTS = {"pass": (110, 220, 140), "fail": (255, 105, 95), "unknown": (250, 200, 80)}
@@ -20,7 +20,7 @@ _TRACE = 200
 
 
 def _histogram(
-    canvas: Canvas, y: int, kind: str, report: Report, ns: NDArray[np.float64], span: int
+    canvas: Figure, y: int, kind: str, report: Report, ns: NDArray[np.float64], span: int
 ) -> None:
     left, width, height = LABEL, WIDTH - LABEL - 50, 56
     measured = report.timings[kind]
@@ -46,8 +46,8 @@ def _histogram(
     canvas.text(MARGIN, y + 38, str(limit))
 
 
-def _traces(canvas: Canvas, y: int, pulses: Pulses, levels: Levels) -> None:
-    """A 0 and a 1 as they were measured, over the levels that the part takes as low and high."""
+def _traces(canvas: Figure, y: int, pulses: Pulses, levels: Levels) -> None:
+    """Draws a typical 0 and a typical 1, over the voltages that the chip takes as low and high."""
     analog = pulses.waveform.analog
     assert analog
     bottom, top = min(levels.low, 0) - 0.5, max(levels.high, levels.vdd) + 0.7
@@ -81,12 +81,12 @@ def _traces(canvas: Canvas, y: int, pulses: Pulses, levels: Levels) -> None:
 
 
 def draw_check(pulses: Pulses, report: Report) -> Image.Image:
-    """Histograms of the bit times over the datasheet's windows, and up to 24 of the frames."""
+    """Draws histograms of the bit times over the datasheet's limits, and up to 24 frames."""
     kinds = [kind for kind in ("t0h", "t1h", "t0l", "t1l", "period") if kind in report.timings]
     count = len(report.frames)
     picked = sorted({n * (count - 1) // 23 for n in range(24)} if count else ())
     y = 48 + 84 * len(kinds)
-    canvas = Canvas(y + 40 + DOT * len(picked) + _TRACE * bool(report.levels))
+    canvas = Figure(y + 40 + DOT * len(picked) + _TRACE * bool(report.levels))
     canvas.text(MARGIN, 12, f"{report.chip.name}: {report.verdict}", _VERDICTS[report.verdict])
     canvas.text(
         LABEL + 100,

@@ -1,1 +1,1 @@
-"""Oscilloscope captures: finding their edges, and judging their voltages."""
+"""Finds the edges in an oscilloscope's capture, and judges its voltages."""

@@ -1,4 +1,4 @@
-"""Judges an analog capture's levels against a part's input thresholds."""
+"""Compares an analog capture's voltages with a chip's input thresholds."""
 
 from pixelwire.gateware.chips import Chip, input_levels
 from pixelwire.gateware.units import InputError, Quantity, volts
@@ -6,10 +6,11 @@ from pixelwire.gateware.units import InputError, Quantity, volts
 from ..report import Levels, Verdict
 from .analog import Analog
 
-_OVER_SUPPLY = 0.5  # volts; the most that the four primary sheets allow on DIN above VDD
+_OVER_SUPPLY = 0.5  # volts; the four main datasheets let DIN exceed VDD by this much at most
 
 
 def supply(vdd: Quantity) -> float:
+    """Returns the LEDs' supply voltage as a number, and refuses an impossible one."""
     if not 1 <= (value := volts(vdd, "vdd")) <= 24:
         raise InputError(f"vdd is {vdd!r}; give the LEDs' supply, from 1 to 24 V, like 5 or '4.5V'")
     return float(value)
@@ -17,17 +18,18 @@ def supply(vdd: Quantity) -> float:
 
 def judge_levels(analog: Analog, chip: Chip, vdd: float) -> Levels:
     vih, vil = input_levels(chip, vdd)
-    # To the 10 mV that are printed.
+    # Round to 10 mV, so that the verdict agrees with the printed voltages.
     low, high, weakest = (round(v, 2) + 0 for v in (analog.low, analog.high, analog.weakest))
     faults = []
     if not 0.6 < analog.swing < 20:
         faults.append(
-            f"The swing is {analog.swing:.2f} V, which no logic has. The probe is probably set to "
-            "the wrong attenuation: match its x1/x10 switch to the channel's setting."
+            f"The swing is {analog.swing:.2f} V, which is not a logic signal's. The probe is "
+            "probably set to the wrong attenuation: match its x1/x10 switch to the channel's "
+            "setting."
         )
     elif vih is not None and weakest < vih:
         which = "highs" if high < vih else "short highs"
-        fix = "Put a 74AHCT buffer on the LEDs' supply in the line"
+        fix = "Put a 74AHCT buffer in the line, powered from the LEDs' supply"
         if high >= vih:
             fix = "The rise is too slow for them; drive the line with a 74AHCT buffer"
         faults.append(

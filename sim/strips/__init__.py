@@ -1,1 +1,1 @@
-"""The inside of `Strip`: a model of a chain of LEDs, and following a pin as it is simulated."""
+"""Implements `Strip`: models a chain of LEDs, and follows a pin while it is simulated."""

@@ -1,4 +1,4 @@
-"""A chain of LEDs as pulses in and colours out, fast enough for thousands of them."""
+"""Turns pulses into the colours of a chain of LEDs, fast enough for thousands of them."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -12,13 +12,13 @@ from pixelwire.gateware.pixels import PixelFormat
 
 from ..waveform import NS, Waveform
 
-# A first-generation SK6812 answers a long 0 with one that ends this long after the input's.
+# When a first-generation SK6812 passes on a long 0, its output falls this long after its input.
 _REACTION = 39 * NS
 
 
 @dataclass(frozen=True)
 class ChainModel:
-    """The same rules as `WsRxChain`, applied to whole frames at once."""
+    """A chain of LEDs. It follows the same rules as `WsRxChain`, but takes whole frames at once."""
 
     acts: Behaviour
     order: str
@@ -36,22 +36,22 @@ class ChainModel:
         return int(self.acts.latch_after * NS)
 
     def reach(self) -> int:
-        """The first LED that data does not get past."""
+        """Returns the number of the first LED that blocks the data, or `leds` if none does."""
         cuts = (n for n in self.dead if not self.backup or n + 1 in self.dead)
         return min(cuts, default=self.leds)
 
     def bits(self, din: Waveform) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
-        """The bits, and where each frame that latched ends among them."""
+        """Returns all the bits in `din`, and the index at which each latched frame ends."""
         rises, falls = din.pulses()
         ends = np.flatnonzero(din.lows() >= self.latch_time) + 1
         return falls - rises >= int(self.acts.threshold * NS), ends
 
     def dark(self) -> NDArray[np.uint8]:
-        """Every LED's R, G, B (and W) at power-up."""
+        """Returns the colours at power-up, as a row of R, G, B (and W) for each LED."""
         return np.zeros((self.leds, len(self.order)), np.uint8)
 
     def after(self, shown: NDArray[np.uint8], bits: NDArray[np.bool_]) -> NDArray[np.uint8]:
-        """What LEDs that showed `shown` show once a frame of `bits` has latched."""
+        """Returns the colours after a frame of `bits` has latched on LEDs that showed `shown`."""
         size = self.pixel_format.bits
         count = min(len(bits) // size, self.reach())
         shown = shown.copy()
@@ -62,7 +62,10 @@ class ChainModel:
     def latches(
         self, din: Waveform, before: NDArray[np.uint8] | None = None
     ) -> Iterator[tuple[int, NDArray[np.uint8]]]:
-        """The time of each latch, and the colours after it. They start as `before`, or dark."""
+        """Yields the time of each latch, and the colours after it.
+
+        The LEDs start with the colours `before`, or dark.
+        """
         bits, ends = self.bits(din)
         falls = din.pulses()[1]
         shown = self.dark() if before is None else before
@@ -71,7 +74,7 @@ class ChainModel:
             yield int(falls[end - 1]) + self.latch_time, shown
 
     def dout(self, din: Waveform, led: int) -> Waveform:
-        """What leaves `led`. A bridge over a dead LED is taken to cost that LED's delay."""
+        """Returns the waveform that leaves `led`. A bypassed dead LED adds the usual delay."""
         bits, ends = self.bits(din)
         rises, falls = din.pulses()
         index = np.arange(len(bits))
@@ -80,7 +83,7 @@ class ChainModel:
         kept = (place >= self.pixel_format.bits * (led + 1)) & alive
 
         passed, delay = led + 1, int(self.acts.delay * NS)
-        # No LED can cut a 0 before it has seen its input fall.
+        # An LED cannot end a 0 on its output before it has seen its input fall.
         long_zeros = (falls - rises)[kept] - passed * max(delay - _REACTION, 0)
         zeros = np.maximum(long_zeros, int(self.acts.out0 * NS))
         rises = rises[kept] + passed * delay
@@ -91,13 +94,13 @@ class ChainModel:
 
 
 def from_wire(wire: NDArray[np.uint8], order: str) -> NDArray[np.uint8]:
-    """The whole pixels among bytes in wire order, as rows of R, G, B (and W)."""
+    """Converts bytes in wire order to rows of R, G, B (and W). A partial last pixel is dropped."""
     size = len(order)
     rows = wire[: len(wire) // size * size].reshape(-1, size)
     return rows[:, [order.index(colour) for colour in "RGBW"[:size]]]
 
 
 def packed(colours: NDArray[np.uint8]) -> list[int]:
-    """Rows of R, G, B (and W) as 0xRRGGBB (WW)."""
+    """Converts rows of R, G, B (and W) to numbers like 0xRRGGBB or 0xRRGGBBWW."""
     shifts = 8 * np.arange(colours.shape[1])[::-1]
     return list((colours.astype(np.int64) << shifts).sum(axis=1).tolist())

@@ -15,9 +15,9 @@ from ..waveform import Waveform
 
 
 def _place(signal: Any, bit: int | None) -> int:
-    """Where the pin is among the signal's digits, from the left."""
+    """Returns the index of `bit` in the signal's value, counted from the left."""
     if not isinstance(signal, LogicObject | LogicArrayObject | PackedObject):
-        raise InputError(f"expected a signal like dut.dout, not {signal!r}; give its bit apart")
+        raise InputError(f"expected a signal like dut.dout, not {signal!r}; give the bit as bit=N")
     name = signal._name
     # A vector of one bit reaches cocotb as a scalar in some simulators.
     numbers = list(getattr(signal, "range", [0]))
@@ -33,7 +33,7 @@ def _place(signal: Any, bit: int | None) -> int:
 
 
 def record(signal: Any, bit: int | None) -> Callable[[], Waveform]:
-    """Watches until the test ends. Returns a function that gives the waveform so far."""
+    """Records the pin until the test ends. Returns a function that gives the waveform so far."""
     place, step = _place(signal, bit), 10 ** (simtime.time_precision + 15)
     times: list[int] = []
     levels: list[bool] = []

@@ -1,4 +1,4 @@
-"""The frames that a pin in a running simulation has latched, decoded once each."""
+"""Keeps the frames that a simulated pin has latched, so that each is decoded only once."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +17,10 @@ class LatchLog:
     def _forget(self) -> None:
         self._frames: list[NDArray[np.uint8]] = []
         self._packed: list[list[int]] = []
-        self._decoded_to = 0  # the last fall of the last frame
+        self._decoded_to = 0  # the time of the last decoded frame's last fall
 
     def frames(self) -> list[NDArray[np.uint8]]:
-        """Each LED's R, G, B (and W) after each latch."""
+        """Returns an array for each latched frame, with a row of R, G, B (and W) for each LED."""
         before = self._frames[-1] if self._frames else None
         undecoded = self._pin.waveform(since=self._decoded_to)
         for time, colours in self._chain.latches(undecoded, before):
@@ -29,6 +29,6 @@ class LatchLog:
         return self._frames
 
     def packed_frames(self) -> list[list[int]]:
-        """The same as 0xRRGGBB (WW), in lists that the caller may change."""
+        """Returns the frames as new lists of 0xRRGGBB or 0xRRGGBBWW."""
         self._packed += map(packed, self.frames()[len(self._packed) :])
         return list(map(list.copy, self._packed))

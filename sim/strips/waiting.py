@@ -1,4 +1,4 @@
-"""Waits for a strip's frames without waking at each edge, and says why none came."""
+"""Waits for a strip's frames without waking at every edge, and explains a timeout."""
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -14,16 +14,16 @@ from ..fast.pins import now
 from ..waveform import LONGEST, NS, SECOND, Waveform
 from .chain_model import ChainModel
 
-_SLOWEST_BIT = 2500 * NS  # that of a 400 kHz part
+_SLOWEST_BIT = 2500 * NS  # a 400 kHz chip's bit period
 _LONGEST_PULSE = 4 * _SLOWEST_BIT
-_PATIENCE = SECOND // 10
-_RESETS_BACK = 3  # how far each look goes back
+_BASE_TIMEOUT = SECOND // 10
+_RESETS_BACK = 3  # each check looks at the last three reset times of the pin
 
 
 def time_limit(timeout: Quantity | None, chain: ChainModel) -> int:
-    """In femtoseconds. A bare number is seconds, as it is for Amaranth's `run_until`."""
+    """Returns the timeout in femtoseconds. A bare number is seconds, as in Amaranth."""
     if timeout is None:
-        return _PATIENCE + chain.leds * chain.pixel_format.bits * _SLOWEST_BIT
+        return _BASE_TIMEOUT + chain.leds * chain.pixel_format.bits * _SLOWEST_BIT
     if isinstance(timeout, Real) and not isinstance(timeout, bool):
         limit: float | Fraction = float(timeout) * SECOND
     else:
@@ -36,9 +36,10 @@ def time_limit(timeout: Quantity | None, chain: ChainModel) -> int:
 def times_to_look(
     pin: PinLog, chain: ChainModel, latched: Callable[[], int], count: int, limit: int
 ) -> Iterator[int]:
-    """The times to run on to, until `latched()` reaches `count`. The last is that of the latch.
+    """Yields times for the caller to run the simulator to, until `latched()` reaches `count`.
 
-    Raises `TimeoutError` if `limit` passes with no new frame.
+    The last time is the moment of that latch. Raises `TimeoutError` if `limit` passes with no new
+    frame.
     """
     __tracebackhide__ = True
     began, seen, latch = now(pin.sim), latched(), chain.latch_time
@@ -56,13 +57,16 @@ def times_to_look(
 
 
 def _soonest_latch(din: Waveform, latch: int) -> int:
-    """A reset after the last fall, or after one that is still to come."""
+    """Returns the earliest time at which the next frame could latch."""
     is_resting = len(din.edges) and not din.ends_high() and din.edges[-1] + latch > din.end
     return int(din.edges[-1] if is_resting else din.end) + latch
 
 
 def _has_paused(din: Waveform, latch: int) -> bool:
-    """Whether a frame may just have ended. It is generous, as a fault may yet move the edges."""
+    """Returns whether a frame may just have ended.
+
+    Half a reset is enough, because the strip's `fault` may still move the edges.
+    """
     return bool((np.diff(din.edges, append=din.end) >= latch // 2).any())
 
 

@@ -68,7 +68,7 @@ def test_a_full_disk_leaves_the_earlier_picture(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "arguments", "message"),
     [
-        ("a.jpg", (MATRIX, STRIPS), "is no .gif or .png"),
+        ("a.jpg", (MATRIX, STRIPS), "is not a .gif or .png"),
         ("a.gif", (STRIPS, MATRIX), "takes a path, a Matrix, and a Strip"),
         ("a.gif", (MATRIX, STRIPS[0]), "each of the 2 chains"),
         ("a.gif", (MATRIX, []), "each of the 2 chains"),

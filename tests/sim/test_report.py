@@ -76,7 +76,7 @@ def test_a_frame_that_is_not_whole_pixels():
         (
             "0",
             {},
-            "frame 0, LED 0, bit G7, at 0.300 ms: the frame ends after 1 bits, inside a pixel",
+            "frame 0, LED 0, bit G7, at 0.300 ms: the frame ends after 1 bit, inside a pixel",
         ),
         (PIXEL, {"t0h": 380, "t1h": 700, "rate": 20e6}, "sample at 100 MHz to settle it"),
     ],

@@ -1,4 +1,4 @@
-"""What one cell of a CSV holds: a number, perhaps with its unit, or the name of a unit."""
+"""Parses one cell of a CSV: a number, perhaps with its unit, or the name of a unit."""
 
 import math
 import re
@@ -11,7 +11,7 @@ DIGITS = r"[+-]?(?:\d+(?: \d{3})*(?:[.,](?:\d{3} (?=\d))*\d*)?|[.,]\d+)(?:e[+-]?
 _QUANTITY = re.compile(rf"({DIGITS}) ?(?:([fpnumk]?)(s|v)(?:ec)?)?")
 _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
 _SPELT = {"femto": "f", "pico": "p", "nano": "n", "micro": "u", "mikro": "u", "milli": "m"}
-# No value is known where a channel has ended, and an infinity is off the screen.
+# NaN stands for a missing value. An infinity is a voltage that was off the screen.
 _WORDS = {"x": math.nan, "z": math.nan, "nan": math.nan, "": math.nan}
 _WORDS |= {"high": 1, "true": 1, "low": 0, "false": 0}
 _WORDS |= {
@@ -23,6 +23,7 @@ _MICRO = re.compile("[\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}\N{REPLACEMENT CHAR
 
 
 def plain(text: str) -> str:
+    """Returns `text` in lower case, with single spaces and with ASCII for micro and minus."""
     return _MICRO.sub("u", " ".join(text.lower().split())).replace("\N{MINUS SIGN}", "-")
 
 
@@ -31,7 +32,10 @@ def number(digits: str) -> float:
 
 
 def quantity(cell: str) -> tuple[float, str] | None:
-    """The number in seconds or volts, and "s", "v" or "" for its unit. None for other text."""
+    """Returns a cell's number in seconds or volts, and its unit: "s", "v" or "".
+
+    Returns None if the cell is not a number.
+    """
     text = plain(cell)
     if text in _WORDS:
         return _WORDS[text], ""
@@ -62,13 +66,13 @@ def _scale(title: str, symbol: str, word: str) -> float | None:
 
 
 def time_unit(title: str) -> int | None:
-    """In femtoseconds, from a title like "Time [us]", "(ms)" or "Second"."""
+    """Returns the femtoseconds in the unit of a title like "Time [us]", "(ms)" or "Second"."""
     scale = _scale(title, "s(?:ec)?", "se[ck][ou]nd")
     return None if scale is None else round(scale * SECOND)
 
 
 def volt_unit(title: str) -> float | None:
-    """In volts, from a title like "CH1(mV)", "CH1V" or "Volt"."""
+    """Returns the volts in the unit of a title like "CH1(mV)", "CH1V" or "Volt"."""
     return _scale(re.sub(r"(?i)(?<=\d)(m?v)$", r" \1", title), "v", "volt")
 
 

@@ -1,4 +1,4 @@
-"""Where in a CSV the samples are."""
+"""Finds the rows and the columns of a CSV that hold the samples."""
 
 import csv
 import re
@@ -10,7 +10,7 @@ from ..channels import FORMATS
 from .cells import is_value, quantity, time_unit, volt_unit
 
 _HEAD_LINES = 1000
-_STEADY = 12  # so many whole rows in a run are no part of a preamble
+_STEADY = 12  # this many rows of numbers in a row must be samples, and not settings
 _COMMENT = re.compile(r'"?[;#%!] ')
 
 
@@ -25,7 +25,7 @@ class Grid:
     columns: list[int]
 
     def column(self, n: int) -> list[str]:
-        """The cells that hold values."""
+        """Returns the cells of column `n` that hold values."""
         return [row[n] for row in self.cells[self.first :] if is_value(cell(row, n))]
 
 
@@ -40,7 +40,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """A comma comes late, as it may be a decimal point."""
+    """Guesses the delimiter. The comma is tried last, because it may be a decimal point."""
     for each in ";\t|,":
         if 2 * sum(each in line for line in lines) > len(lines):
             return each
@@ -54,7 +54,7 @@ def _delimiter(lines: list[str]) -> str:
 def find_grid(head: bytes) -> Grid:
     text = head[: 1 << 20].decode(errors="replace").replace("\0", " ")
     lines = [line[:4096] for line in text.split("\n", _HEAD_LINES)[:_HEAD_LINES]]
-    # The last lines in sight are samples, whatever came before.
+    # Whatever the file begins with, the last of these lines are samples.
     used = [
         n for n, line in enumerate(lines) if re.search(r"\w", line) and not _COMMENT.match(line)
     ]
@@ -77,7 +77,7 @@ def find_grid(head: bytes) -> Grid:
     runs = (at for at in range(len(used)) if all(whole[at : at + _STEADY]))
     at = next(runs, len(used) - 1 - whole[::-1].index(True))
 
-    # Rows above it that are damaged must be read, and so refused, and not taken for a header.
+    # Include any damaged rows just above, so that they are refused and not taken for a header.
     def is_row(above: int) -> bool:
         row = cells[used[above]]
         if len(columns) == 1:

@@ -1,4 +1,4 @@
-"""What each of a CSV's columns is. No vendor is known by name; the numbers and units tell."""
+"""Works out what each column of a CSV holds, from its numbers and units and not from its maker."""
 
 import re
 from dataclasses import dataclass
@@ -21,25 +21,25 @@ _FEW_ROWS = 8  # too few to tell a column of times from a signal that happens to
 class Column:
     at: int
     names: list[str]
-    volts: float | None  # of one unit, if it is known to hold volts
+    volts: float | None  # volts per unit, if the column is known to hold a voltage
 
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
-    first_line: int  # of the samples, counted from 0
+    first_line: int  # the first line of samples, counted from 0
     delimiter: str
     channels: list[Column]
-    time: int | None  # its column
-    counts: bool  # it holds the numbers of samples
-    stamps: bool  # it holds ISO 8601 times
-    unit: int | None  # of the times, in femtoseconds
+    time: int | None  # the number of the time column
+    counts: bool  # the time column counts samples
+    stamps: bool  # the time column holds ISO 8601 times
+    unit: int | None  # the time column's unit, in femtoseconds
     resolution: int | None
     start: float  # in femtoseconds, for rows with no time
     sigrok: bool
 
 
 def _header_rows(grid: Grid) -> list[list[str]]:
-    """Upwards from the samples: any rows of units, and then one of names."""
+    """Returns the header from the bottom up: any rows of units, and then the row of names."""
     found = []
     for row in reversed(grid.cells[: grid.first]):
         if not (titles := [each for n in grid.columns if (each := cell(row, n))]):
@@ -50,7 +50,7 @@ def _header_rows(grid: Grid) -> list[list[str]]:
     return found
 
 
-class _Facts:
+class _ColumnFacts:
     """What is known of one column, from its titles and its first values."""
 
     def __init__(self, grid: Grid, at: int, header: list[list[str]], titled_at: int) -> None:
@@ -79,7 +79,7 @@ class _Facts:
         self.counts = self.is_index or (bare and (self.named_count or not self.named_time))
 
 
-def _time_column(candidates: list[_Facts]) -> _Facts | None:
+def _time_column(candidates: list[_ColumnFacts]) -> _ColumnFacts | None:
     times = [column for column in candidates if not column.is_index]
     times = [column for column in times if not column.named_count] or times
     if any(not np.array_equal(other.numbers, times[0].numbers) for other in times[1:]):
@@ -90,8 +90,11 @@ def _time_column(candidates: list[_Facts]) -> _Facts | None:
     return next(iter(times or candidates), None)
 
 
-def _unit(time: _Facts, preamble: Preamble) -> int | None:
-    """Stated, or else shown by how the column steps beside a stated time between samples."""
+def _unit(time: _ColumnFacts, preamble: Preamble) -> int | None:
+    """Returns the time column's unit in femtoseconds.
+
+    If the column states none, its steps are compared with the file's stated time between samples.
+    """
     if time.stamps:
         return NS
     if time.unit:
@@ -102,11 +105,11 @@ def _unit(time: _Facts, preamble: Preamble) -> int | None:
                 return unit
     if time.titles == ["X"] and time.numbers.max() < 1:  # an oscilloscope's axis
         return preamble.time_unit() or SECOND
-    return preamble.time_unit()  # last, as it may be the unit of the screen's scale
+    return preamble.time_unit()  # tried last, as it may only be the unit of the screen's scale
 
 
-def _names(columns: list[_Facts], preamble: Preamble) -> list[list[str]]:
-    """Each channel's names, of which the first is shown, and is no other channel's."""
+def _names(columns: list[_ColumnFacts], preamble: Preamble) -> list[list[str]]:
+    """Returns a list of names for each channel. The first is unique, and is shown to the user."""
     titles = [next((t for t in c.titles[::-1] if not is_only_a_unit(t)), "") for c in columns]
     units_only = all(
         column.titles[:1] != [title] for column, title in zip(columns, titles, strict=True)
@@ -127,14 +130,14 @@ def _names(columns: list[_Facts], preamble: Preamble) -> list[list[str]]:
 def read_layout(head: bytes) -> Layout:
     grid = find_grid(head)
     header, preamble = _header_rows(grid), Preamble(grid)
-    columns = [_Facts(grid, at, header, at) for at in grid.columns]
+    columns = [_ColumnFacts(grid, at, header, at) for at in grid.columns]
     if (
         (first := columns[0]).at == 0
         and not first.is_time
         and (first.named_time or first.named_count)
     ):
         # The header has a title for times that the rows leave out.
-        columns = [_Facts(grid, at, header, at + 1) for at in grid.columns]
+        columns = [_ColumnFacts(grid, at, header, at + 1) for at in grid.columns]
     time = _time_column([column for column in columns if column.is_time])
     if not (signals := [column for column in columns if not column.is_time]):
         raise InputError("no column holds a channel's numbers; export the capture again")

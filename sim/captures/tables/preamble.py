@@ -1,4 +1,4 @@
-"""What a CSV's preamble says, as names and values in any arrangement."""
+"""Reads the settings that stand above or beside a CSV's samples, as pairs of name and value."""
 
 import re
 from collections.abc import Iterator
@@ -26,7 +26,10 @@ class Preamble:
         self._rows = [[each for each in row if each] for row in grid.cells[: grid.first]]
 
     def _values(self, names: str) -> Iterator[tuple[str, str]]:
-        """Each with its name, where a unit may stand. A value may begin with its channel's name."""
+        """Yields (name, value) for each setting whose name matches the pattern `names`.
+
+        The name may include a unit. A channel's name before the value, as in "CH1:", is removed.
+        """
         for name, value in self._pairs:
             if re.fullmatch(rf"\W*(?:{names})(?: ?[\[(].*[\])])?\W*", name):
                 yield name.strip(" :="), value.rpartition(":")[2]
@@ -40,7 +43,7 @@ class Preamble:
         return None
 
     def step(self) -> int | None:
-        """The time between samples, in femtoseconds."""
+        """Returns the time between samples in femtoseconds, if the settings state it."""
         steps = [self._time(_STEP)]
         for name, value in self._values(_RATE):
             if found := _PER_SECOND.match(plain(value)):
@@ -63,12 +66,12 @@ class Preamble:
         return next(filter(None, units), None)
 
     def trace_names(self) -> list[str]:
-        """Of files that have a row for each setting, with a cell for each channel."""
+        """Returns the channels' names from a row like "Trace name, CH1, CH2"."""
         named = (row[1:] for row in self._rows if row and re.fullmatch(_NAMES, plain(row[0])))
         return next(named, [])
 
     def channel_names(self) -> list[str]:
-        """Of files that title their columns by unit alone, or not at all."""
+        """Returns the channels that the settings list, for files whose columns have no names."""
         listed = re.search(r"(?:channels \(\d+/\d+\):|^\W?source\W)(.*)", self.text, re.I | re.M)
         if listed:
             return [name for part in re.split(r"[,;\t|]", listed[1]) if (name := part.strip(' "'))]
@@ -76,6 +79,7 @@ class Preamble:
 
 
 def _pairs(grid: Grid) -> Iterator[tuple[str, str]]:
+    """Yields every possible (name, value): in one cell, side by side, or one above the other."""
     rows = grid.cells[: grid.first]
     for row in grid.cells[grid.first :][:_NOTE_LINES]:
         rows.append(["" if n in grid.columns else each for n, each in enumerate(row)])

@@ -1,4 +1,4 @@
-"""The numbers in a CSV's rows."""
+"""Reads the numbers in a CSV's rows."""
 
 import io
 import re
@@ -21,7 +21,7 @@ _ZONE = re.compile(rb"(?<=\d)(Z|[+-]\d\d:\d\d)(?=,|$)", re.M)
 
 
 def _digits(piece: bytes, layout: Layout) -> NDArray[Any] | None:
-    """Rows of single digits, as in sigrok's row a sample, need no parsing."""
+    """Reads rows of only 0s and 1s, as sigrok writes them, without parsing. Else returns None."""
     count = len(layout.channels)
     width = 2 * count
     if layout.time is not None or layout.channels[-1].at >= count or len(piece) % width:
@@ -35,7 +35,7 @@ def _digits(piece: bytes, layout: Layout) -> NDArray[Any] | None:
 
 
 def _plain(piece: bytes, delimiter: str) -> bytes:
-    """With commas between fields, points in numbers, and no quotes or empty rows."""
+    """Rewrites a piece with commas between fields, decimal points, and no quotes or empty rows."""
     if delimiter == " ":
         piece = re.sub(rb"(?<=\S) +(?=\S)", b";", piece)
         delimiter = ";"
@@ -68,6 +68,7 @@ def _parse(piece: bytes, layout: Layout) -> tuple[NDArray[Any], NDArray[Any]]:
 
 
 def _damaged(piece: bytes, layout: Layout, first_line: int) -> InputError:
+    """Finds the first line that cannot be parsed, by bisection, and returns an error for it."""
     lines = piece.split(b"\n")
     good, bad = 0, len(lines)
     while bad - good > 1:
@@ -84,7 +85,10 @@ def _damaged(piece: bytes, layout: Layout, first_line: int) -> InputError:
 
 
 def read_rows(lines: Lines, layout: Layout) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
-    """Pieces of the time column, if there is one, and of the channels' columns."""
+    """Yields (time column, channels' columns) for each piece of the file.
+
+    If the file has no time column, only the length of the first array has any meaning.
+    """
     line = layout.first_line + 1
     for piece in chain([lines.head.split(b"\n", layout.first_line)[-1]], lines.rest()):
         if (digits := _digits(piece, layout)) is not None:

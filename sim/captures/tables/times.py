@@ -1,4 +1,4 @@
-"""The time of each of a CSV's rows."""
+"""Works out the time of each row of a CSV."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -19,7 +19,7 @@ _NO_UNIT = "its times have no unit; give it with --timescale, like 1ns"
 
 
 class _TimeColumn:
-    """Turns pieces of the time column into femtoseconds. Its first piece settles how."""
+    """Converts pieces of the time column to femtoseconds. The first piece decides how."""
 
     def __init__(self, layout: Layout, request: Request) -> None:
         self._layout, self._timescale = layout, request.timescale
@@ -41,7 +41,7 @@ class _TimeColumn:
         if self._origin is None:
             if unit is None and np.median(np.diff(column, append=column[-1])) >= 0.01:
                 raise InputError(_NO_UNIT)  # no capture has its rows that many seconds apart
-            # Only a time of day is too far from 0 to keep.
+            # A time of day would overflow, so count from the first row. Other times are kept.
             self._origin = (
                 column[0] if abs(float(column[0])) * (unit or SECOND) > 3600 * SECOND else 0
             )
@@ -58,7 +58,10 @@ class _TimeColumn:
         return np.rint(numbers).astype(np.int64) * self._step + round(self._layout.start)
 
     def _sigrok_samples(self, column: NDArray[Any], step: int) -> NDArray[Any]:
-        """sigrok counts in the first of s, ms, us, ... that is no longer than a sample."""
+        """Converts sigrok's times to sample numbers.
+
+        sigrok uses the largest unit among s, ms, us and so on that is no longer than a sample.
+        """
         unit = SECOND
         while unit > step:
             unit //= 1000
@@ -71,7 +74,7 @@ class _TimeColumn:
 def timed_rows(
     lines: Lines, layout: Layout, request: Request
 ) -> Iterator[tuple[Times, NDArray[Any]]]:
-    """Pieces of the times, and of the channels' columns."""
+    """Yields (times in femtoseconds, channels' columns) for each piece of the file."""
     reader, latest = _TimeColumn(layout, request), None
     for column, values in read_rows(lines, layout):
         times = reader.times(column)

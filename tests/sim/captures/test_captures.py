@@ -104,7 +104,7 @@ def test_several_active_channels_are_listed(file, cli):
     ("data", "message"),
     [
         (b"", "empty"),
-        (b"\x7fELF\0\0\0\rIHDR", "no capture"),
+        (b"\x7fELF\0\0\0\rIHDR", "not a capture"),
         (b"Dear diary,\ntoday\n", "no rows of numbers"),
         (b"1,2\n3,4\n", "no times and no sample rate"),
         (b"name,age\n1,20\n", "--sample-rate"),

@@ -27,7 +27,7 @@ def test_text_with_oddities_is_read(data, file):
 
 @pytest.mark.parametrize("start", [b"-" * 511 + b"\0", b"\xb5" * 201], ids=["zero", "no UTF-8"])
 def test_what_is_no_text_is_no_capture(start, file):
-    with pytest.raises(InputError, match="no capture that Pixelwire reads"):
+    with pytest.raises(InputError, match="not a capture that Pixelwire reads"):
         read_capture(file(start + b"\n" + CSV))
 
 

@@ -70,7 +70,7 @@ def test_the_start_the_edges_and_the_end(data, channel, timescale, name, times, 
         (GHW[:-20], "the GHW is cut or damaged"),
         (wrapped(FST[:24], claimed=2**31), "the FST is cut or damaged"),
         (wrapped(FST, claimed=2**31 + 1), "unpacks to over the limit of 2 GiB"),
-        (b"\xfe" + bytes(40), "no capture that Pixelwire reads"),
+        (b"\xfe" + bytes(40), "not a capture that Pixelwire reads"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -70,7 +70,7 @@ def test_more_than_4096_pixels_need_a_reset(extra, rest, named):
 
 
 def test_the_shortest_reset_is_named():
-    cause = "the reset is too short, at 60 us, where sk6812mini-c needs over 80 us. Rest low for"
+    cause = "the reset is too short, at 60 us, where sk6812mini-c needs over 80 us. Hold the line"
     causes = said(run(24, 70_000) + run(24, 60_000) + run(24), SK)
     assert cause in causes
     assert "newer" not in causes
@@ -86,9 +86,9 @@ def test_newer_parts_need_a_reset_of_over_280_us(rate, reset, shown):
 @pytest.mark.parametrize(
     ("lengths", "cause"),
     [
-        ([32], "of 24 bits, but 32 of 48. Either bytes are lost, or the pixels are GRBW"),
+        ([32], "of 24 bits, as its last pixel lacks 16 bits. Either bytes are lost"),
         ([24, 32], "may keep its old colour: a frame of 32 bits is not whole pixels of 24 bits"),
-        ([24, 56, 25], "of 24 bits, but 56 of 72. Look for a transfer"),
+        ([24, 56, 25], "of 24 bits, as its last pixel lacks 16 bits. Look for a transfer"),
         ([28, 40], "shifted from some LED on: a frame of 28 bits"),
     ],
 )
