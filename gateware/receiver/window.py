@@ -1,6 +1,6 @@
 """Counts a frame's pixels, to find those that the receiver takes."""
 
-from amaranth.hdl import Const, Module, Mux, Signal
+from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -31,8 +31,8 @@ class PixelWindow(wiring.Component):
         # The count may wrap around in a long frame, because the flags stay set. These two need no
         # `rst`, as `restart` comes before the first pixel.
         count = Signal(range(skip + (take or 0)), reset_less=True)
-        begun = Signal(reset_less=True) if skip else Const(1)
-        m.d.comb += self.inside.eq(begun & ~self.beyond)
+        begun = Signal(reset_less=True)
+        m.d.comb += self.inside.eq((begun if skip else 1) & ~self.beyond)
         m.d.sync += count.eq(Mux(self.restart, 0, count + self.advance))
         if skip:
             skipped = self.advance & reached(count, skip - 1)
