@@ -52,7 +52,8 @@ class Canvas(wiring.Component):
         m = Module()
         m.submodules.pixels = memory = block_ram(self._format.bits, self._leds)
         write, read = memory.write_port(), read_port(m, memory)
-        copying, address = Signal(), Signal(range(self._leds))
+        copying = Signal()
+        address = Signal(range(self._leds))
         at_end = address == self._leds - 1
         m.d.comb += [
             self.i.ready.eq(~self.waiting),

@@ -34,7 +34,8 @@ class OrderedPlacer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        address, last = Signal(range(self._leds)), self.i.p.last
+        last = self.i.p.last
+        address = Signal(range(self._leds))
         too_long = Signal()
         at_end = named(m, reached(address, self._leds - 1))
         m.d.comb += [

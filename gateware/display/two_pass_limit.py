@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Module, ResetInserter
+from amaranth.hdl import Module, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..common.streams import moves
 from ..controller.chains import Chain, total_leds
 from ..controller.power import Power
 from ..controller.supply_limit import SupplyMeter, scaler_for
@@ -47,26 +48,34 @@ class TwoPassLimit(wiring.Component):
         m.submodules.meter = ResetInserter(self.measured)(meter)
         m.submodules.scaler = scaler
         wiring.connect(m, scaler.o, wiring.flipped(self.o))
-        m.d.comb += scaler.i.p.eq(self.i.p)
         m.d.sync += self.measured.eq(meter.done)
         with m.If(meter.done):
             m.d.sync += scaler.total.eq(meter.total)
-        with m.If(meter.i.ready):
-            m.d.sync += meter.i.valid.eq(0)
+
+        # Each pixel waits in a register, which keeps the paths to the stages before it short.
+        held = Signal.like(self.i.p)
+        is_held = Signal()
+        m.d.comb += [self.i.ready.eq(~is_held), scaler.i.p.eq(held), meter.i.p.data.eq(held.data)]
+        with m.If(~is_held):
+            m.d.sync += [held.eq(self.i.p), is_held.eq(self.i.valid)]
 
         with m.FSM():
             with m.State("SCALE"):
-                m.d.comb += [scaler.i.valid.eq(self.i.valid), self.i.ready.eq(scaler.i.ready)]
+                m.d.comb += scaler.i.valid.eq(is_held)
+                with m.If(moves(scaler.i)):
+                    m.d.sync += is_held.eq(0)
                 with m.If(self.new_picture):
                     m.next = "MEASURE"
-            with m.State("MEASURE"), m.If(~meter.i.valid):
-                m.d.comb += self.i.ready.eq(1)
-                m.d.sync += meter.i.valid.eq(self.i.valid)
-                m.d.sync += [meter.i.p.data.eq(self.i.p.data), meter.i.p.last.eq(0)]
-                with m.If(self.i.valid & self.i.p.last):
+            with m.State("MEASURE"):
+                m.d.comb += meter.i.valid.eq(is_held)
+                with m.If(moves(meter.i) & held.last):
+                    m.d.sync += held.data.eq(0)
                     m.next = "FINISH"
-            # `SupplyMeter` needs one more pixel, a black one, to finish its sums.
-            with m.State("FINISH"), m.If(~meter.i.valid):
-                m.d.sync += [meter.i.valid.eq(1), meter.i.p.data.eq(0), meter.i.p.last.eq(1)]
-                m.next = "SCALE"
+                with m.Elif(moves(meter.i)):
+                    m.d.sync += is_held.eq(0)
+            with m.State("FINISH"):  # `SupplyMeter` needs a black pixel to finish its sums
+                m.d.comb += [meter.i.valid.eq(1), meter.i.p.last.eq(1)]
+                with m.If(meter.i.ready):
+                    m.d.sync += is_held.eq(0)
+                    m.next = "SCALE"
         return m
