@@ -36,7 +36,7 @@ class WsRx(wiring.Component):
     `dout`. By default it takes every pixel, and `dout` stays low.
 
     `clock` is the rate of `domain`, and need not be related to the sender's. `chip` sets the length
-    of high that parts a 0 from a 1, and the highs on `dout`. `order` is the colour order on the
+    of high that tells a 0 from a 1, and the highs on `dout`. `order` is the colour order on the
     wire, by default the chip's. `reset` is the shortest low that ends a frame, like "30us". The
     default is 45 us, or 90% of the chip's reset if that is less. Glitches of up to 40 ns are
     ignored.
@@ -48,6 +48,8 @@ class WsRx(wiring.Component):
     The line cannot wait, so the sink must take each pixel within 7 bits' time of its offer, which
     is about 9 us. If it is too slow, the frame ends early on `o`, and its other pixels are dropped.
     A frame that begins while two pixels still wait is dropped whole. `dout` is not affected.
+
+    A `WsTx` that is fed from `o` needs a FIFO that holds a whole frame.
 
     After power-up or `rst`, it ignores the line until it has seen a reset. `rst` does not finish
     the frame on `o`, so reset the sink too.
@@ -185,5 +187,7 @@ def _slowest(chip: Chip) -> Fraction:
             f"{chip.name} allows pulses of {show_time(shortest)}, which the receiver would ignore "
             f"as glitches; give it a chip whose highs and lows are over {LONGEST_GLITCH} ns"
         )
+    if shortest >= 3 * LONGEST_GLITCH:
+        return shortest / 2  # two samples of the pulse outvote the one of a glitch
     # Sampling can lengthen a glitch and shorten a pulse by up to a cycle each.
     return (shortest - LONGEST_GLITCH) / 2

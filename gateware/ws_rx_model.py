@@ -9,8 +9,7 @@ from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
-from .chips import Limit, behaviour
-from .common.counters import at_least
+from .chips import behaviour
 from .common.domains import domain_name, in_domain
 from .common.naming import named
 from .pixels import PixelFormat, colour_order, split
@@ -18,7 +17,8 @@ from .profiles import ChipSpec, find_chip
 from .receiver.decoder import USUAL_SAMPLE, BitDecoder, check_sampling, safe_threshold
 from .receiver.delay import delayed
 from .receiver.framer import from_wire_order
-from .receiver.reshaper import ForwardedBit, Reshaper, forwarded_bit
+from .receiver.pulse_judge import PulseJudge
+from .receiver.reshaper import Reshaper, forwarded_bit
 from .timing import Ruler, clock_in_range
 from .units import Quantity, whole
 
@@ -126,7 +126,16 @@ class WsRxModel(wiring.Component):
             reshaper.zero_ends.eq(line.fall & ~line.is_one),
             self.dout.eq(reshaper.dout),
         ]
-        timing_error = self._outside_sheet(m, line, mid_frame=count != 0)
+        m.submodules.judge = judge = PulseJudge(
+            chip=self.chip, ruler=self._ruler, age_bits=len(line.age)
+        )
+        m.d.comb += [
+            judge.rise.eq(line.rise),
+            judge.fall.eq(line.fall),
+            judge.is_one.eq(line.is_one),
+            judge.age.eq(line.age),
+        ]
+        timing_error = judge.bad_high | judge.bad_bit & (count != 0)
         m.d.sync += self.error.eq(timing_error | reset & (count != 0) & ~forwarding)
         self._modulate(m)
         return in_domain(self.domain, m)
@@ -162,38 +171,6 @@ class WsRxModel(wiring.Component):
             m.d.sync += self.on_backup.eq(1)
         # Delay the pulses a little more, so that the switch is over before the first bit rises.
         return Mux(self.on_backup, delayed(m, ours, 3), din)
-
-    def _outside_sheet(self, m: Module, line: BitDecoder, mid_frame: Value) -> Value:
-        cycle, chip = self._ruler.cycle, self.chip
-        high = Signal.like(line.age)
-        was_one = Signal()
-        period = Signal(len(line.age) + 1)  # cycles since the last rise; it stops at its top bit
-        with m.If(line.fall):
-            m.d.sync += [high.eq(line.age), was_one.eq(line.is_one)]
-        m.d.sync += period.eq(Mux(line.rise, 1, period + ~period[-1]))
-
-        def too_short(cycles: Value, limit: Limit) -> Value:
-            return ~at_least(cycles, limit.min // cycle) if limit.min else Const(0)
-
-        def too_long(cycles: Value, limit: Limit) -> Value:
-            return at_least(cycles, math.ceil(limit.max / cycle) + 1) if limit.max else Const(0)
-
-        def outside(cycles: Value, limit: Limit) -> Value:
-            return too_short(cycles, limit) | too_long(cycles, limit)
-
-        def bad_low(limit: Limit, bit: ForwardedBit) -> Value:
-            # An LED before this one may have cut a legal bit's high to `longest_high`, or stretched
-            # it to `shortest_high`. The low then makes up the difference, and is no fault.
-            stretched = (high == bit.shortest_high) & at_least(period, bit.shortest_period)
-            cut = at_least(high, bit.longest_high) & ~at_least(period, bit.longest_period + 1)
-            short = too_short(line.age, limit) | too_short(line.age, chip.low)
-            long = too_long(line.age, limit) | too_long(line.age, chip.low)
-            return short & ~stretched | long & ~cut
-
-        bad_high = Mux(line.is_one, outside(line.age, chip.t1h), outside(line.age, chip.t0h))
-        bad_bit = Mux(was_one, bad_low(chip.t1l, self._one), bad_low(chip.t0l, self._zero))
-        bad_bit |= outside(period, chip.period)
-        return line.fall & bad_high | line.rise & mid_frame & bad_bit
 
     def _modulate(self, m: Module) -> None:
         # An accumulator gives the part's PWM rate even if the clock is no multiple of that rate.

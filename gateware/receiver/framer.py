@@ -18,8 +18,8 @@ def from_wire_order(received: Value, order: str) -> Value:
 class Framer(wiring.Component):
     """Holds each pixel back until it is known whether a whole one follows in the same frame.
 
-    There is room for two pixels: the older one waits for the sink, while the newer one is gathered. If a
-    byte arrives while both are whole, the newer one gets `last`, and the rest of the frame is
+    There is room for two pixels: the older one waits for the sink, while the newer one is gathered.
+    If a byte arrives while both are whole, the newer one gets `last`, and the rest of the frame is
     dropped.
 
     Ports:

@@ -2,11 +2,10 @@ import random
 from dataclasses import replace
 
 import pytest
-from amaranth.hdl import ClockDomain, Module
+from amaranth.hdl import Cat, ClockDomain, Module
 from amaranth.lib import wiring
 
-from pixelwire.gateware import CHIPS, InputError, Limit, WsTx, pixel_stream
-from pixelwire.gateware.ws_rx import WsRx
+from pixelwire.gateware import CHIPS, InputError, Limit, WsRx, WsTx, pixel_stream
 from pixelwire.sim import Recorder, Waveform, play, read_capture
 from support.cases import first_quick
 from support.receiver import collect, receive
@@ -74,7 +73,7 @@ def test_colour_orders(order):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("megahertz", [12, 16, 20, 25, 27, 40, 48, 50, 100])
+@pytest.mark.parametrize("megahertz", [10, 12, 16, 20, 25, 27, 40, 48, 50, 100])
 @pytest.mark.parametrize("chip", CHIPS)
 def test_every_chip_at_every_clock_that_is_not_refused(chip, megahertz):
     try:
@@ -134,18 +133,31 @@ def test_it_returns_what_ws_tx_was_given_with_the_clocks_5_percent_apart(
     assert received == [[A[:2], B[:2], []], [A[2:], B[2:], []]]
 
 
-def test_it_feeds_a_ws_tx_whose_fifo_holds_a_frame():
+def through_ws_tx(*frames, **options):
+    """Returns the recording of a `WsTx` that a receiver feeds: its `underrun`, then its chains."""
     m = Module()
     m.submodules.rx = rx = rx_at()
-    m.submodules.tx = tx = WsTx(clock="12MHz", chip="sk6812mini-c", chains=2, fifo_depth=6)
+    m.submodules.tx = tx = WsTx(clock="12MHz", chip="sk6812mini-c", **options)
     wiring.connect(m, rx.o, tx.i)
     sim = either_simulator(m)
     sim.add_clock(1 / 12e6)
-    play(sim, rx.din, Waveform.from_edges(line(A, B, reset=120_000), end=10**6))
-    dout = Recorder(sim, tx.dout)
+    play(sim, rx.din, Waveform.from_edges(line(*frames, reset=120_000), end=10**6))
+    pins = Recorder(sim, Cat(tx.underrun, tx.dout))
     sim.run()
-    for n in range(2):
-        assert legal_frames(dout.waveform(n), "sk6812mini-c") == [on_wire(f[n::2]) for f in (A, B)]
+    return [pins.waveform(n) for n in range(1 + tx.chains)]
+
+
+def test_it_feeds_a_ws_tx_whose_fifo_holds_a_frame():
+    underrun, *chains = through_ws_tx(A, B, chains=2, fifo_depth=6)
+    assert not len(underrun.edges)
+    for n, chain in enumerate(chains):
+        assert legal_frames(chain, "sk6812mini-c") == [on_wire(f[n::2]) for f in (A, B)]
+
+
+@pytest.mark.slow
+def test_a_ws_tx_with_no_fifo_reports_that_the_last_pixel_is_late():
+    underrun, chain = through_ws_tx(A, fifo_depth=0)
+    assert (len(underrun.edges), legal_frames(chain, "sk6812mini-c")) == (2, [on_wire(A[:-1])])
 
 
 # Resets
@@ -339,9 +351,10 @@ def test_a_real_capture_with_the_clock_5_percent_off(off, recordings):
         ({"reset": "1s"}, "reset is '1s'; use a time"),
         ({"reset": "soon"}, "reset is 'soon'; write it like"),
         ({"order": "RGG"}, "order is 'RGG'"),
-        ({"clock": "11MHz"}, "universal cannot sample every 91 ns; use a clock of 12 MHz or more"),
+        ({"clock": "9MHz"}, "universal cannot sample every 111 ns; use a clock of 10 MHz or more"),
         ({"chip": "ws2812b"}, "ws2812b cannot sample every 83 ns; use a clock of 20 MHz or more"),
         ({"chip": replace(CHIPS["xl-4020"], t0h=Limit(40, None, 400))}, "pulses of 40 ns"),
+        ({"chip": replace(CHIPS["xl-4020"], t0h=Limit(100, None, 400))}, "clock of 34 MHz or more"),
     ],
 )
 def test_what_is_refused(options, message):

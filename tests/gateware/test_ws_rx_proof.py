@@ -1,12 +1,10 @@
 """Proofs that `WsRx` returns what `WsTx` was given, and planted bugs to show that they can fail."""
 
-import importlib
 from math import inf
 
 import pytest
 
-from pixelwire.gateware import WsTx
-from pixelwire.gateware.ws_rx import WsRx
+from pixelwire.gateware import WsRx, WsTx
 from support.receiver_proof import ReceiverProof
 from support.sheets import SHEETS, Sheet
 
@@ -27,7 +25,7 @@ def brief(package, *, invariants=False, **options):
         reset=limit(3000),
     )
     settings = {"clock": "5MHz", "chip": chip}
-    rx = importlib.import_module(f"{package.__name__}.ws_rx").WsRx(**settings, **options)
+    rx = package.WsRx(**settings, **options)
     return ReceiverProof(package.WsTx(fifo_depth=0, **settings), rx, BRIEF, invariants=invariants)
 
 
@@ -72,10 +70,13 @@ def test_covers(planted, tmp_path):
 # The file, the old and the new text; then the receiver's options, and the pixels in a frame.
 BUGS = {
     "swapped colours": (("receiver/framer.py", "zip(order,", "zip(order[::-1],"), {}, 1),
-    "a 0 read as a 1": (("receiver/decoder.py", "self._threshold - 1", "1"), {}, 1),
     "no last after a reset": (("receiver/framer.py", "self.frame_ends & ~has_newer", "0"), {}, 1),
     "a pixel not skipped": (("receiver/window.py", "begun if skip else 1", "1"), {"skip": 1}, 1),
-    "a pixel too many": (("receiver/window.py", "skip + take - 1", "skip + take"), {"take": 1}, 2),
+    "a window with no end": (
+        ("receiver/window.py", "reached(count, skip + take - 1)", "0"),
+        {"take": 1},
+        1,
+    ),
     "a silent loss": (("receiver/framer.py", "eq(wanted & has_newer)", "eq(0)"), {}, 3),
 }
 

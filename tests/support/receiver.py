@@ -23,6 +23,8 @@ def collect(sim, port, domain="sync"):
         while True:
             if waiting is None and not ctx.get(port.valid):
                 await ctx.changed(port.valid)
+            elif waiting and (ctx.get(port.valid), ctx.get(port.ready)) == (1, 0):
+                await ctx.changed(port.valid, port.ready, port.p)
             _, rst, valid, ready, p = await ctx.tick(domain).sample(port.valid, port.ready, port.p)
             offer = (p.data, p.last) if valid else None
             assert waiting in (None, offer)
