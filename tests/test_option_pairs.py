@@ -46,8 +46,8 @@ class Option(NamedTuple):
 RGBW = {"chain.order": "GRBW"}
 LIMITED = {"max_current": "110mA"}
 SUPPLY = {"supply": [{"name": "porch", "max_current": "100mA"}], "chain.supply": "porch"}
-FIGURES = {"colour_current": "28mA", "idle_current": "4mA", "white_current": "70mA"}
-OWN_FIGURES = {"colour_current": "40mA", "idle_current": "7mA", "white_current": "8mA"}
+FIGURES = {"colour_current": "28mA", "idle_current": "4mA", "white_current": "55mA"}
+OWN_FIGURES = {"colour_current": "40mA", "idle_current": "7mA", "white_current": "80mA"}
 WHILE_IDLE = {"idle": "black", "idle_after": "30ms", "greeting": True}
 MATRIX = {"width": 4, "height": 2, "serpentine": True}
 
@@ -59,8 +59,7 @@ def pin_of_last_chain(seen):
 FILE_OPTIONS = {
     "board": Option({"board": "ice40-hx8k"}, effect=lambda seen: "j2." in pin_of_last_chain(seen)),
     "chip": Option({"chip": "ws2811"}),
-    "baud": Option({"baud": 3_000_000}),
-    "spi": Option({"spi": "ftdi"}),
+    "links": Option({"baud": 3_000_000, "spi": "ftdi"}),
     "fanout": Option({"fanout": True}, effect=lambda seen: seen.registers == 1),
     "fastest": Option({"fastest": True}),
     "idle": Option(WHILE_IDLE, effect=lambda seen: seen.said == b"Ada\n"),
@@ -111,7 +110,7 @@ def has_a_memory_map(seen):
 
 
 CORE_OPTIONS = {
-    "clock": Option({"clock": 50_000_000}),
+    "clock": Option({"clock": 46_000_000}),
     "chains": Option({"chains": 9}),
     "chip": Option({"chip": "sk6812-rgbw"}),
     "same_highs": Option({"chain_chips": in_turn("ws2811", "universal")}),
@@ -137,7 +136,7 @@ CORE_BASE = {"clock": 48_000_000, "chains": 3, "leds": 2}
 
 # If a case has all of these options or subjects, it must be refused with these words.
 REFUSALS = [
-    ({"file", "board", "spi"}, "spi is 'ftdi'; on ice40-hx8k, use pins like"),
+    ({"file", "board", "links"}, "spi is 'ftdi'; on ice40-hx8k, use pins like"),
     ({"file", "board", "pin"}, "unknown pin 'pmod1b.3'. Choose from: j2.4"),
     ({"file", "pin", "repeat"}, "repeated chains cannot share a pin; remove pin, or repeat"),
     ({"file", "fanout", "own_chip"}, r"cannot share shift registers.*\(ws2815\); remove fanout"),
