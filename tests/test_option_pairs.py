@@ -215,7 +215,7 @@ CORES = [
     core(WsAxiLite, JudgedAxiLite),
 ]
 SUBJECTS = [FILE, *CORES]
-QUICK_PAIRS = 8  # of each subject
+QUICK_PAIRS = 6  # of each subject
 
 
 def pairs():
