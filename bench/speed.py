@@ -108,8 +108,18 @@ CORES: dict[str, tuple[Callable[..., wiring.Component], list[dict[str, Any]]]] =
         [
             *({"pace": pace} for pace in ("60Hz", "0.001Hz", "pulse")),
             {"latency": 32},
+            {"handshake": True},
             *({"matrix": each} for each in ({"serpentine": True}, {"chains": [156, 100]}, _TILED)),
             {"matrix": {"width": 100, "height": 100}},
+        ],
+    ),
+    "WsDisplay": (
+        partial(gw.WsDisplay, gw.Matrix(width=32, height=16, chains=4), clock=CLOCK),
+        [
+            *({name: True} for name in ("addressed", "dither", "fanout")),
+            {"gamma": 2.2, "max_current": "2A"},
+            {"supplies": {"a": "2A", "b": "3A"}, "chain_supplies": [*"aabb"]},
+            {"dither": True, "max_current": "2A", "order": "GRBW", "extract_white": True},
         ],
     ),
     "WsWishbone": (partial(gw.WsWishbone, clock=CLOCK, leds=250), _PERIPHERAL),
@@ -122,6 +132,7 @@ CORES: dict[str, tuple[Callable[..., wiring.Component], list[dict[str, Any]]]] =
         partial(gw.CurrentLimit, leds=1024, budget=50_000),
         [{"colours": 4}, {"depth": 16}, {"multipliers": True}],
     ),
+    "WsRx": (partial(gw.WsRx, clock=CLOCK), [{"skip": 1000, "take": 65536}, {"order": "GRBW"}]),
     "WsRxModel": (partial(gw.WsRxModel, clock=CLOCK), [{"order": "GRBW"}, {"chip": "ws2815"}]),
     "WsRxChain": (partial(gw.WsRxChain, clock=CLOCK, leds=3), [{"dead": [1]}]),
 }

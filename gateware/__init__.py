@@ -14,6 +14,7 @@ from .timing import Timing, solve
 from .units import InputError
 from .wishbone import WsWishbone
 from .ws_display import WsDisplay
+from .ws_rx import WsRx
 from .ws_rx_model import WsRxChain, WsRxModel
 from .ws_tx import WsTx
 
@@ -33,6 +34,7 @@ __all__ = [
     "WsAxiLite",
     "WsDisplay",
     "WsFanOut",
+    "WsRx",
     "WsRxChain",
     "WsRxModel",
     "WsTx",

@@ -111,8 +111,8 @@ class Chip:
     vil: str | Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        for name, text in (("name", self.name or None), ("sheet", self.sheet)):
-            if not isinstance(text, str) or not text.isprintable() or len(text) > 300:
+        for name, text, least in (("name", self.name, 1), ("sheet", self.sheet, 0)):
+            if not isinstance(text, str) or not text.isprintable() or not least <= len(text) <= 300:
                 raise InputError(f"a chip's {name} is {text!r}; use one line of 1 to 300 letters")
         for name in LABELS:
             if not isinstance(getattr(self, name), Limit):

@@ -12,10 +12,7 @@ from .common.streams import in_series, moves
 from .controller.button_and_lamp import Button, Lamp
 from .controller.chooser import Chooser
 from .controller.design import Design
-from .controller.frames.pixel_memory import pixel_memory
 from .controller.frames.reader import Reader
-from .controller.frames.shade import Shade
-from .controller.frames.spram import PlainRam, WordRam
 from .controller.frames.store import FrameStore
 from .controller.frames.tally import Tally
 from .controller.frames.wire_order import WireOrder
@@ -23,10 +20,13 @@ from .controller.idle import IdlePolicy
 from .controller.input.intake import PINS, Intake
 from .controller.input.parser import Parser
 from .controller.patterns import Patterns
-from .controller.scheduler import Scheduler
-from .controller.supply_limit import scaler_for
 from .controller.ticks import Ticks
+from .limiting.supply_limit import scaler_for
 from .pixels import PixelFormat
+from .readout.pixel_memory import pixel_memory
+from .readout.scheduler import Scheduler
+from .readout.shade import Shade
+from .readout.spram import PlainRam, WordRam
 from .serializer.core import Serializer
 from .serializer.fanned import FannedSerializer
 

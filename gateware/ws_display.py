@@ -10,13 +10,10 @@ from amaranth.lib.wiring import Out
 from .colour import LEAST_DITHER_RATE, Dither
 from .colour_settings import balance, gain
 from .common.cautions import caution
+from .common.chains import Chain
 from .common.domains import domain_name, in_domain
 from .common.naming import named
 from .common.streams import in_series, moves
-from .controller.chains import Chain
-from .controller.frames.shade import Shade, curve_for, gains_for
-from .controller.power import Power
-from .controller.scheduler import Scheduler
 from .display.canvas import Canvas
 from .display.placers import AddressedPlacer, OrderedPlacer
 from .display.shown import ShownPicture
@@ -24,9 +21,12 @@ from .display.supplies import power_for
 from .display.two_pass_limit import TwoPassLimit
 from .inner_serializer import SerializerOptions, inner_serializer
 from .limiting.guard import BudgetGuard
+from .limiting.power import Power
 from .limiting.scaler import limit_cycles
 from .matrix import Matrix
 from .pixels import PixelFormat
+from .readout.scheduler import Scheduler
+from .readout.shade import Shade, curve_for, gains_for
 from .serializer.fanned import serializer_in
 from .units import InputError, Quantity, flag, number, whole
 

@@ -26,7 +26,7 @@ from support.virtual import virtual
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LAMP = [path.read_text() for path in ROOT.glob("examples/amaranth/*.py")]
+LAMP = [path.read_text() for path in ROOT.glob("examples/amaranth/*lamp.py")]
 README = (ROOT / "README.md").read_text()
 [MOVING_BAR] = [
     code for code in re.findall(r"(?s)```python\n(.*?)```", README) if "bar.gif" in code

@@ -15,6 +15,7 @@ FILES = (
     "host/commands/virtual.py",
     "host/config/board_file.py",
     "host/controller.py",
+    "host/guide/files.py",
     "host/links/__init__.py",
     "host/links/link.py",
     "host/links/serial_port.py",

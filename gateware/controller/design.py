@@ -6,21 +6,29 @@ from functools import cached_property
 
 from ..chips import Chip
 from ..colour import DITHER_BLOCK_RAMS, GAMMA_BLOCK_RAMS
+from ..common.chains import (
+    Chain,
+    Supply,
+    is_mixed,
+    row_count,
+    stored_format,
+    total_leds,
+    wire_format,
+)
 from ..common.sn74ahct595 import registers_for
+from ..limiting.power import Load, Power
 from ..limiting.scaler import limit_cycles
 from ..pixels import PixelFormat
+from ..readout.pixel_memory import MEMORY_CYCLES
+from ..readout.shade import Curve, curve_for, gains_for
 from ..serializer.line_driver import with_longest_highs
 from ..serializer.planes import RowMemory, most_chains
 from ..timing import Timing
 from ..units import InputError, whole
-from .chains import Chain, Supply, is_mixed, row_count, stored_format, total_leds, wire_format
-from .frames.pixel_memory import MEMORY_CYCLES
-from .frames.shade import Curve, curve_for, gains_for
 from .frames.store import store_capacity
 from .frames.wire_order import mixing_block_rams
 from .input.status import description_room, status_block_rams
 from .input.uart import DIVISORS, SAMPLE_RATE
-from .power import Load, Power
 from .target import UP5K, Target
 from .timings import TimingPlan
 

@@ -7,9 +7,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
+from ..common.chains import Chain, StripWalk, stored_format
 from ..common.counters import wrapping
 from ..pixels import RGB, join
-from .chains import Chain, StripWalk, stored_format
 from .writes import Op, passes, write_stream
 
 _DIM = 16  # of 255, so that the pattern draws little current

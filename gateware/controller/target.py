@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..common.block_ram import BLOCK_4K, BlockRam
 from ..pll.clock import Pll
 from ..pll.ice40 import Ice40Pll
-from .frames.spram import SPRAM_BYTES
+from ..readout.spram import SPRAM_BYTES
 
 
 @dataclass(frozen=True, kw_only=True)

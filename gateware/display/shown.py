@@ -5,9 +5,9 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..common.streams import moves
-from ..controller.frames.pixel_memory import DualPortMemory
 from ..matrix import Matrix
 from ..pixels import PixelFormat
+from ..readout.pixel_memory import DualPortMemory
 from ..scanning.points import POINT_CYCLES, Points
 
 _TAG = data.StructLayout({"dark": 1, "last": 1})
@@ -27,7 +27,7 @@ class ShownPicture(wiring.Component):
     def __init__(self, matrix: Matrix, pixel_format: PixelFormat) -> None:
         self._matrix = matrix
         leds = matrix.width * matrix.height
-        self._memory = DualPortMemory(pixels=leds, pixel_format=pixel_format, tag=_TAG)
+        self._memory = DualPortMemory(pixels=leds, pixel_format=pixel_format, tag=_TAG, zeroed=True)
         write = self._memory.signature.members["write"]
         super().__init__({"write": write, "start": In(1), "o": Out(pixel_format.stream)})
 

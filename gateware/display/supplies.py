@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from ..chips import Chip
 from ..colour_settings import current_limit, with_figures
-from ..controller.chains import Chain, Supply
-from ..controller.power import MOST_SUPPLIES, Load, Power
+from ..common.chains import Chain, Supply
+from ..limiting.power import MOST_SUPPLIES, Load, Power
 from ..units import InputError, Quantity
 
 

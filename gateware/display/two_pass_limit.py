@@ -6,11 +6,11 @@ from amaranth.hdl import Module, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..common.chains import Chain, total_leds
 from ..common.streams import moves
-from ..controller.chains import Chain, total_leds
-from ..controller.power import Power
-from ..controller.supply_limit import SupplyMeter, scaler_for
+from ..limiting.power import Power
 from ..limiting.summer import Summer
+from ..limiting.supply_limit import SupplyMeter, scaler_for
 from ..pixels import PixelFormat
 
 

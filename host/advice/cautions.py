@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 
+from pixelwire.gateware.colour import LEAST_DITHER_RATE
 from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.controller.patterns import pattern_leds
 from pixelwire.gateware.controller.ticks import CLOCK
 
 from ..config.settings import Config
-
-# Dithering needs this many frames a second. Its faintest level lights one frame in sixteen.
-_STEADY_DITHER_RATE = 400
 
 
 def design_warnings(config: Config) -> list[str]:
@@ -40,12 +38,12 @@ def _baud_warning(config: Config) -> Iterator[str]:
 def _dither_warning(design: Design) -> Iterator[str]:
     if not design.dither:
         return
-    if design.frame_rate < _STEADY_DITHER_RATE:
-        cycles_for_pixels = CLOCK // _STEADY_DITHER_RATE - design.timing.reset
+    if design.frame_rate < LEAST_DITHER_RATE:
+        cycles_for_pixels = CLOCK // LEAST_DITHER_RATE - design.timing.reset
         most = cycles_for_pixels // (design.pixel_format.bits * design.timing.period)
         yield (
             f"Dithering may flicker: these chains refresh {design.frame_rate:.0f} times a second, "
-            f"and it needs {_STEADY_DITHER_RATE}. Keep chains to {most} LEDs, or set "
+            f"and it needs {LEAST_DITHER_RATE}. Keep chains to {most} LEDs, or set "
             "dither = false."
         )
     elif design.third_slot_leds < design.total_leds:

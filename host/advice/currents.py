@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from pixelwire.gateware.chips import Chip, currents, white_current
-from pixelwire.gateware.controller.chains import Supply
+from pixelwire.gateware.common.chains import Supply
 from pixelwire.gateware.controller.design import Design
 
 _HOW_TO_OVERRIDE = "to give your own, set colour_current and idle_current"

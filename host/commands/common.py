@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from pixelwire.gateware.chips import Limit
+from pixelwire.gateware.colour_settings import gain
 from pixelwire.gateware.common.cautions import Caution
 from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.units import InputError, hertz
@@ -19,7 +20,7 @@ from pixelwire.sim.report import Measured
 
 from ..boards import BOARDS
 from ..config.chip_file import chip_from_arguments, parts_from_arguments
-from ..config.settings import Config, gain, load
+from ..config.settings import Config, load
 from ..links import BAUDS
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pixelwire.gateware.units import InputError
 from pixelwire.sim.board.bench import Bench
+from pixelwire.utilities.terminal import escaped
 
 from ..virtual.board import VirtualBoard, linked
 from ..virtual.screen import drawn
@@ -58,7 +59,9 @@ def run(args: argparse.Namespace) -> None:
                 continue
             if sys.stdout.isatty():
                 chains = latches[-1].chains
-                text = drawn(f"{title} Frame {count - 1}", labels, chains, view and view(chains))
+                text = drawn(
+                    f"{escaped(title)} Frame {count - 1}", labels, chains, view and view(chains)
+                )
                 sys.stdout.buffer.write(text.encode())
             else:
                 for n, latch in enumerate(latches, count - len(latches)):

@@ -4,13 +4,14 @@ from collections.abc import Collection
 from typing import Any
 
 from pixelwire.gateware.chips import Chip
-from pixelwire.gateware.controller.chains import Chain, Supply
+from pixelwire.gateware.colour_settings import CURRENTS, with_figures
+from pixelwire.gateware.common.chains import Chain, Supply
 from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD
 from pixelwire.gateware.pixels import colour_order
 from pixelwire.gateware.profiles import find_chip
 from pixelwire.gateware.units import InputError, choice, flag, whole
 
-from .chip_file import CURRENTS, parts_from_toml, with_figures
+from .chip_file import parts_from_toml
 from .pins import Wishes
 from .tables import about, checked_table, listed_tables
 

@@ -1,18 +1,17 @@
 """Finds the chips that a flag or a TOML file names, and reads those that a file defines."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pixelwire.gateware.chips import LABELS, Chip, Limit
+from pixelwire.gateware.colour_settings import CURRENTS
 from pixelwire.gateware.profiles import find_chip
 from pixelwire.gateware.units import InputError, milliamps
 
 from .tables import about, check_format, checked_table
 from .toml_file import read_toml
 
-CURRENTS = ("colour_current", "idle_current", "white_current")
 _FIGURES = ("order", "delay", "pwm", *CURRENTS, "backup", "sheet")
 _LEVELS = ("vih", "vil")
 _LONGEST_LIST = 50  # chips or input levels; a longer list would be slow, as each chain reads it
@@ -44,12 +43,6 @@ def _chip_from_table(value: dict[str, Any]) -> Chip:
         # `Chip` takes a bare number as milliamps; in a file, the unit must be written.
         fields |= {key: milliamps(fields[key], key) for key in CURRENTS if key in fields}
         return Chip(**{"name": "custom", **fields})
-
-
-def with_figures(chip: Chip, table: dict[str, Any]) -> Chip:
-    """Returns `chip`, with its currents replaced by any that `table` gives."""
-    figures: dict[str, Any] = {key: milliamps(table[key], key) for key in CURRENTS if key in table}
-    return replace(chip, **figures) if figures else chip
 
 
 def parts_from_toml(value: object) -> list[Chip]:

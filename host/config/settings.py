@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from pixelwire.gateware.chips import Chip, currents
+from pixelwire.gateware.colour_settings import CURRENTS, balance, current_limit, gain, with_figures
+from pixelwire.gateware.common.chains import Supply
 from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
-from pixelwire.gateware.controller.chains import Supply
 from pixelwire.gateware.controller.design import Design
-from pixelwire.gateware.controller.power import NoRoom
+from pixelwire.gateware.limiting.power import NoRoom
 from pixelwire.gateware.profiles import CHIPS, find_chip
-from pixelwire.gateware.units import InputError, choice, flag, hertz, nanoseconds, number, percent
+from pixelwire.gateware.units import InputError, choice, flag, hertz, nanoseconds, number
 
 from ..boards import Board
 from ..links.description import ChainDescription, Description
@@ -23,10 +24,10 @@ from ..links.protocol import status_text
 from .board_checks import check_controller_clock
 from .board_file import describes_a_board, find_board
 from .chain_tables import CHAIN_KEYS, chain_from, chain_tables
-from .chip_file import CURRENTS, parts_from_toml, with_figures
+from .chip_file import parts_from_toml
 from .matrix_table import matrix_table
 from .pins import Wishes, fanout_pins, spi_pins
-from .supplies import max_current, supply_tables
+from .supplies import supply_tables
 from .tables import about, check_format, checked_table
 from .toml_file import read_toml
 
@@ -262,15 +263,6 @@ def _unused_settings(
             )
 
 
-def gain(value: object, what: str) -> float:
-    """Reads a number from 0 to 1, or a percentage like "50%". Errors call the value `what`."""
-    if isinstance(value, str) and value.strip().endswith("%"):
-        if (share := percent(value, what) / 100) > 1:
-            raise InputError(f'{what} is {value!r}; use "0%" to "100%"')
-        value = float(share)
-    return number(value, what, 0, 1)
-
-
 def _design_options(given: dict[str, Any]) -> dict[str, Any]:
     """Returns the keyword arguments of `Design` that come straight from the file's keys."""
     options: dict[str, Any] = {
@@ -293,9 +285,6 @@ def _design_options(given: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f'idle_after is {given["idle_after"]!r}; use "30ms" to "3600s"')
         options["idle_after"] = seconds
     if "max_current" in given:
-        options["max_current"] = max_current(given["max_current"])
-    balance = given.get("white_balance", [1, 1, 1])
-    if not isinstance(balance, list) or len(balance) not in (3, 4):
-        raise InputError(f"white_balance is {balance!r}; list R, G, B (and W), like [1, 0.9, 0.8]")
-    options["white_balance"] = tuple(gain(each, "white_balance") for each in balance)
+        options["max_current"] = current_limit(given["max_current"])
+    options["white_balance"] = balance(given.get("white_balance", [1, 1, 1]))
     return options

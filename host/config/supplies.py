@@ -1,25 +1,14 @@
 """Reads the `[[supply]]` tables, which describe power supplies."""
 
-import re
-from fractions import Fraction
-
-from pixelwire.gateware.controller.chains import Supply
-from pixelwire.gateware.controller.power import MOST_SUPPLIES
-from pixelwire.gateware.units import InputError, milliamps
+from pixelwire.gateware.colour_settings import current_limit
+from pixelwire.gateware.common.chains import Supply
+from pixelwire.gateware.limiting.power import MOST_SUPPLIES
+from pixelwire.gateware.units import InputError
 
 from .tables import about, checked_table, listed_tables
 
 _EXAMPLES = {"name": "porch", "max_current": "5A"}
 _LONGEST_NAME = 24  # the board stores the names, and reports them in its status
-
-
-def max_current(value: object) -> Fraction:
-    """Parses a current limit, and returns it in milliamps."""
-    if isinstance(value, str) and re.fullmatch(r"[\d. ]+w(atts?)?", value.strip().lower()):
-        raise InputError(f"max_current is {value!r}; for amps, divide its watts by its volts")
-    if (limit := milliamps(value, "max_current")) > 10**7:
-        raise InputError(f"max_current is {value!r}; use at most 10000 A")
-    return limit
 
 
 def supply_name(value: object) -> str:
@@ -47,5 +36,5 @@ def supply_tables(value: object) -> dict[str, Supply]:
             name = supply_name(keys["name"])
             if name.lower() in supplies:
                 raise InputError(f"the name {name!r} is used twice; give each supply its own")
-            supplies[name.lower()] = Supply(name, max_current(keys["max_current"]))
+            supplies[name.lower()] = Supply(name, current_limit(keys["max_current"]))
     return supplies

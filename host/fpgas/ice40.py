@@ -12,9 +12,9 @@ from amaranth.build import Platform
 from amaranth.vendor import SiliconBluePlatform
 
 from pixelwire.gateware.common.block_ram import BLOCK_4K
-from pixelwire.gateware.controller.frames.spram import SPRAM_BYTES
 from pixelwire.gateware.controller.target import Target
 from pixelwire.gateware.pll.ice40 import Ice40Pll
+from pixelwire.gateware.readout.spram import SPRAM_BYTES
 from pixelwire.gateware.units import InputError
 
 from .fpga import USUAL_VOLTS, Fpga, Pull, Site, fewest_frame_rams, yosys_file

@@ -6,14 +6,15 @@ import tomllib
 from dataclasses import dataclass
 from functools import partial
 
-from pixelwire.gateware.controller.power import MOST_SUPPLIES
+from pixelwire.gateware.colour_settings import current_limit
+from pixelwire.gateware.limiting.power import MOST_SUPPLIES
 from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.profiles import find_chip, has_one_pixel_size
 from pixelwire.gateware.units import InputError
 from pixelwire.utilities.wording import counted
 
 from ..config.settings import from_settings
-from ..config.supplies import max_current, supply_name
+from ..config.supplies import supply_name
 from .questions import ask, ask_yes_or_no, tell
 from .strips import FoundStrip
 
@@ -129,7 +130,7 @@ def _read_amps(answer: str) -> str:
         )
     if not found[2] and float(number) > _MOST_AMPS_WITHOUT_UNIT:
         raise InputError(f"that is a lot; add the unit, as in {number} mA or {number} A")
-    max_current(amps := f"{number}{'mA' if found[2] == 'ma' else 'A'}")
+    current_limit(amps := f"{number}{'mA' if found[2] == 'ma' else 'A'}")
     return amps
 
 

@@ -8,8 +8,8 @@ from pixelwire.gateware.profiles import CHIPS, SILICON, has_one_pixel_size
 from pixelwire.gateware.units import show_time
 from pixelwire.sim.causes import explained
 from pixelwire.sim.checking.checker import judge, likely_order
-from pixelwire.sim.checking.pulses import Pulses, threshold
-from pixelwire.sim.diagnosis.evidence import GLITCH, LONGEST_HIGH, groups, is_like_a_clock
+from pixelwire.sim.checking.pulses import Pulses
+from pixelwire.sim.diagnosis.evidence import GLITCH, LONGEST_HIGH, is_like_a_clock
 from pixelwire.sim.diagnosis.places import stretched_highs
 from pixelwire.sim.report import Report, Verdict, why
 from pixelwire.sim.waveform import Waveform
@@ -47,9 +47,8 @@ def _objection(pulses: Pulses) -> Finding | None:
         shortest := min(highs.min(), pulses.lows[pulses.closed].min(initial=GLITCH))
     ) < GLITCH - slack:
         return Finding("fail", f"a glitch of {show_time(shortest / 1000)} is no bit")
-    widths, ones_from = groups(highs, pulses.blur), threshold(pulses.chip, slack)
-    if len(widths) == 2 and ones_from <= widths[0] and 1.3 * widths[0] < widths[1]:
-        return Finding("fail", f"0s of {show_time(widths[0] / 1000)} would be read as 1s")
+    if pulses.all_misread and pulses.ones.all():
+        return Finding("fail", f"0s of {show_time(highs.min() / 1000)} would be read as 1s")
     if (real := _real_behaviour(pulses.chip)) and pulses.ones.any():
         if (one := highs[pulses.ones].min()) + slack < 1000 * real.threshold:
             return Finding("fail", f"a measured part reads a 1 of {show_time(one / 1000)} as a 0")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pixelwire.gateware.controller.chains import Chain
+from pixelwire.gateware.common.chains import Chain
 from pixelwire.gateware.matrix import Matrix
 from pixelwire.gateware.units import InputError
 from pixelwire.sim.drawing.strips import led_numbers

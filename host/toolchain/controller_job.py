@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from amaranth.hdl import Const
 
-from pixelwire.gateware.controller.frames.spram import Spram
 from pixelwire.gateware.controller.input.spi import SPI_HZ
 from pixelwire.gateware.controller.ticks import CLOCK
+from pixelwire.gateware.readout.spram import Spram
 from pixelwire.gateware.top import Top
 
 from ..boards.board import Board, BoardPin

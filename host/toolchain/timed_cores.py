@@ -13,6 +13,7 @@ from pixelwire.gateware.pll.clock import same_rate
 from pixelwire.gateware.serializer.core import Serializer
 from pixelwire.gateware.serializer.fanned import FannedSerializer
 from pixelwire.gateware.units import InputError, show_hertz
+from pixelwire.gateware.ws_rx import WsRx
 from pixelwire.gateware.ws_rx_model import WsRxModel
 from pixelwire.sim.fast.pins import now, run_to
 from pixelwire.sim.waveform import SECOND
@@ -31,7 +32,7 @@ class TimedCore(NamedTuple):
     `domain` is the name of its clock domain, after any `DomainRenamer`.
     """
 
-    core: Serializer | FannedSerializer | WsRxModel
+    core: Serializer | FannedSerializer | WsRx | WsRxModel
     path: tuple[str, ...]
     domain: str
     solved_for: Fraction
@@ -56,7 +57,7 @@ def timed_cores(design: Fragment) -> list[TimedCore]:
     found = []
     for fragment, path in _modules(design):
         for core in fragment.origins or ():
-            if isinstance(core, WsRxModel):
+            if isinstance(core, WsRx | WsRxModel):
                 rate = core.clock, Fraction(0)
             elif isinstance(core, Serializer | FannedSerializer):
                 rate = core.timing.clock, core.timing.tolerance / 100

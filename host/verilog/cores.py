@@ -9,9 +9,7 @@ from pixelwire.gateware.units import Quantity, show_hertz
 from pixelwire.utilities.wording import counted
 
 from .module import Export, Port, export
-from .notes import pin_ports, pixel_text, serializer_notes, time_line
-
-_BUSY = "a frame or its reset is on the wire"
+from .notes import BUSY, chain_notes, pin_ports, pixel_text, serializer_notes, time_line
 
 
 def export_tx(
@@ -26,7 +24,7 @@ def export_tx(
         Port("s_axis_tready", "out", tx.i.ready, "AXI4-Stream handshake"),
         Port("s_axis_tlast", "in", tx.i.p.last, "on the frame's last pixel"),
         *pin_ports(tx, on=tx),
-        Port("busy", "out", tx.busy, _BUSY),
+        Port("busy", "out", tx.busy, BUSY),
         Port("underrun", "out", tx.underrun, "high for one cycle when a frame is abandoned"),
     ]
     rate = f"A source that gives a pixel every {tx.most_pixel_cycles} cycles of clk is never late."
@@ -39,15 +37,19 @@ def export_matrix(
     matrix: Matrix,
     latency: int = 0,
     pace: Quantity = "free",
+    handshake: bool = False,
     fanout: bool = False,
     **settings: Any,
 ) -> Export:
     m = Module()
     serializer = WsFanOut if fanout else WsTx
     m.submodules.ws_tx = tx = serializer(chains=matrix.chains, fifo_depth=0, **settings)
-    m.submodules.scan = scan = MatrixScanner(matrix, tx, latency=latency, pace=pace)
+    m.submodules.scan = scan = MatrixScanner(
+        matrix, tx, latency=latency, pace=pace, handshake=handshake
+    )
     connect_stages(m, scan, tx)
     when = f"{counted(latency, 'cycle')} after ask" if latency else "in the cycle of ask"
+    when = "when colour_valid and colour_ready are high" if handshake else when
     ports = [
         Port("x", "out", scan.x, "the point's column, from the left"),
         Port("y", "out", scan.y, "its row, from the top; both hold until colour is taken"),
@@ -56,20 +58,25 @@ def export_matrix(
         Port("between", "out", scan.between, "high between frames; change the picture then"),
         Port("frame_end", "out", scan.frame_end, "high for one cycle, as between rises"),
     ]
+    if handshake:
+        ports += [
+            Port("colour_ready", "out", scan.colour_ready, "the scanner is waiting for colour"),
+            Port("colour_valid", "in", scan.colour_valid, "colour is the answer"),
+            Port("underrun", "out", tx.underrun, "pulses when a late colour ends a frame early"),
+        ]
     if scan.pace == "pulse":
         ports.append(Port("start", "in", scan.start, "asks for a frame"))
-    ports += [*pin_ports(tx, on=tx), Port("busy", "out", tx.busy, _BUSY)]
+    ports += [*pin_ports(tx, on=tx), Port("busy", "out", tx.busy, BUSY)]
     notes = [*serializer_notes(tx), "", *_matrix_notes(matrix, scan)]
     return export(m, name, notes, ports)
 
 
 def _matrix_notes(matrix: Matrix, scan: MatrixScanner) -> list[str]:
     pace = scan.pace if scan.rate is None else show_hertz(scan.rate)
-    lines = [f"A matrix of {matrix.width} x {matrix.height}, with pace {pace}:"]
-    for chain, leds in enumerate(matrix.lengths):
-        first, last = matrix.point(chain, 0), matrix.point(chain, leds - 1)
-        lines.append(f"  chain {chain} has {leds} LEDs, from (x, y) = {first} to {last}")
-    return lines
+    return [
+        f"A matrix of {matrix.width} x {matrix.height}, with pace {pace}:",
+        *chain_notes(matrix),
+    ]
 
 
 def export_rx(*, name: str, **settings: Any) -> Export:

@@ -3,7 +3,7 @@
 import textwrap
 from fractions import Fraction
 
-from pixelwire.gateware import WsFanOut, WsTx
+from pixelwire.gateware import Matrix, WsFanOut, WsTx
 from pixelwire.gateware.chips import LABELS
 from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.serializer.fanned import serializer_in
@@ -12,6 +12,7 @@ from pixelwire.gateware.units import show_hertz, show_time
 
 from .module import Port
 
+BUSY = "a frame or its reset is on the wire"
 _PINS = {
     "dout": "to the chains",
     "data": "to each register's SER",
@@ -38,6 +39,15 @@ def pixel_text(pixel_format: PixelFormat) -> str:
 def pin_ports(core: WsTx | WsFanOut, *, on: object) -> list[Port]:
     """The pins of `core`, as the component `on` has them."""
     return [Port(pin, "out", getattr(on, pin), _PINS[pin]) for pin in core.pins]
+
+
+def chain_notes(matrix: Matrix) -> list[str]:
+    """Says where in the picture each chain starts and ends."""
+    lines = []
+    for chain, leds in enumerate(matrix.lengths):
+        first, last = matrix.point(chain, 0), matrix.point(chain, leds - 1)
+        lines.append(f"  chain {chain} has {leds} LEDs, from (x, y) = {first} to {last}")
+    return lines
 
 
 def serializer_notes(core: WsTx | WsFanOut) -> list[str]:

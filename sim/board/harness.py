@@ -4,7 +4,7 @@ import numpy as np
 from amaranth.hdl import Cat, ClockDomain, Elaboratable, Module, Signal
 
 from pixelwire.gateware.controller.design import Design
-from pixelwire.gateware.controller.frames.spram import PlainRam, WordRam, junk
+from pixelwire.gateware.readout.spram import PlainRam, WordRam, junk
 from pixelwire.gateware.top import Top
 
 from ..fast.pins import Changes, add_feed, add_probe, run_to

@@ -35,6 +35,7 @@ CORES = {
         gateware.WsDisplay, Matrix(width=2, height=1), clock="12MHz", dither=True, max_current="1A"
     ),
     "WsFanOut": partial(WsFanOut, clock="48MHz"),
+    "WsRx": partial(gateware.WsRx, clock="48MHz", take=2),
     "WsRxChain": partial(gateware.WsRxChain, clock="48MHz", leds=2),
     "WsRxModel": partial(gateware.WsRxModel, clock="48MHz", chip="ws2813"),
     "WsTx": partial(WsTx, clock="12MHz", chains=2),

@@ -1,4 +1,6 @@
 import os
+import random
+import runpy
 import shutil
 import subprocess
 import sys
@@ -77,6 +79,36 @@ def test_the_lamp_s_bitstream_shows_what_its_simulation_does(board, root, tmp_pa
     assert flashed.frames[0] != flashed.frames[1]
     flashed.assert_picture(sys.modules["lamp"].PICTURE)
     assert [len(legal_frames(wire, "universal")) for wire in wires] == [3, 3]
+
+
+def test_the_splitter_s_bitstream_deals_one_chain_out_to_eight(root, tmp_path, monkeypatch):
+    """A dim frame passes unchanged, a white one is limited, and a short one lights the lamp."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["splitter.py"])
+    monkeypatch.setattr(bitstream, "scratch_folder", lambda: nullcontext(tmp_path))
+    script = root / "examples/amaranth/splitter.py"
+    assert len(script.read_text().splitlines()) < 40
+    runpy.run_path(script, run_name="__main__")
+    unpack(tmp_path / "out/top.bin", ICEBREAKER["package"], tmp_path)
+
+    dim = bytes(random.Random(0).choices(range(32), k=3 * 512))
+    sent = dim + b"\xff" * len(dim) + dim[:30]
+    pins, red_lamp = ICEBREAKER["headers"], 11  # the lamp lights when its pin is low
+    *wires, lamp = play(
+        verilator,
+        tmp_path,
+        sent,
+        rx=pins[8],
+        led_frame=len(dim),
+        watch=[*pins[:8], red_lamp],
+        pull_up=red_lamp,
+        milliseconds=3,
+    )
+    first, second = zip(*(legal_frames(wire, "universal") for wire in wires), strict=True)
+    assert first == tuple(dim[at : at + 3 * 64] for at in range(0, len(dim), 3 * 64))
+    assert 3600 <= 512 + sum(b"".join(second)) * 20 / 255 <= 4000  # mA
+    goes_dark, lights = lamp.edges / 1e12  # in ms; the short frame ends after 31
+    assert goes_dark < 0.001 < 31 < lights
 
 
 def test_a_verilog_design(example):

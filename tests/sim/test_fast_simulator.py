@@ -320,6 +320,7 @@ sim.add_clock(1e-9, if_exists=True)
 print(flush=True)
 sim.run_until(1000)
 """
+    need_posix()  # Windows cannot send SIGINT
     here = Path(__file__).parent
     path = f"import sys; sys.path[:0] = {[str(here), str(here.parent)]!r}"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -394,6 +395,7 @@ def test_a_value_that_is_too_wide_for_amaranth_too():
 
 
 def in_a_new_python(code, **environment):
+    need_posix()  # Windows cannot send SIGINT
     here = Path(__file__).parent
     path = f"import sys; sys.path[:0] = {[str(here), str(here.parent)]!r}"
     command = [sys.executable, "-c", f"{path}\nfrom test_fast_simulator import *\n{code}"]

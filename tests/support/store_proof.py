@@ -22,13 +22,11 @@ COVERS = 6
 
 class StoreProof:
     def __init__(self, package="pixelwire.gateware", *, leds, third, invariants=True):
-        frames = f"{package}.controller.frames"
-
-        class OpenMemory(importlib.import_module(f"{frames}.pixel_memory").PixelMemory):
+        class OpenMemory(importlib.import_module(f"{package}.readout.pixel_memory").PixelMemory):
             def elaborate(self, platform):
                 return Module()
 
-        self.store = importlib.import_module(f"{frames}.store").FrameStore(
+        self.store = importlib.import_module(f"{package}.controller.frames.store").FrameStore(
             total_leds=leds,
             third_slot_leds=third,
             pixel_format=RGB,

@@ -111,11 +111,15 @@ def play(
     milliseconds,
     oscillator=None,
     press=None,
+    led_frame=None,
+    pull_up=None,
 ):
     """Sends `data` to the pin `rx` at 12 Mbaud, and returns a waveform for each pin in `watch`.
 
     With the pins of `spi`, which are clock, data and select, it goes to those at 30 MHz instead.
+    With `led_frame`, it goes to `rx` as a WS2812's data, in frames of that many bytes.
     The pin `oscillator` gets 12 MHz. `press` is a button's pin, and the millisecond when it falls.
+    `pull_up` is a watched pin that has an open-drain output.
     """
     ports = [f".pin_{pin}(1'b1)" for pin in high]
     driven = {"rx": rx, "oscillator": oscillator, "button": press and press[0]}
@@ -126,6 +130,8 @@ def play(
     (folder / "bytes.hex").write_text(data.hex("\n") + "\n")
     sizes = [f"-DPINS={len(watch)}", f"-DBYTES={len(data)}", f"-DMILLISECONDS={milliseconds}"]
     sizes += ["-DOSCILLATOR"] * bool(oscillator) + ([f"-DPRESS={press[1]}"] if press else [])
+    sizes += [f"-DLED_FRAME={led_frame}"] * bool(led_frame)
+    sizes += [f"-DPULL_UP={watch.index(pull_up)}"] if pull_up else []
     simulator(folder, *sizes, *["-DSPI"] * bool(spi), _BENCH, "chip.v")
 
     log = [line.split() for line in (folder / "pins.txt").read_text().splitlines()]

@@ -1,4 +1,5 @@
-// Plays bytes.hex into an unpacked bitstream at 12 Mbaud or over SPI, and logs the pins that ports.vh names.
+// Plays bytes.hex into an unpacked bitstream at 12 Mbaud, over SPI, or as frames for LEDs.
+// It logs the pins that ports.vh names.
 `timescale 1ns / 1ps
 
 // Yosys has no model of the PLL. This one runs at what the bitstream's dividers make of 12 MHz.
@@ -21,6 +22,9 @@ module bench;
     end
 `endif
     wire [`PINS-1:0] pins;
+`ifdef PULL_UP
+    pullup (pins[`PULL_UP]);
+`endif
     chip board (
         `include "ports.vh"
     );
@@ -33,6 +37,9 @@ module bench;
     initial begin
         log = $fopen("pins.txt", "w");
         $readmemh("bytes.hex", bytes);
+`ifdef LED_FRAME
+        rx = 0;
+`endif
         #100 $fdisplay(log, "%0.3f %b", $realtime, pins);
         #49_907;
         for (n = 0; n < `BYTES; n = n + 1) begin
@@ -42,6 +49,14 @@ module bench;
                 mosi = bytes[n][place];
                 #16.667 sck = 1;
                 #16.667 sck = 0;
+            end
+`elsif LED_FRAME
+            if (n % `LED_FRAME == 0) #55_000;
+            for (place = 7; place >= 0; place = place - 1) begin
+                rx = 1;
+                #350 rx = bytes[n][place];
+                #350 rx = 0;
+                #550;
             end
 `else
             symbol = {1'b1, bytes[n], 1'b0};

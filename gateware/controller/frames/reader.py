@@ -8,9 +8,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...common.chain_table import Columns
+from ...common.chains import Chain, is_mixed, row_count, total_leds
 from ...common.row_walk import RowWalk
 from ...common.streams import has_room
-from ..chains import Chain, is_mixed, row_count, total_leds
 from .store import read_stream
 
 

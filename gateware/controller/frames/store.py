@@ -8,9 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...common.streams import moves
 from ...pixels import PixelFormat
+from ...readout.pixel_memory import PixelMemory
+from ...readout.shade import unshaded_stream
 from ..writes import Op, passes, write_stream
-from .pixel_memory import PixelMemory
-from .shade import unshaded_stream
 from .slots import SLOTS, THIRD_SLOT, Slots
 
 _TAG = data.StructLayout({"dark": 1, "rgbw": 1, "own_white": 1, "last": 1})

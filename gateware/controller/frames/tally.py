@@ -6,14 +6,14 @@ from amaranth.hdl import Module, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...common.chains import Chain, StripWalk, stored_format, total_leds
 from ...common.streams import moves
+from ...limiting.power import Weights
 from ...limiting.summer import Summer
+from ...limiting.supply_limit import SupplyMeter
 from ...pixels import PixelFormat
-from ..chains import Chain, StripWalk, stored_format, total_leds
-from ..power import Weights
-from ..supply_limit import SupplyMeter
+from ...readout.shade import Shade
 from ..writes import Op, passes, write_stream
-from .shade import Shade
 
 
 class Tally(wiring.Component):

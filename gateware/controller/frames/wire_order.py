@@ -8,10 +8,10 @@ from amaranth.lib.wiring import In, Out
 
 from ...common.block_ram import BlockRam, block_ram, read_port
 from ...common.chain_table import ChainTable, Columns
+from ...common.chains import Chain, is_mixed, stored_format, wire_format
 from ...common.counters import wrapping
 from ...common.streams import moves
 from ...pixels import RGB, reorder
-from ..chains import Chain, is_mixed, stored_format, wire_format
 
 
 def mixing_block_rams(block: BlockRam, chains: int) -> int:

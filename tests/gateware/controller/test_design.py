@@ -8,7 +8,7 @@ import pytest
 
 from pixelwire.gateware import CHIPS, InputError
 from pixelwire.gateware.common.block_ram import BLOCK_4K, BLOCK_18K
-from pixelwire.gateware.controller.chains import Chain
+from pixelwire.gateware.common.chains import Chain
 from pixelwire.gateware.controller.design import Design
 from pixelwire.gateware.controller.input.status import description_room
 from pixelwire.gateware.controller.target import UP5K

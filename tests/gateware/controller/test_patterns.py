@@ -1,6 +1,6 @@
 import pytest
 
-from pixelwire.gateware.controller.chains import Chain
+from pixelwire.gateware.common.chains import Chain
 from pixelwire.gateware.controller.patterns import Patterns, pattern_leds
 from pixelwire.gateware.controller.writes import Op
 from support.stages import StageBench, frames_in, pulse

@@ -9,7 +9,7 @@ from amaranth.back import rtlil
 
 from pixelwire.gateware import Gamma
 from pixelwire.gateware.common.chain_table import ChainTable
-from pixelwire.gateware.controller.frames.spram import PlainRam
+from pixelwire.gateware.readout.spram import PlainRam
 from pixelwire.host.boards import BOARDS
 from pixelwire.host.fpgas.fpga import Fpga
 from pixelwire.host.toolchain.place import Routed, route

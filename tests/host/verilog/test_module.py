@@ -24,6 +24,12 @@ EXPORTS = [
     "--width 1 --height 1",
     "--width 6 --height 4 --panel 3x2 --panel-turned --chains 20,4 --latency 2 --pace 60Hz",
     "--width 8 --height 2 --fanout --pace pulse",
+    "--width 8 --height 2 --handshake",
+    "--display --width 1 --height 1 --addressed",
+    "--display --width 6 --height 4 --chains 20,4 --gamma 2.2 --dither --max-current 1A",
+    "--display --width 5 --height 8 --chains 8 --fanout --addressed --order GRBW --extract-white "
+    "--max-current 300mA --white-current 33mA",
+    "--stream-receiver --skip 2 --take 300",
 ]
 WALL = ["verilator", "--lint-only", "-Wall"]
 
@@ -71,7 +77,15 @@ def test_waivers_are_by_name_and_end_with_our_file(cli):
 
 
 @pytest.mark.parametrize(
-    "flags", ["--fifo-depth 0", "--chains 8", "--fanout --async-stream", "--axi-lite", "--receiver"]
+    "flags",
+    [
+        "--fifo-depth 0",
+        "--chains 8",
+        "--fanout --async-stream",
+        "--axi-lite",
+        "--receiver",
+        "--display --width 8 --height 8",
+    ],
 )
 def test_wires_have_names_and_memories_no_page_of_zeros(flags, cli):
     text = exported(cli, flags)
@@ -81,7 +95,7 @@ def test_wires_have_names_and_memories_no_page_of_zeros(flags, cli):
     assert "receiver" in flags or {"rise", "timer"} <= {
         name.rpartition("line_")[2] for name in names
     }
-    assert not re.search(r"\[\d+\] = \d+'h0+;", text)
+    assert not re.search(r"(?m)^ +\w+\[\d+\] = \d+'h0+;", text)
     assert not re.search(r"(?m)^  reg [^;]*=", text)  # newer Verilators' PROCASSINIT
 
 

@@ -93,6 +93,8 @@ def test_the_proof_sees_missing_braces(before_and_after):
         "--axi-lite --leds 5 --order GRBW",
         "--wishbone --leds 3 --double-buffer --free-running --brightness",
         "--width 6 --height 4 --panel 3x2 --serpentine --chains 20,4 --pace 60Hz",
+        "--display --width 3 --height 2 --addressed --max-current 100mA",
+        "--stream-receiver --take 3",
     ],
 )
 def test_each_core(flags, cli, before_and_after):

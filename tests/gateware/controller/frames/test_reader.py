@@ -1,6 +1,6 @@
 import pytest
 
-from pixelwire.gateware.controller.chains import Chain
+from pixelwire.gateware.common.chains import Chain
 from pixelwire.gateware.controller.frames.reader import Reader
 from support.stages import StageBench, pulse
 

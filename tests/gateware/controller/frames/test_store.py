@@ -3,11 +3,11 @@ from functools import partial
 
 import pytest
 
-from pixelwire.gateware.controller.frames.pixel_memory import pixel_memory
-from pixelwire.gateware.controller.frames.spram import PlainRam
 from pixelwire.gateware.controller.frames.store import FrameStore
 from pixelwire.gateware.controller.writes import Op
 from pixelwire.gateware.pixels import RGB
+from pixelwire.gateware.readout.pixel_memory import pixel_memory
+from pixelwire.gateware.readout.spram import PlainRam
 from support.stages import StageBench, writes
 
 LEDS = 4

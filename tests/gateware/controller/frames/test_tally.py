@@ -2,11 +2,11 @@ import random
 
 import pytest
 
-from pixelwire.gateware.controller.chains import Chain
-from pixelwire.gateware.controller.frames.shade import Curve, Shade
+from pixelwire.gateware.common.chains import Chain
 from pixelwire.gateware.controller.frames.tally import Tally
 from pixelwire.gateware.controller.writes import Op
 from pixelwire.gateware.pixels import RGBW
+from pixelwire.gateware.readout.shade import Curve, Shade
 from support.stages import StageBench, frames_in, writes
 
 CHAINS = [Chain(leds=2, order="GRB"), Chain(leds=3, order="GRBW")]

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from pixelwire.gateware.controller.chains import Chain
+from pixelwire.gateware.common.chains import Chain
 from pixelwire.gateware.controller.frames.wire_order import WireOrder
 from support.stages import StageBench
 

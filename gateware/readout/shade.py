@@ -7,9 +7,9 @@ from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...colour import ExtractWhite, Gamma
-from ...common.streams import moves
-from ...pixels import PixelFormat
+from ..colour import ExtractWhite, Gamma
+from ..common.streams import moves
+from ..pixels import PixelFormat
 
 
 @dataclass(frozen=True, kw_only=True)

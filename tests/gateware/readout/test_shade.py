@@ -1,7 +1,7 @@
 import pytest
 
-from pixelwire.gateware.controller.frames.shade import Curve, Shade
 from pixelwire.gateware.pixels import RGBW
+from pixelwire.gateware.readout.shade import Curve, Shade
 from support.stages import StageBench
 
 # On an RGB chain, on an RGBW one from an RGB sender, and on an RGBW one with its own white.

@@ -1,6 +1,6 @@
 import pytest
 
-from pixelwire.gateware.controller.scheduler import Scheduler
+from pixelwire.gateware.readout.scheduler import Scheduler
 from support.stages import StageBench, pulse
 
 

@@ -4,14 +4,14 @@ import re
 import pytest
 from amaranth.back import rtlil
 
-from pixelwire.gateware.controller.frames.pixel_memory import (
+from pixelwire.gateware.pixels import RGB, PixelFormat
+from pixelwire.gateware.readout.pixel_memory import (
     MEMORY_CYCLES,
     DualPortMemory,
     SharedPortMemory,
     pixel_memory,
 )
-from pixelwire.gateware.controller.frames.spram import PlainRam
-from pixelwire.gateware.pixels import RGB, PixelFormat
+from pixelwire.gateware.readout.spram import PlainRam
 from support.stages import StageBench
 
 

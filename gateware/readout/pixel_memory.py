@@ -5,9 +5,9 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from ...common.block_ram import block_ram, read_port
-from ...common.streams import has_room
-from ...pixels import PixelFormat
+from ..common.block_ram import block_ram, read_port
+from ..common.streams import has_room
+from ..pixels import PixelFormat
 from .spram import PlainRam, WordRam, junk
 
 # In this many cycles, `SharedPortMemory` makes one read and one write, of two words each.
@@ -42,11 +42,21 @@ class PixelMemory(wiring.Component):
 
 
 class DualPortMemory(PixelMemory):
-    """Block RAMs side by side, a whole pixel wide. This form takes almost no logic."""
+    """Block RAMs side by side, a whole pixel wide. This form takes almost no logic.
+
+    It starts full of junk, so that a simulation shows any read of a pixel that was never written.
+    With `zeroed`, it starts at 0, which takes no room in exported Verilog.
+    """
+
+    def __init__(
+        self, *, pixels: int, pixel_format: PixelFormat, tag: ShapeLike, zeroed: bool = False
+    ) -> None:
+        self._zeroed = zeroed
+        super().__init__(pixels=pixels, pixel_format=pixel_format, tag=tag)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        contents = [junk(self._format.colours)] * self._pixels
+        contents = [0 if self._zeroed else junk(self._format.colours)] * self._pixels
         m.submodules.frame_bytes = memory = block_ram(self._format.bits, self._pixels, contents)
         write, read = memory.write_port(), read_port(m, memory, enable=self.read.ready)
         m.d.comb += [

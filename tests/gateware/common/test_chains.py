@@ -1,6 +1,6 @@
 import pytest
 
-from pixelwire.gateware.controller.chains import Chain, StripWalk, row_count
+from pixelwire.gateware.common.chains import Chain, StripWalk, row_count
 from support.stages import follow
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from pixelwire.gateware.colour import Dither
-from pixelwire.gateware.controller.supply_limit import SupplyLimit, SupplyMeter
+from pixelwire.gateware.limiting.supply_limit import SupplyLimit, SupplyMeter
 from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.host.config.settings import from_settings
 from support.cases import first_quick

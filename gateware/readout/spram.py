@@ -4,7 +4,7 @@ from amaranth.hdl import Cat, ClockSignal, Instance, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...common.block_ram import block_ram, read_port
+from ..common.block_ram import block_ram, read_port
 
 _BLOCK_WORDS = 16 * 1024
 SPRAM_BYTES = 4 * 2 * _BLOCK_WORDS

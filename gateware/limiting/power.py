@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import cached_property
 
 from ..chips import Chip, currents, white_current
-from ..limiting.scaler import SCALE_BITS
+from ..common.chains import Chain, Supply, stored_format
 from ..units import InputError
-from .chains import Chain, Supply, stored_format
+from .scaler import SCALE_BITS
 
 MOST_SUPPLIES = 8
 # A weight is rounded up to a whole number, by this share at most.

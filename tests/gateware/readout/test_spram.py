@@ -4,8 +4,8 @@ import pytest
 from amaranth.back import rtlil
 from amaranth.hdl import Module
 
-from pixelwire.gateware.controller.frames import spram
-from pixelwire.gateware.controller.frames.spram import PlainRam, Spram
+from pixelwire.gateware.readout import spram
+from pixelwire.gateware.readout.spram import PlainRam, Spram
 from pixelwire.utilities.tools import run_yosys
 from support.stages import StageBench
 from support.top_bin import cell_model, icarus

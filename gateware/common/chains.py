@@ -9,8 +9,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..chips import Chip
-from ..common.chain_table import ChainTable, Columns
 from ..pixels import RGB, PixelFormat
+from .chain_table import ChainTable, Columns
 
 
 @dataclass(frozen=True)

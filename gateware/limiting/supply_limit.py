@@ -8,11 +8,11 @@ from amaranth.lib.wiring import In, Out
 
 from ..colour import Dither
 from ..common.chain_table import ChainTable
+from ..common.chains import Chain, StripWalk, total_leds
 from ..common.streams import moves
-from ..limiting.scaler import Scaler, sum_scaler
 from ..pixels import PixelFormat, join, split
-from .chains import Chain, StripWalk, total_leds
 from .power import Power, Weights
+from .scaler import Scaler, sum_scaler
 
 
 def _totals(weights: Weights, depth: int) -> range:
