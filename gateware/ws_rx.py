@@ -22,7 +22,7 @@ from .timing import Ruler, clock_in_range
 from .units import InputError, Quantity, nanoseconds, show_time, whole
 
 _MOST_PIXELS = 65536  # to skip, and to take
-_USUAL_RESET = 50_000  # ns
+_USUAL_RESET = Fraction(50_000)  # ns
 # The default reset is this share of the sender's, so that either clock may be some percent off.
 _RESET_SHARE = Fraction(9, 10)
 _LONGEST_RESET = 10**8  # ns
@@ -181,7 +181,7 @@ def _shortest_reset(chip: Chip, given: Quantity | None) -> Fraction:
 def _slowest(chip: Chip) -> Fraction:
     """Returns the longest cycle at which the chip's shortest pulse is not taken for a glitch."""
     limits = (chip.t0h, chip.t1h, chip.t0l, chip.t1l)
-    shortest = min(limit.min or limit.typ or limit.max or chip.reset.min for limit in limits)
+    shortest = min(time for limit in limits for time in (limit.min, limit.typ, limit.max) if time)
     if shortest <= LONGEST_GLITCH:
         raise InputError(
             f"{chip.name} allows pulses of {show_time(shortest)}, which the receiver would ignore "

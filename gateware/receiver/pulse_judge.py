@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..chips import Chip, Limit
 from ..common.counters import at_least, reached
+from ..common.naming import named
 from ..timing import Ruler
 from .reshaper import forwarded_bit
 
@@ -48,8 +49,8 @@ class PulseJudge(wiring.Component):
                 m.d.sync += may_be_cut.eq(at_least(age, bit.longest_high))
             stretched = may_be_stretched & self._has_lasted(m, period, bit.shortest_period)
             cut = may_be_cut & ~self._has_lasted(m, period, bit.longest_period + 1)
-            too_short = self._too_short(age, limit) | self._too_short(age, chip.low)
-            too_long = self._too_long(age, limit) | self._too_long(age, chip.low)
+            too_short = named(m, self._too_short(age, limit) | self._too_short(age, chip.low))
+            too_long = named(m, self._too_long(age, limit) | self._too_long(age, chip.low))
             bad_lows.append(too_short & ~stretched | too_long & ~cut)
 
         bad_high = Mux(self.is_one, self._outside(age, chip.t1h), self._outside(age, chip.t0h))

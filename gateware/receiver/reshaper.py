@@ -8,6 +8,7 @@ suits every legal period. The output then copies the input's high, within the bo
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
@@ -40,16 +41,16 @@ def forwarded_bit(chip: Chip, ruler: Ruler, bit: int) -> ForwardedBit:
     """Returns the narrowest bounds on the high that leave a legal low in every legal period."""
     acts, cycle = behaviour(chip), ruler.cycle
     high, low, usual = (chip.t1h, chip.t1l, acts.out1) if bit else (chip.t0h, chip.t0l, acts.out0)
-    least_low = max(low.min or 0, chip.low.min or 0)
-    most_low = min(filter(None, (low.max, chip.low.max, acts.latch_after)))
-    least_period = max((high.min or 0) + least_low, chip.period.min or 0)
+    least_low = max(low.min or Fraction(0), chip.low.min or Fraction(0))
+    most_low = min(low.max or acts.latch_after, chip.low.max or acts.latch_after)
+    least_period = max((high.min or 0) + least_low, chip.period.min or Fraction(0))
     most_period = min(filter(None, ((high.max or acts.latch_after) + most_low, chip.period.max)))
 
     shortest = longest = usual
     if least_low:
         shortest = min(usual, least_period - least_low)
     # A limit of many microseconds is on pauses. That is no reason to leave long highs as they are.
-    if most_low < min(SAFE_LOW, acts.latch_after):
+    if most_low < min(Fraction(SAFE_LOW), acts.latch_after):
         longest = max(usual, most_period - most_low)
 
     legal = ruler.span(high)
@@ -92,8 +93,12 @@ class Reshaper(wiring.Component):
         m.d.sync += was_zero.eq(is_zero & ~self.level)
 
         zero, one = self._zero, self._one
-        zero_is_over = at_least(age, zero.longest_high) | at_least(age, zero.shortest_high) & ~late
-        one_is_over = reached(age, one.longest_high) | at_least(age, one.shortest_high) & ~late
+        zero_is_over = named(
+            m, at_least(age, zero.longest_high) | at_least(age, zero.shortest_high) & ~late
+        )
+        one_is_over = named(
+            m, reached(age, one.longest_high) | at_least(age, one.shortest_high) & ~late
+        )
         m.d.sync += age.eq(age + self.dout)
         with m.If(reached(age, max(self._threshold - self._lookahead, 0)) & ~is_zero):
             m.d.sync += sending_one.eq(1)

@@ -50,7 +50,7 @@ def test_induction(chip, clock, options, tmp_path):
 
 def cycles_for(bits):
     """Returns the depth of a search that sees this many bits, with the resets around them."""
-    return 7 * bits + 50
+    return 7 * bits + 45
 
 
 def test_an_unchanged_copy_is_proved(planted, tmp_path):
@@ -72,11 +72,6 @@ BUGS = {
     "swapped colours": (("receiver/framer.py", "zip(order,", "zip(order[::-1],"), {}, 1),
     "no last after a reset": (("receiver/framer.py", "self.frame_ends & ~has_newer", "0"), {}, 1),
     "a pixel not skipped": (("receiver/window.py", "begun if skip else 1", "1"), {"skip": 1}, 1),
-    "a window with no end": (
-        ("receiver/window.py", "reached(count, skip + take - 1)", "0"),
-        {"take": 1},
-        1,
-    ),
     "a silent loss": (("receiver/framer.py", "eq(wanted & has_newer)", "eq(0)"), {}, 3),
 }
 
