@@ -1,4 +1,4 @@
-"""What becomes hardware, and the chip data and timing it is made from."""
+"""The Amaranth cores, with the chip data and the timing solver that they are built from."""
 
 from .axi_lite import WsAxiLite
 from .chips import Chip, Limit

@@ -13,7 +13,7 @@ from .peripheral.core import Peripheral
 
 
 def _signature(address_bits: int) -> wiring.Signature:
-    """The bus, with its directions as the CPU sees them."""
+    """Returns the AXI4-Lite signature, with its directions as the CPU sees them."""
     address = {"addr": Out(address_bits), "prot": Out(3), "valid": Out(1), "ready": In(1)}
     response = {"resp": In(2), "valid": In(1), "ready": Out(1)}
     channels = {
@@ -29,7 +29,7 @@ def _signature(address_bits: int) -> wiring.Signature:
 
 
 class WsAxiLite(Peripheral):
-    """`WsWishbone`'s registers, on AXI4-Lite. It takes the same arguments, except `soc`.
+    """An AXI4-Lite peripheral with the registers and arguments of `WsWishbone`, except `soc`.
 
     Ports:
         bus: 32 bits wide, with byte addresses and strobes, and AXI's names, like `awaddr`. A run
@@ -60,7 +60,7 @@ class WsAxiLite(Peripheral):
 
     def _serve(self, m: Module, words: wiring.PureInterface) -> None:
         bus = self.bus
-        writing = Signal()  # this access is a write; between accesses, the previous one was
+        writing = Signal()  # the current access, or else the latest one, is a write
         # Nothing needs a buffer, because an access waits until the last response of its kind has
         # been taken, and a write waits until its address and its data are both there.
         may_write = named(m, bus.awvalid & bus.wvalid & ~bus.bvalid)

@@ -28,7 +28,8 @@ LABELS = {
     "low": "low in a frame",
 }
 USUAL_PERIOD = Fraction(1250)
-# Milliamps, for a chip that gives no figure. Strips sold as WS2812B were measured at up to 17.5.
+# The currents in mA that we assume where a datasheet gives none. Strips sold as WS2812B were
+# measured at up to 17.5 mA a colour.
 ASSUMED_CURRENTS = {"colour_current": Fraction(20), "idle_current": Fraction(1)}
 
 
@@ -81,11 +82,14 @@ class Limit:
 
 @dataclass(frozen=True, kw_only=True)
 class Chip:
-    """One LED part. `t0h` needs a maximum, and `t1h` and `reset` a minimum; the rest is optional.
+    """Holds the figures from one LED part's datasheet.
 
-    `low` bounds any low inside a frame. `delay` is DIN to DOUT in nanoseconds, `pwm` is in hertz,
-    and the currents are in milliamps: for one colour at full level, and for a dark LED.
-    `white_current` is for a white that draws more, or less, than a colour.
+    `t0h` needs a maximum, and `t1h` and `reset` need a minimum. The other figures are optional.
+    `low` limits any low inside a frame. `delay` is the time from DIN to DOUT in nanoseconds, and
+    `pwm` is the PWM rate in hertz.
+
+    Currents are in milliamps. `colour_current` is for one colour at full level, and `idle_current`
+    is for a dark LED. Give `white_current` if the white draws more or less than a colour.
 
     `vih` and `vil` are the input's thresholds, like "2.7V", or "70%" of the supply. If either is a
     list, its strictest threshold holds.
@@ -163,18 +167,24 @@ def _level(text: object, what: str, vdd: float) -> float:
 
 
 def currents(chip: Chip) -> tuple[Fraction, Fraction]:
-    """Milliamps for one colour at full level, and for a dark LED: the part's, or else assumed."""
+    """Returns the mA of one colour at full level, and the mA of a dark LED.
+
+    A figure that the chip lacks comes from `ASSUMED_CURRENTS`.
+    """
     colour, dark = (Fraction(getattr(chip, key) or ma) for key, ma in ASSUMED_CURRENTS.items())
     return colour, dark
 
 
 def white_current(chip: Chip) -> Fraction:
-    """Milliamps for the white at full level: the part's own figure, or else a colour's."""
+    """Returns the mA of the white at full level. By default, that is the same as a colour's."""
     return Fraction(chip.white_current or currents(chip)[0])
 
 
 def input_levels(chip: Chip, vdd: float) -> tuple[float | None, float | None]:
-    """The least voltage that is read as high, and the most as low; None if the sheet is silent."""
+    """Returns the lowest voltage that the chip reads as high, and the highest that it reads as low.
+
+    `vdd` is the supply voltage. A threshold that the datasheet does not give is None.
+    """
     return (
         max((_level(level, "vih", vdd) for level in chip.vih), default=None),
         min((_level(level, "vil", vdd) for level in chip.vil), default=None),
@@ -195,7 +205,7 @@ class _Bound:
 
 
 def _tightest(chips: Sequence[Chip], name: str) -> tuple[_Bound, _Bound | None]:
-    """The greatest minimum and the least maximum that `chips` have for the time `name`."""
+    """Returns the greatest minimum and the least maximum that `chips` have for the time `name`."""
     minima, maxima = [_Bound(Fraction(0), True, "")], []
     for chip in chips:
         limit, label = getattr(chip, name), f"{chip.name}'s {LABELS[name]}"
@@ -229,7 +239,7 @@ def _refuse_clash(chips: Sequence[Chip]) -> None:
 
 
 def combine(chips: Sequence[Chip]) -> Chip:
-    """The limits that all of `chips` share, with the first one's colour order."""
+    """Returns a chip that has the strictest limits of `chips`, and the first one's colour order."""
     if len(chips) == 1:
         return chips[0]
     _refuse_clash(chips)
@@ -247,7 +257,7 @@ def combine(chips: Sequence[Chip]) -> Chip:
         )
 
     def worst(name: str) -> Fraction | None:
-        """The highest figure, or None if a chip that gives none might have a higher one."""
+        """Returns the highest figure, or None if a chip that gives none might have a higher one."""
         values = [getattr(chip, name) for chip in chips]
         if None not in values:
             return max(values)
@@ -275,7 +285,11 @@ def combine(chips: Sequence[Chip]) -> Chip:
 
 
 def nominal_period(chip: Chip) -> Fraction:
-    """The part's own bit time: 1250 ns unless its sheet gives another or rules that out."""
+    """Returns the chip's usual bit time in ns.
+
+    That is the datasheet's typical period, or else 1250 ns. If the limits rule out 1250 ns, it is
+    the middle of the periods that they allow.
+    """
     if chip.period.typ is not None:
         return chip.period.typ
     pairs = ((chip.t0h, chip.t0l), (chip.t1h, chip.t1l))
@@ -289,17 +303,17 @@ def nominal_period(chip: Chip) -> Fraction:
 
 @dataclass(frozen=True)
 class Behaviour:
-    """How a model of a part acts, in nanoseconds."""
+    """The times that a model of an LED works by, in nanoseconds."""
 
     threshold: Fraction  # a high this long or longer is a 1
     out0: Fraction  # the high that it sends on for a 0
-    out1: Fraction  # and for a 1
+    out1: Fraction  # the high that it sends on for a 1
     delay: Fraction  # from a rise at its input to the rise at its output
     latch_after: Fraction  # after a low this long, it shows the pixel that it has received
 
 
 def behaviour(chip: Chip) -> Behaviour:
-    """A part as its sheet describes it, with plain choices where the sheet is silent."""
+    """Returns the times for a model of `chip`. Where the datasheet gives none, we choose one."""
     assert chip.t0h.max and chip.t1h.min and chip.reset.min
     period = nominal_period(chip)
 

@@ -20,10 +20,12 @@ from .common.streams import has_room
 from .pixels import MOST_CHAINS, join, pixel_stream, split
 from .units import number, whole
 
-# Their 256 words of up to 16 bits fit one block RAM in any FPGA.
+# A gamma table and the dither's memory each have up to 256 words of up to 16 bits. That fits one
+# block RAM in any FPGA.
 GAMMA_BLOCK_RAMS = 1  # for each colour
 DITHER_BLOCK_RAMS = 1
-# In refreshes a second. Dithering can blink at a sixteenth of the rate, which shows below this.
+# The lowest rate at which dithering looks steady, in refreshes a second. A dithered LED can blink
+# at a sixteenth of the refresh rate.
 LEAST_DITHER_RATE = 400
 
 
@@ -39,14 +41,14 @@ def _advance(m: Module, stage: wiring.Component) -> Value:
 
 
 class Gamma(wiring.Component):
-    """Gamma, brightness and white balance, from 8 bits to `depth`, in one block RAM a colour.
+    """Applies gamma, brightness and white balance, with a table in one block RAM for each colour.
 
     A value v becomes 255 * (v/255)**gamma * brightness * balance, rounded once. `balance` has
     three entries for RGB, or four for RGBW.
 
     Ports:
         i: pixels of 8 bits a colour, up to one a cycle.
-        o: the same at `depth`, a cycle later.
+        o: the same pixels at `depth` bits a colour, a cycle later.
     """
 
     pixel_cycles = 1
@@ -120,7 +122,7 @@ class ExtractWhite(wiring.Component):
 
 
 class Dither(wiring.Component):
-    """From 16 bits to 8, for rows of `chains` pixels.
+    """Dithers colours from 16 bits down to 8. The pixels must come in rows of `chains`.
 
     Over any 16 sendings of one frame, each colour averages within 1/32 of a step of its input.
 
@@ -153,14 +155,15 @@ class Dither(wiring.Component):
         # Over 16 frames, the seed takes each of its 16 values once. Counting with the bits reversed
         # (0, 8, 4, 12, ...) spreads an LED's brighter frames evenly, which flickers least. Adding 7
         # for each chain keeps the chains from being brighter in the same frames.
-        # Like the remainders, it is looked up in the spare cycle between two pixels.
+        # Like the remainders, the seed is prepared in the spare cycle between two pixels.
         seed = Signal(4)
         m.d.sync += seed.eq(frame[::-1] + (chain << 3) - chain)
 
         sums = []
         for value, remainder in zip(split(self.i.p.data, 16), split(read.data, 4), strict=True):
-            # In sixteenths of a step. The low 4 bits are the new remainder; the rest stops at 255.
-            # The extra low bit carries value[3] in, so that one adder does the rounding too.
+            # The sum is in sixteenths of a step. Its low 4 bits are the new remainder. The bits
+            # above them are the output, which is capped at 255. An extra low bit carries value[3]
+            # in, so that the same adder does the rounding.
             summed = (value[3:] + Cat(1, Mux(first_row, seed, remainder)))[1:]
             sums.append(Cat(summed[:4], Mux(summed[12], 255, summed[4:12])))
         m.d.comb += [

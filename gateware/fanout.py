@@ -33,16 +33,16 @@ class WsFanOut(FannedSerializer):
         timing, timings, most_pixel_cycles: as on `WsTx`.
         ddr: whether the shift clock must leave through a DDR output.
         shift_rate: the frequency of the shift clock, in hertz.
-        skew_budget: the ns by which the shift clock and the latch may reach a register `late`, or
-            `early`, against its data.
+        skew_budget: how many ns later (`late`) or earlier (`early`) than the data the shift clock
+            and the latch may reach a register.
 
     Ports:
         i, busy, underrun: as on `WsTx`.
         data: to each register's SER.
         latch: to every RCLK.
         shift_clock: without `ddr`, to every SRCLK.
-        shift_clock_ddr: with `ddr`, its level in the first half of the cycle (bit 0) and in the
-            second. A DDR output delays it a cycle, so delay `data` and `latch` by one too.
+        shift_clock_ddr: with `ddr`, the shift clock's level in the first half of the cycle (bit 0)
+            and in the second. A DDR output delays it a cycle, so delay `data` and `latch` too.
     """
 
     def __init__(

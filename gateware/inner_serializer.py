@@ -11,7 +11,10 @@ from .ws_tx import WsTx
 
 
 class SerializerOptions(TypedDict, total=False):
-    """`fanout` chooses a `WsFanOut` in place of a `WsTx`. The others are that class's arguments."""
+    """The keyword arguments that a larger core passes on to its serializer.
+
+    `fanout` chooses a `WsFanOut` in place of a `WsTx`. The others go to the chosen class.
+    """
 
     clock: Required[Quantity]
     chip: ChipSpec

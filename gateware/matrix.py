@@ -1,4 +1,4 @@
-"""Where each LED of a matrix is in its picture."""
+"""Maps each LED of a matrix to its point in the picture."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -41,15 +41,15 @@ class Matrix:
 
     With `panel`, a (width, height), the picture is tiled with panels, each wired that way.
     The data passes from panel to panel by `panel_wiring`, `panel_serpentine` and `panel_corner`.
-    With `panel_turned`, the panels in every other line of them are upside down.
+    With `panel_turned`, the panels in every other row or column of panels are upside down.
 
     The data's whole path is cut into `chains`: a number of equal parts, or a list of their lengths.
 
     Attributes:
         width, height: as given.
-        chains: how many there are.
-        lengths: the LEDs on each.
-        leds: the LEDs on the longest.
+        chains: the number of chains.
+        lengths: the number of LEDs on each chain.
+        leds: the number of LEDs on the longest chain.
     """
 
     def __init__(
@@ -96,20 +96,23 @@ class Matrix:
         self._starts = [0, *accumulate(self.lengths[:-1])]
 
     def point(self, chain: int, led: int) -> tuple[int, int]:
-        """The (x, y) of an LED."""
+        """Returns the (x, y) of an LED."""
         chain = whole(_plain(chain), "chain", 0, self.chains - 1)
         led = whole(_plain(led), "led", 0, self.lengths[chain] - 1)
         return self.tiling.point(self._starts[chain] + led)
 
     def locate(self, x: int, y: int) -> tuple[int, int]:
-        """The (chain, LED) at a point."""
+        """Returns the (chain, LED) at a point."""
         x, y = whole(_plain(x), "x", 0, self.width - 1), whole(_plain(y), "y", 0, self.height - 1)
         index = self.tiling.index(x, y)
         chain = bisect_right(self._starts, index) - 1
         return chain, index - self._starts[chain]
 
     def picture(self, chains: Any) -> list[list[Any]]:
-        """The picture's rows of colours. `chains` has a `Strip`, or a list of colours, for each."""
+        """Returns the picture that the chains show, as rows of colours.
+
+        `chains` lists a `Strip`, or a list of colours, for each chain.
+        """
         chains = [chains] if hasattr(chains, "colours") else chains
         colours = [getattr(chain, "colours", chain) for chain in chains]
         found = [len(each) if hasattr(each, "__len__") else 0 for each in colours]

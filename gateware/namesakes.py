@@ -1,4 +1,4 @@
-"""Parts that are sold under a profile's name, but follow another sheet: its namesakes."""
+"""Lists namesakes: parts that are sold under a profile's name, but follow another datasheet."""
 
 from .chips import Chip
 from .profiles import CHIPS, profiles_in
@@ -16,7 +16,7 @@ _NAMESAKES = {
 
 
 def namesakes(chip: Chip) -> dict[Chip, str]:
-    """Those of every profile in `chip`, each with the name of that profile."""
+    """Returns the namesakes of every profile in `chip`, each mapped to that profile's name."""
     names = (name for name in profiles_in(chip) if name in _NAMESAKES)
     return {CHIPS[other]: name for name in names for other in _NAMESAKES[name][0]}
 

@@ -42,7 +42,10 @@ def _bare(name: str) -> str:
 
 
 def profile_name(typed: object, profiles: Collection[str]) -> str:
-    """Letter case, spaces and hyphens do not matter."""
+    """Returns the name in `profiles` that `typed` means, or raises an `InputError` with a hint.
+
+    Letter case, spaces and hyphens do not matter.
+    """
     hint = "If you cannot tell the part, try universal."
     if isinstance(typed, str):
         bare = _bare(typed)
@@ -59,7 +62,10 @@ def profile_name(typed: object, profiles: Collection[str]) -> str:
 
 
 def _likely_profile(bare: str, profiles: Collection[str]) -> str:
-    """Never one with another part number, which could have another order or timing."""
+    """Returns the profile that a mistyped name probably means, or "" if there is none.
+
+    It never suggests another part number, because that part could have another order or timing.
+    """
     names = {_bare(each): each for each in profiles} | _ALIASES
     within = [name for name in names if name in bare]
     if re.search("rgb[cn]?w", bare):  # sellers name the white's tint: cool, neutral or warm

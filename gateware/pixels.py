@@ -7,7 +7,7 @@ from amaranth.lib import data, stream
 
 from .units import InputError, whole
 
-MOST_CHAINS = 256  # whose pixels can share a stream
+MOST_CHAINS = 256  # the most chains whose pixels can share one stream
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class PixelFormat:
 
     @staticmethod
     def of(order: str) -> "PixelFormat":
-        """The pixels that LEDs with this colour order take."""
+        """Returns the format for LEDs with this colour order: RGBW if it has a W, or else RGB."""
         return RGBW if "W" in order else RGB
 
     @property
@@ -37,7 +37,7 @@ class PixelFormat:
 
     @property
     def name(self) -> str:
-        """Its colours from the top bits down: "RGB" or "RGBW"."""
+        """The letters of the colours, from the top bits down: "RGB" or "RGBW"."""
         return "RGBW" if self.rgbw else "RGB"
 
     @property
@@ -49,7 +49,7 @@ RGB, RGBW = PixelFormat(3), PixelFormat(4)
 
 
 def pixel_stream(colours: int = 3, depth: int = 8) -> stream.Signature:
-    """A stream of pixels: `data` is 0xRRGGBB or 0xRRGGBBWW, and `last` ends a frame."""
+    """Returns a pixel stream's signature. `data` is 0xRRGGBB or 0xRRGGBBWW; `last` ends a frame."""
     return PixelFormat(colours, depth).stream
 
 
@@ -63,12 +63,12 @@ def colour_order(order: object) -> str:
 
 
 def split(pixel: Value, depth: int = 8) -> list[Value]:
-    """A pixel's colours, red first."""
+    """Returns a pixel's colours, red first."""
     return [pixel[at - depth : at] for at in range(len(pixel), 0, -depth)]
 
 
 def join(colours: list[Value]) -> Value:
-    """Undoes `split`."""
+    """Packs colours into a pixel, with the first in the top bits. It is the inverse of `split`."""
     return Cat(reversed(colours))
 
 

@@ -258,9 +258,10 @@ _PARTS = [
 
 CHIPS: Mapping[str, Chip] = MappingProxyType({chip.name: chip for chip in _PARTS})
 
-# Real parts, one of each, as measured by cpldcpu (repository cpldcpu/WS2812Tester). A threshold
-# is halfway between the longest 0 and the shortest 1 that the part read. Each entry has those two,
-# and then the other times of `Behaviour`, in ns.
+# The times of real parts, as cpldcpu measured them on one sample of each (repository
+# cpldcpu/WS2812Tester). An entry starts with the longest high that the part read as a 0, and the
+# shortest that it read as a 1. The threshold is halfway between those. The other times of
+# `Behaviour` follow. All are in ns.
 SILICON = {
     name: Behaviour(Fraction(zero + one, 2), *map(Fraction, times))
     for name, (zero, one, *times) in {
@@ -272,19 +273,28 @@ SILICON = {
 
 
 def profiles_in(chip: Chip) -> list[str]:
-    """The names of the profiles that `chip` is, or combines. A user's own chip is no profile."""
+    """Returns the names of the built-in profiles that `chip` is made from.
+
+    A combined chip has several, and a user's own chip has none.
+    """
     if "+" in chip.name:
         return [name for name in chip.name.split("+") if name in CHIPS]
     return [chip.name] if chip.name in CHIPS and chip.sheet == CHIPS[chip.name].sheet else []
 
 
 def has_one_pixel_size(chip: Chip) -> bool:
-    """Whether the chip's name settles RGB or RGBW. `sk6812` and a user's own chip, say, do not."""
+    """Whether the chip's name tells if its pixels are RGB or RGBW.
+
+    The names `universal` and `sk6812` do not, and nor does the name of a user's own chip.
+    """
     return bool(set(profiles_in(chip)) - {"universal", "sk6812"})
 
 
 def find_chip(chip: ChipSpec) -> Chip:
-    """The profile for a name or a `Chip`, or for a list of them the limits that all share."""
+    """Returns the `Chip` for a name. A `Chip` is returned as it is.
+
+    For a list of names or chips, it returns one chip with the strictest of their limits.
+    """
     if isinstance(chip, Chip):
         return chip
     if not isinstance(chip, list | tuple):

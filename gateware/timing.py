@@ -1,4 +1,4 @@
-"""The solver: from a part and a clock to cycle counts."""
+"""The timing solver, which turns a chip's datasheet limits and a clock into cycle counts."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ LONGEST_PHASE = 1000  # the most cycles that `min_phase` can ask for
 # The longest low inside a frame, in ns. Real parts latch long before their sheet's reset time: an
 # original WS2812B after 9 us.
 SAFE_LOW = 5000
-_RATE_SPREAD = Fraction(4, 100)  # how far the period may stray from the part's own, to gain margin
+_RATE_SPREAD = Fraction(4, 100)  # how far the period may stray from the usual, to gain margin
 # The reset that is sent is this many times the sheet's minimum: 300 us for 280.
 _RESET_SPARE = Fraction(15, 14)
 _UNBOUNDED = 10**9
@@ -53,7 +53,10 @@ class Timing:
         return cycles * 10**9 / self.clock
 
     def frame_rate(self, leds: int, bits: int | None = None) -> float:
-        """Frames a second on chains of `leds` LEDs. `bits` is a pixel's, by default the chip's."""
+        """Returns the frames a second on chains of `leds` LEDs.
+
+        `bits` is the number of bits in a pixel. By default, it follows from the chip's order.
+        """
         bits = bits or PixelFormat.of(self.chip.order).bits
         return float(self.clock / (leds * bits * self.period + self.reset))
 
@@ -70,7 +73,7 @@ class SolverOptions:
 
 
 def cycles_by_kind(t: Timing) -> dict[str, int]:
-    """The length of each time that a datasheet limits."""
+    """Returns the length in cycles of each time that a datasheet limits, by names like "t0h"."""
     lows = {"t0l": t.period - t.t0h, "t1l": t.period - t.t1h}
     return {"t0h": t.t0h, "t1h": t.t1h, **lows, "period": t.period, "reset": t.reset}
 
@@ -84,7 +87,7 @@ class Ruler:
         self.long = self.cycle / (1 - tolerance / 100)
 
     def span(self, limit: Limit) -> range:
-        """The cycle counts that are sure to meet `limit`."""
+        """Returns the cycle counts that meet `limit` at any clock within the tolerance."""
         least, most = 1, _UNBOUNDED
         if limit.min is not None:
             exact = limit.min / self.short
@@ -95,7 +98,10 @@ class Ruler:
         return range(least, most + 1)
 
     def margin(self, cycles: int, limit: Limit) -> Fraction | None:
-        """Nanoseconds to the nearer limit, at the worst clock; None if there is no limit."""
+        """Returns the ns between `cycles` and the nearer end of `limit`, at the worst-case clock.
+
+        Returns None if `limit` has neither a minimum nor a maximum.
+        """
         sides = [cycles * self.short - limit.min] if limit.min is not None else []
         sides += [limit.max - cycles * self.long] if limit.max is not None else []
         return min(sides, default=None)
@@ -110,7 +116,7 @@ def nearest(span: range, cycles: Fraction) -> int:
 
 
 def _spans(chip: Chip, ruler: Ruler) -> dict[str, range]:
-    """The legal cycle counts for each kind of time, taken by itself."""
+    """Returns the legal cycle counts for each kind of time, without regard to the other kinds."""
     spans = {name: ruler.span(getattr(chip, name)) for name in LABELS}
     # On the SK6812's sheet, 450 ns is both the longest 0 and the shortest 1. Use it for neither.
     split = ruler.span(Limit(behaviour(chip).threshold, open_min=True)).start
@@ -137,7 +143,7 @@ def _with_phases(spans: dict[str, range], least: int) -> dict[str, range]:
 
 
 def _periods(spans: dict[str, range]) -> dict[str, range]:
-    """The periods that each limit allows. Any period that all of them allow has a solution."""
+    """Returns the periods that each limit allows. A period that they all allow has a solution."""
     periods = {"the period limit": spans["period"]}
     for high, low in (("t0h", "t0l"), ("t1h", "t1l")):
         first, second = spans[high], spans[low]
@@ -147,7 +153,7 @@ def _periods(spans: dict[str, range]) -> dict[str, range]:
 
 
 def _obstacle(chip: Chip, ruler: Ruler, min_phase: int) -> str | None:
-    """Why no cycle counts meet `chip`'s limits, or None if some do."""
+    """Returns the reason why no cycle counts meet `chip`'s limits, or None if some do."""
     spans = _spans(chip, ruler)
     for name, span in spans.items():
         if not span:
@@ -188,7 +194,7 @@ def _advice(chip: Chip, clock: Fraction, tolerance: Fraction, min_phase: int) ->
 
 
 def _aim(limit: Limit) -> Limit:
-    """`limit`, with a minimum made up if the sheet gives a typical time but no minimum.
+    """Returns `limit`, and makes up a minimum if the sheet gives a typical time but no minimum.
 
     Without one, the time with the most margin would be the shortest, far from the typical.
     """
@@ -199,7 +205,7 @@ def _aim(limit: Limit) -> Limit:
 
 
 class _High:
-    """The choices for a 0's high, or a 1's, within one period."""
+    """Chooses the length of the high for a 0 or for a 1, when the bit's period is given."""
 
     def __init__(
         self, chip: Chip, ruler: Ruler, spans: dict[str, range], period: int, bit: int
@@ -211,13 +217,13 @@ class _High:
         self.legal = _overlap(spans[high], range(period - lows.stop + 1, period - lows.start + 1))
 
     def room(self, cycles: int) -> Fraction:
-        """Nanoseconds to the nearest limit of the high, or of the low after it."""
+        """Returns the ns to the nearest limit, for a high of `cycles` and the low after it."""
         ruler = self._ruler
         margins = (ruler.margin(cycles, self._high), ruler.margin(self._period - cycles, self._low))
         return min(margin for margin in margins if margin is not None)
 
     def best(self) -> int:
-        """The legal high with the most room."""
+        """Returns the legal high with the widest margin, in cycles."""
         ruler, high, low = self._ruler, self._high, self._low
         bit_time = self._period * ruler.cycle
         least = max(high.min or Fraction(0), bit_time - (low.max or bit_time))
@@ -229,7 +235,7 @@ class _High:
 
 
 def _best_highs(zero: _High, one: _High, apart: int) -> tuple[int, int]:
-    """The T0H and T1H with the most room, of those at least `apart` cycles apart."""
+    """Returns the T0H and T1H that have the widest margin and differ by at least `apart` cycles."""
     t0h, t1h = zero.best(), one.best()
     if t1h - t0h >= apart:
         return t0h, t1h
@@ -241,7 +247,7 @@ def _best_highs(zero: _High, one: _High, apart: int) -> tuple[int, int]:
 def _pause(
     chip: Chip, ruler: Ruler, t0h: int, t1h: int, period: int, max_low: Quantity | None
 ) -> int:
-    """The most cycles by which a bit's low may be stretched."""
+    """Returns the most cycles by which a bit's low may be stretched."""
     spans = _spans(chip, ruler)
     if max_low is None:
         lows = _overlap(spans["t0l"], ruler.span(Limit(max=SAFE_LOW)))
@@ -258,7 +264,7 @@ def _pause(
 
 
 def safe_pause(t: Timing) -> int:
-    """What `t.pause` is without `max_low`."""
+    """Returns the value that `t.pause` would have if no `max_low` had been given."""
     return _pause(t.chip, Ruler(t.clock, t.tolerance), t.t0h, t.t1h, t.period, None)
 
 
@@ -292,12 +298,14 @@ def solve(
     max_low: Quantity | None = None,
     min_phase: int = 1,
 ) -> Timing:
-    """Cycle counts for `chip` at `clock`, or an `InputError` that names nearby clocks that work.
+    """Returns the cycle counts that meet `chip`'s datasheet at `clock`.
 
-    The default keeps the most room from the limits, within 4% of the part's own rate where it
-    can. `fastest` takes the shortest legal bit and reset. `max_low` replaces the longest low
-    that a pause may cause. `min_phase` is the fewest cycles between a bit's rise, a 0's fall, a
-    1's fall and the next rise.
+    If there are none, it raises an `InputError` that names nearby clocks that work.
+
+    By default, the counts keep the widest margin from the limits, and stay within 4% of the part's
+    usual bit rate where they can. `fastest` takes the shortest legal bit and reset instead.
+    `max_low` sets the longest low that a pause may cause. `min_phase` is the fewest cycles between
+    a bit's rise, a 0's fall, a 1's fall and the next rise.
 
     It warns if other parts are sold under the chip's name, and the counts miss their sheet.
     """
@@ -315,7 +323,7 @@ def warn_of_namesakes(timing: Timing) -> None:
 
 
 def missed_namesake(t: Timing, advice: str | None = None) -> str | None:
-    """Describes the first namesake of the chip whose sheet `t` misses, if there is one."""
+    """Returns a warning's text if `t` misses the datasheet of a namesake, or else None."""
     ruler = Ruler(t.clock, t.tolerance)
     for other, name in namesakes(t.chip).items():
         missed = [
@@ -362,14 +370,17 @@ def find_timings(chips: Sequence[Chip], options: SolverOptions) -> list[Timing]:
     periods = legal[:1] if fastest else _overlap(legal, near) or [nearest(legal, usual)]
 
     def best(chip: Chip, period: int) -> tuple[Fraction, tuple[int, int]]:
-        """The room, and the highs that have it."""
+        """Returns the chip's widest margin at this period, and the (T0H, T1H) that give it."""
         zero, one = (_High(chip, ruler, spans[chip], period, bit) for bit in (0, 1))
         t0h, t1h = _best_highs(zero, one, min_phase)
         rooms = zero.room(t0h), one.room(t1h), ruler.margin(period, chip.period)
         return min(room for room in rooms if room is not None), (t0h, t1h)
 
     def score(period: int) -> tuple[Fraction, Fraction, tuple[tuple[int, int], ...], int]:
-        """Sorts by room, and then by nearness to the usual period. The cycle counts follow."""
+        """Returns a key that ranks periods by margin, and then by nearness to the usual one.
+
+        The key ends with the highs and the period, so that the caller can read them from it.
+        """
         rooms, highs = zip(*(best(chip, period) for chip in chips), strict=True)
         return min(rooms), -abs(period - usual), highs, period
 

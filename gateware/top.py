@@ -32,10 +32,11 @@ from .serializer.fanned import FannedSerializer
 
 
 class Top(wiring.Component):
-    """Serial or SPI in, LED chains out. `sync` must run at `ticks.CLOCK`.
+    """Takes frames from the serial port or SPI, and shows them on the LED chains.
 
-    `description` ends each status answer. `spram` is the class of the target's SPRAM, if it has
-    any: the real one for a board, and a model for simulation.
+    `sync` must run at `CLOCK`, from controller/ticks.py. `description` ends each status answer.
+    If the FPGA has SPRAM, `spram` is the class to use for it: `Spram` for a board, or `PlainRam`
+    for simulation.
 
     Each stage is an attribute, and is None if the design leaves it out.
 
@@ -93,7 +94,8 @@ class Top(wiring.Component):
         self.shade = shade()
         self.dither = Dither(chains=len(d.chains), colours=colours) if d.dither else None
         self.wire_order = WireOrder(**tables)
-        # It needs no FIFO, as the store is never late. `WireOrder` has already ordered the colours.
+        # The serializer needs no FIFO, because the store is never late. It keeps the colour order,
+        # because `WireOrder` has already set that.
         serializer: Any = partial(FannedSerializer, ddr=True) if d.fanout else Serializer
         orders = [d.wire_format.name] * len(d.chains)
         self.serializer = serializer(timings=d.timings, orders=orders, fifo_depth=0)

@@ -14,7 +14,7 @@ from .units import flag
 
 
 def _signature(address_bits: int) -> wiring.Signature:
-    """The bus, with its directions as the CPU sees them."""
+    """Returns the Wishbone signature, with its directions as the CPU sees them."""
     control = {"cyc": Out(1), "stb": Out(1), "we": Out(1), "sel": Out(4), "ack": In(1)}
     return wiring.Signature(control | {"adr": Out(address_bits), "dat_w": Out(32), "dat_r": In(32)})
 
@@ -31,12 +31,12 @@ class WsWishbone(Peripheral):
         fanout: a `WsFanOut` in place of the `WsTx`.
         soc: `bus` has amaranth-soc's signature and a memory map, for its `Decoder.add`.
 
-    `domain` is the clock domain of the bus and the serializer. Other arguments go to the latter,
-    but `fifo_depth` and `stream_domain` are refused.
+    `domain` is the clock domain of the bus and the serializer. Other arguments go to the
+    serializer, but `fifo_depth` and `stream_domain` are refused.
 
     Attributes:
         serializer: the `WsTx` or `WsFanOut` inside.
-        window_bytes: the address space that it takes; a power of two.
+        window_bytes: the address space that the peripheral takes, in bytes; a power of two.
 
     Ports:
         bus: 32 bits wide, with word addresses and byte selects. It answers in the next cycle.

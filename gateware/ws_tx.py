@@ -1,4 +1,4 @@
-"""The serializer as users make it: from a clock and a chip's name."""
+"""The public serializer, which solves its own timing from a clock and a chip's name."""
 
 from collections.abc import Sequence
 
@@ -31,9 +31,9 @@ class WsTx(Serializer):
     a frame.
 
     Attributes:
-        timing: the cycle counts. Where the chains' highs differ, it has the longest.
+        timing: the cycle counts. If the chains' highs differ, this has the longest highs.
         timings: the cycle counts of each chain.
-        most_pixel_cycles: a source that takes no more cycles than this a pixel is never late.
+        most_pixel_cycles: a source is never late if it takes at most this many cycles per pixel.
 
     Ports:
         i: pixels; `data` is 0xRRGGBB, or 0xRRGGBBWW if the order has a W.

@@ -8,14 +8,17 @@ from amaranth.lib.memory import Memory
 
 
 class BlockRam(NamedTuple):
-    """One of an FPGA's block RAMs, less any parity bits."""
+    """Describes one of an FPGA's block RAMs. Parity bits are not counted."""
 
     size: int  # bytes
     widest: int  # bits in its widest word
     lane: int  # the fewest bits of a word that can be written alone
 
     def needed(self, width: int, depth: int, *, lanes: int = 1) -> int:
-        """The most that a memory needs, whose words have `lanes` of `width` bits, written apart."""
+        """Returns how many of these block RAMs a memory of `depth` words needs, at most.
+
+        A word has `lanes` parts of `width` bits, and each part can be written separately.
+        """
         bits = 8 * self.size
         padded = -(-width // self.lane) * self.lane
         return -(-lanes * padded * max(depth, bits // self.widest) // bits)
@@ -31,7 +34,7 @@ class RegisteredPort(NamedTuple):
 
 
 def block_ram(shape: ShapeLike, depth: int, init: Iterable[Any] = ()) -> Memory:
-    """A memory in which reading a word in the cycle that it is written may give anything.
+    """Makes a memory in which a word that is read while it is written may have any value.
 
     Unless it is told so, Yosys adds registers and a comparator to make such a read exact.
     """
@@ -39,7 +42,7 @@ def block_ram(shape: ShapeLike, depth: int, init: Iterable[Any] = ()) -> Memory:
 
 
 def read_port(m: Module, memory: Memory, enable: Value | None = None) -> RegisteredPort:
-    """Data comes a cycle after its address, and holds while `enable` is low.
+    """Adds a read port. Its data comes a cycle after the address, and holds while `enable` is low.
 
     We use a combinational port and a register instead of Amaranth's synchronous port, because
     Yosys heeds `no_rw_check` only on a port that it has merged from those two.

@@ -8,11 +8,14 @@ _GATEWARE = Path(__file__).parent.parent
 
 
 class Caution(UserWarning):
-    """The message names the risk and the fix."""
+    """A warning whose message names a risk and its fix."""
 
 
 def caution(message: str) -> None:
-    """Blames the user's own line, however deep the call is. Python then shows it once a line."""
+    """Issues a `Caution` that points at the nearest calling line outside the gateware package.
+
+    Python then shows the warning once for each such line.
+    """
     frame, level = inspect.currentframe(), 1
     while frame and Path(frame.f_code.co_filename).is_relative_to(_GATEWARE):
         frame, level = frame.f_back, level + 1

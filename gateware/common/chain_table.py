@@ -1,4 +1,4 @@
-"""Facts that differ from chain to chain, for a stage that serves the chains in turn."""
+"""A table of constants that differ from chain to chain, for stages that serve chains in turn."""
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
@@ -11,25 +11,25 @@ from amaranth.lib.wiring import In, Out
 
 from .counters import stepping
 
-Columns = Mapping[str, Sequence[int]]  # each fact's name, and its value for each chain
+Columns = Mapping[str, Sequence[int]]  # maps a column's name to its value for each chain
 
 _LUT_ENTRIES = 16
 _LUTS_WORTH_A_BLOCK = 16
 
 
 class ChainTable(wiring.Component):
-    """Counts through the chains, and looks up the present one's facts in `columns`.
+    """Counts through the chains, and looks up the current chain's values in `columns`.
 
-    A fact that all chains share costs nothing. The others are kept in logic. With `spare_ram`, a
-    large table goes in block RAM instead.
+    A column that is the same for all chains costs nothing. The others are kept in logic. With
+    `spare_ram`, a large table goes in block RAM instead.
 
     Ports:
         advance: go to the next chain, and from the last to the first.
         restart: go to the first chain, whatever `advance` says.
-        chain: the present chain's number.
-        final: it is the last chain.
-        entry: its facts, by name. From block RAM, they are not yet right in the first cycle after
-            power-up or `rst`.
+        chain: the current chain's number.
+        final: the current chain is the last one.
+        entry: the current chain's value in each column, by name. If the table is in block RAM,
+            these are not valid in the first cycle after power-up or `rst`.
     """
 
     def __init__(self, *, chains: int, columns: Columns, spare_ram: bool = False) -> None:

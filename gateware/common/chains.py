@@ -15,7 +15,10 @@ from .chain_table import ChainTable, Columns
 
 @dataclass(frozen=True)
 class Supply:
-    """`max_current` is in mA. The supply that has the board's own `max_current` has no name."""
+    """A power supply that feeds some of the chains. `max_current` is its limit in mA.
+
+    The board's own `max_current` setting is represented by a supply with an empty name.
+    """
 
     name: str
     max_current: Fraction
@@ -25,7 +28,7 @@ class Supply:
 class Chain:
     """A chain has `skip` LEDs that stay dark, and then the `leds` that a sender sees.
 
-    Without a `chip` or a `supply`, it has the board's.
+    If `chip` or `supply` is None, the board's own setting applies.
     """
 
     leds: int
@@ -37,7 +40,7 @@ class Chain:
 
     @property
     def length(self) -> int:
-        """Its LEDs on the wire, with those that are skipped."""
+        """The number of LEDs on the wire, including the skipped ones."""
         return self.skip + self.leds
 
     @property
@@ -46,7 +49,7 @@ class Chain:
 
 
 def total_leds(chains: Sequence[Chain]) -> int:
-    """The length of the sender's strip."""
+    """Returns the number of LEDs that a sender sees, on all chains together."""
     return sum(chain.leds for chain in chains)
 
 
@@ -56,20 +59,20 @@ def is_mixed(chains: Sequence[Chain]) -> bool:
 
 
 def stored_format(chains: Sequence[Chain]) -> PixelFormat:
-    """The pixels that the store keeps: RGBW if any chain is."""
+    """Returns the pixel format of the frame store. It is RGBW if any chain is."""
     return max((chain.pixel_format for chain in chains), key=lambda each: each.bits)
 
 
 def wire_format(chains: Sequence[Chain]) -> PixelFormat:
-    """The pixels that the serializer takes.
+    """Returns the pixel format that the serializer takes.
 
-    With mixed chains they are RGB, and `WireOrder` spreads three RGBW pixels over four rows.
+    With mixed chains it is RGB, and `WireOrder` spreads three RGBW pixels over four rows.
     """
     return RGB if is_mixed(chains) else chains[0].pixel_format
 
 
 def row_count(chains: Sequence[Chain]) -> int:
-    """The rows in a frame. With mixed chains, `WireOrder` needs a multiple of four."""
+    """Returns the rows in a frame. With mixed chains, `WireOrder` needs a multiple of four."""
     bits = max(chain.pixel_format.bits * chain.length for chain in chains)
     rows = -(-bits // wire_format(chains).bits)
     return -(-rows // 4) * 4 if is_mixed(chains) else rows
@@ -83,7 +86,7 @@ class StripWalk(wiring.Component):
         restart: go to the first LED, whatever `advance` says.
         chain, led: where the walk is.
         rgbw: that chain is RGBW.
-        entry: its facts from `columns`, as on `ChainTable`.
+        entry: that chain's values in `columns`, as on `ChainTable`.
         last: this is the last LED of the last chain.
     """
 

@@ -1,4 +1,4 @@
-"""The `domain` argument of the public cores, which are all written for `sync`."""
+"""Handles the `domain` argument of the public cores, whose logic is all written for `sync`."""
 
 from amaranth.hdl import DomainRenamer, Elaboratable
 
@@ -12,5 +12,5 @@ def domain_name(value: object, what: str = "domain") -> str:
 
 
 def in_domain(domain: str, logic: Elaboratable) -> Elaboratable:
-    """`logic`, with its `sync` moved to `domain`."""
+    """Returns `logic`, with its `sync` domain renamed to `domain`."""
     return logic if domain == "sync" else DomainRenamer(domain)(logic)

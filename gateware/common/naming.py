@@ -1,10 +1,10 @@
-"""Names that survive into waveforms and Verilog."""
+"""Gives expressions names that show up in waveforms and in Verilog."""
 
 from amaranth.hdl import Module, Signal, Value
 
 
 def named(m: Module, value: Value) -> Signal:
-    """A wire that carries `value`, named after the variable that it is assigned to.
+    """Returns a wire that carries `value`, named after the variable that it is assigned to.
 
     Do not call it inside an `m.If`: the wire would be 0 while the condition is false.
     """

@@ -16,7 +16,7 @@ class RowWalk(wiring.Component):
     Ports:
         advance: go to the next pixel, and from a frame's last to its first.
         row, chain: where the walk is.
-        entry: that chain's facts, as on `ChainTable`.
+        entry: that chain's values in `columns`, as on `ChainTable`.
         row_ends: this is the last pixel of its row.
         last: this is the last pixel of the frame.
     """

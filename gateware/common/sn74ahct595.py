@@ -1,4 +1,4 @@
-"""The shift register that fan-out is made for: TI's SN74AHCT595, by its sheet SCLS374N.
+"""Figures for the fan-out's shift register, TI's SN74AHCT595, from its datasheet SCLS374N.
 
 Times are in nanoseconds, for 4.5 to 5.5 V, -40 to 125 C and a load of 50 pF.
 """
@@ -13,7 +13,7 @@ SHORTEST_PULSE = Fraction("5.5")  # high or low, of the shift clock and of the l
 SETUP, HOLD = Fraction(3), Fraction(2)  # of the data, around the shift clock's rise
 SHIFT_TO_LATCH = Fraction(5)  # from the shift clock's rise to the latch's
 TYPICAL_DELAY = Fraction("5.6")  # from the latch's rise to an output
-DELAY_SPREAD = Fraction("9.5")  # the most by which that can differ for a rise and a fall
+DELAY_SPREAD = Fraction("9.5")  # the most that the delays of a rise and a fall can differ
 
 
 def registers_for(chains: int) -> int:

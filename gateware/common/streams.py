@@ -7,12 +7,15 @@ from amaranth.lib import stream, wiring
 
 
 def moves(port: stream.Interface) -> Value:
-    """True in the cycle when a payload is handed over."""
+    """Returns a condition that is true in each cycle in which `port` transfers a payload."""
     return port.valid & port.ready
 
 
 def has_room(port: stream.Interface) -> Value:
-    """True when a register that drives `port` may be loaded: it is empty, or being emptied."""
+    """Returns a condition that is true when the register that drives `port` may be loaded.
+
+    That is when the register is empty, or is being emptied in this cycle.
+    """
     return ~port.valid | port.ready
 
 

@@ -31,11 +31,14 @@ class Raster:
         return self._swapped(self.width, self.height)
 
     def point(self, along: Any, line: Any, pick: Pick = _pick) -> tuple[Any, Any]:
-        """The (x, y) that is `along` steps into the line numbered `line`."""
+        """Returns the (x, y) that is `along` steps into the line numbered `line`."""
         return self._mirrored(*self._swapped(self._snaked(along, line, pick), line))
 
     def locate(self, x: int, y: int) -> tuple[int, int]:
-        """Undoes `point`, by taking its three steps backwards. Each step undoes itself."""
+        """Returns the (along, line) of a point. This is the inverse of `point`.
+
+        It takes the three steps of `point` in reverse order, because each step is its own inverse.
+        """
         along, line = self._swapped(*self._mirrored(x, y))
         return self._snaked(along, line, _pick), line
 
@@ -54,7 +57,7 @@ class Raster:
 
 @dataclass(frozen=True)
 class Tiling:
-    """A grid of `panels`, each of which is the grid of LEDs `panel`.
+    """A picture made of equal panels. `panel` is one panel's grid of LEDs, and `panels` their grid.
 
     With `turned`, the panels in every other line are upside down.
 
@@ -80,18 +83,18 @@ class Tiling:
         return digits
 
     def split_point(self, digits: list[Any], pick: Pick = _pick) -> tuple[Any, Any]:
-        """An LED's (x, y) in its panel, and that panel's (x, y) among the panels."""
+        """Returns an LED's (x, y) in its panel, and that panel's (x, y) among the panels."""
         along, line, panel_along, panel_line = digits
         in_panel = self._upright(*self.panel.point(along, line, pick), panel_line, pick)
         return in_panel, self.panels.point(panel_along, panel_line, pick)
 
     def point(self, index: int) -> tuple[int, int]:
-        """An LED's (x, y) in the whole picture."""
+        """Returns an LED's (x, y) in the whole picture."""
         (x, y), (across, down) = self.split_point(self.digits(index))
         return across * self.panel.width + x, down * self.panel.height + y
 
     def index(self, x: int, y: int) -> int:
-        """Undoes `point`."""
+        """Returns the index of the LED at (x, y). This is the inverse of `point`."""
         (across, x), (down, y) = divmod(x, self.panel.width), divmod(y, self.panel.height)
         panel_along, panel_line = self.panels.locate(across, down)
         along, line = self.panel.locate(*self._upright(x, y, panel_line, _pick))

@@ -7,11 +7,11 @@ from amaranth.lib.wiring import In, Out
 
 
 class Button(wiring.Component):
-    """Looks at a button once a beat. Any bouncing is over by the next look.
+    """Debounces a button by sampling it at each `beat`. Any bouncing is over by the next sample.
 
     Ports:
         pin: high while the button is down; may be asynchronous.
-        beat: pulses when it is time to look.
+        beat: pulses when the button is to be sampled.
         pressed: pulses with the first `beat` that finds the button down.
     """
 
@@ -35,7 +35,7 @@ class Lamp(wiring.Component):
 
     Ports:
         event: a pulse lights the lamp.
-        fade: slow pulses, to time it.
+        fade: slow pulses that set how long the lamp stays lit.
         lit: high from an `event` until the second `fade` after it.
     """
 

@@ -1,4 +1,4 @@
-"""Whose frames go to the store: the sender's, or the test pattern's."""
+"""Chooses whether the store gets the sender's frames or the test pattern's."""
 
 from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import wiring
@@ -13,11 +13,11 @@ class Chooser(wiring.Component):
     """Lets one frame of the pattern through when asked. A sender's frame interrupts it at once.
 
     Ports:
-        sender, pattern: frames.
+        sender, pattern: the two streams of frames.
         o: the chosen frames, with no delay.
-        draw: high while a frame of the pattern is wanted. It waits for the sender's frame to end.
-        cancel: pulses when a sender cuts the pattern's frame off. If the pattern has made an offer,
-            this waits for it to be taken.
+        draw: high while a frame of the pattern is wanted. A sender's frame is finished first.
+        cancel: pulses when a sender cuts the pattern's frame off. If `pattern` is valid, the
+            pulse waits until that payload is taken.
     """
 
     def __init__(self, *, pixel_format: PixelFormat) -> None:

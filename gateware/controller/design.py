@@ -34,16 +34,18 @@ from .timings import TimingPlan
 
 MOST_CHAINS_A_BOARD = 160
 MOST_TOTAL_LEDS = 65535  # as many as a frame's header can count
-# The serializer and the status are each allowed this much block RAM even if they need less. A
-# board's capacity then hardly ever depends on the number of chains, up to 24.
+# The serializer and the status answer are allowed this many bytes of block RAM each, even if they
+# need fewer. Up to 24 chains, a board's capacity then hardly ever depends on their number.
 _BASIC_BYTES = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """Most fields are keys of the configuration file, with times in seconds and currents in mA.
+    """Holds and checks a controller's settings, and works out the sizes and timings that follow.
 
-    `description_bytes` is the length of the status's description, if that is known.
+    Most fields are keys of the configuration file, with times in seconds and currents in mA.
+    `description_bytes` is the length of the board's description in the status answer, or 0 if that
+    is not known.
     """
 
     chip: Chip
@@ -131,12 +133,12 @@ class Design:
 
     @property
     def powered_leds(self) -> int:
-        """`total_leds`, and the LEDs that are skipped."""
+        """The number of LEDs on all chains, including the skipped ones."""
         return sum(chain.length for chain in self.chains)
 
     @property
     def pins(self) -> int:
-        """The output pins: one for each chain, or with fan-out one for each shift register."""
+        """The number of output pins: one for each chain, or with fan-out for each register."""
         return registers_for(len(self.chains)) if self.fanout else len(self.chains)
 
     @property
@@ -153,7 +155,7 @@ class Design:
 
     @property
     def pixel_cycles(self) -> int:
-        """What the slowest stage between the store and the serializer takes for a pixel."""
+        """The cycles per pixel of the slowest stage between the store and the serializer."""
         if not self.power.is_limited:
             return MEMORY_CYCLES
         return max(MEMORY_CYCLES, limit_cycles(multipliers=self.target.multipliers))
@@ -164,7 +166,7 @@ class Design:
 
     @property
     def description_room(self) -> int:
-        """The bytes that are set aside for the status's description."""
+        """The bytes that are set aside for the board's description in the status answer."""
         long_entries = self.fanout or self.powered_leds > self.total_leds
         usual = description_room(len(self.chains), long_entries=long_entries)
         return max(usual, self.description_bytes)
@@ -188,7 +190,7 @@ class Design:
 
     @property
     def memory(self) -> int:
-        """Bytes for the frame store."""
+        """The number of bytes that the frame store may use."""
         return self.target.spram_bytes or self.target.block.size * self.frame_rams
 
     @property
@@ -203,7 +205,7 @@ class Design:
 
     @property
     def gains(self) -> list[float]:
-        """Each colour's brightness, with the white balance."""
+        """The factor for each colour: `brightness` times that colour's `white_balance`."""
         return gains_for(self.brightness, self.white_balance, self.pixel_format)
 
     @property
@@ -212,7 +214,7 @@ class Design:
 
     @property
     def depth(self) -> int:
-        """Bits a colour between the stages. Without dithering, the curve rounds once, to 8."""
+        """The bits per colour between the stages. Only dithering needs 16."""
         return 16 if self.dither else 8
 
     @property

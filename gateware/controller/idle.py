@@ -19,11 +19,11 @@ class IdlePolicy(wiring.Component):
     Ports:
         tick, beat: from `Ticks`.
         receiving: a sender's frame is arriving.
-        accepted: pulses when one has proved good.
+        accepted: pulses when a sender's frame is accepted as good.
         waiting: the store holds a frame that is not yet on show.
         pattern_shown: pulses when a frame of the pattern goes on show.
         draw: a frame of the pattern is wanted.
-        blank: it should have no pixels.
+        blank: the wanted frame should have no pixels, so that the LEDs go dark.
     """
 
     tick: In(1)

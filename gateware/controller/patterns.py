@@ -12,19 +12,19 @@ from ..common.counters import wrapping
 from ..pixels import RGB, join
 from .writes import Op, passes, write_stream
 
-_DIM = 16  # of 255, so that the pattern draws little current
+_DIM = 16  # out of 255, so that the pattern draws little current
 _DOT_SPACING = 16
 _PIXEL_CYCLES = 6  # slower than the store, so no pixels pile up ahead of a sender that cuts in
 _FIRST_DIGIT = 3  # the LED after red, green and blue
 
 
 def pattern_leds(chain: int) -> int:
-    """How many LEDs the first pattern needs to show a chain's number."""
+    """Returns how many LEDs the first pattern needs to show a chain's number."""
     return _FIRST_DIGIT + chain.bit_length()
 
 
 class Patterns(wiring.Component):
-    """Offers frame after frame, at a pixel every six cycles.
+    """Generates test patterns, frame after frame, at a pixel every six cycles.
 
     The first pattern shows red, green and blue on LEDs 0 to 2, and the chain's number in white on
     LEDs 3 to 10, in binary, lowest bit first. The other three are all red, all green and all blue.
@@ -34,7 +34,7 @@ class Patterns(wiring.Component):
         o: the frames.
         next: a pulse steps to the next pattern, from the next START on.
         blank: a frame that starts while this is high has no pixels.
-        cancel: a pulse abandons the frame, and offers it anew. It must not come while `o` is
+        cancel: a pulse abandons the frame, and starts it again. It must not come while `o` is
             stalled, because an offer may not be withdrawn.
     """
 
@@ -103,5 +103,5 @@ class Patterns(wiring.Component):
         return join([Mux(lit, bright, dark) for lit in marked])
 
     def _level(self, light: int) -> int:
-        """The value that the gamma curve turns into `light`."""
+        """Returns the value that the gamma curve turns into `light`."""
         return round(255 * (light / 255) ** (1 / self._gamma))

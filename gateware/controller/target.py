@@ -10,10 +10,11 @@ from ..readout.spram import SPRAM_BYTES
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
-    """`block_rams` counts RAMs like `block`. With `spram_bytes`, frames need none of those.
+    """Lists the FPGA's resources that the controller's design depends on.
 
-    `multipliers` says that there are enough hard ones for the current limit, which is otherwise
-    slower.
+    The FPGA has `block_rams` block RAMs of the kind `block`. If it has `spram_bytes` of SPRAM,
+    frames are stored there instead. `multipliers` says that it has enough hardware multipliers for
+    the current limit, which is slower without them.
     """
 
     block: BlockRam

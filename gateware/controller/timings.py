@@ -1,4 +1,4 @@
-"""The timing of each of a controller's chains, with regard for its chip's namesakes."""
+"""Chooses each chain's timing, so that it also suits other parts sold under its chip's name."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -26,13 +26,16 @@ class TimingPlan:
 
     @cached_property
     def timings(self) -> tuple[Timing, ...]:
-        """Each meets its chip's sheet, and unless `fastest` is set, its namesakes' where it can."""
+        """The timing of each chain, which meets the datasheet of that chain's chip.
+
+        Unless `fastest` is set, it also meets the datasheets of the chip's namesakes where it can.
+        """
         own = self._solve([*map(_with_older_sheets, self.chips)], fastest=self.fastest)
         return own if self.fastest else self._with_namesakes or own
 
     @property
     def also_met(self) -> list[str]:
-        """The namesakes that `timings` were chosen for, beside the chips."""
+        """The names of the namesakes whose datasheets `timings` were also chosen to meet."""
         if self.timings is not self._with_namesakes:
             return []
         return list({other.name: None for others in self._compatible.values() for other in others})
@@ -54,7 +57,11 @@ class TimingPlan:
 
     @cached_property
     def _with_namesakes(self) -> tuple[Timing, ...] | None:
-        """None if no chip has namesakes that can be met, or if the chains could not then share."""
+        """Timings that meet the chips' namesakes too.
+
+        This is None if no chip has namesakes that can be met, or if the chains could then no longer
+        share a timing.
+        """
         if any(self._compatible.values()):
             met = {
                 chip: find_chip([_with_older_sheets(chip), *others])
@@ -66,7 +73,7 @@ class TimingPlan:
 
     @cached_property
     def _compatible(self) -> dict[Chip, list[Chip]]:
-        """Each chip's namesakes, if one timing meets it and them all."""
+        """Maps each chip to its namesakes, or to [] if no one timing meets it and all of them."""
         found: dict[Chip, list[Chip]] = {chip: [] for chip in self.chips}
         for chip in filter(namesakes, found):
             with suppress(InputError):
@@ -77,7 +84,8 @@ class TimingPlan:
     def _solve(self, chips: Sequence[Chip], *, fastest: bool) -> tuple[Timing, ...]:
         options = SolverOptions(clock=CLOCK, fastest=fastest)
         try:
-            # Try without the fan-out first, so that what never works is not blamed on it.
+            # Solve without the fan-out first, so that an error blames the fan-out only if it is the
+            # cause.
             direct = chain_timings(chips, options)
         except CannotShare as clash:
             fix = "put each of these sets on a board of its own"
@@ -99,8 +107,10 @@ class TimingPlan:
 
 @lru_cache
 def _with_older_sheets(chip: Chip) -> Chip:
-    """Most strips are sold as WS2812B. So an unchanged `universal` also meets the sheets of
-    `ws2812` and `ws2812b`, even with `fastest`.
+    """Adds the limits of `ws2812` and `ws2812b` to the default chip, `universal`.
+
+    Most strips are sold as WS2812B, so the default must meet those datasheets even with `fastest`.
+    Any other chip is returned as it is, and so is a `universal` whose times were changed.
     """
     universal = CHIPS["universal"]
     is_default = all(getattr(chip, key) == getattr(universal, key) for key in ("name", *LABELS))

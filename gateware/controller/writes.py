@@ -20,7 +20,10 @@ class Op(enum.Enum, shape=2):  # type: ignore[call-arg]
 
 
 def write_stream(pixel_format: PixelFormat, total_bits: int = 0) -> stream.Signature:
-    """Each field after `op` means something only with the op that its comment names."""
+    """Returns the signature of the stream that carries frames to the store.
+
+    A field is valid only with the `op` that its comment names.
+    """
     fields = {
         "op": Op,
         "data": pixel_format.bits,  # PIXEL: 0xRRGGBB or 0xRRGGBBWW
@@ -33,5 +36,5 @@ def write_stream(pixel_format: PixelFormat, total_bits: int = 0) -> stream.Signa
 
 
 def passes(writes: stream.Interface, op: enum.Enum) -> Value:
-    """True in the cycle when `op` is handed over."""
+    """Returns a condition that is true in each cycle in which `writes` transfers an `op`."""
     return moves(writes) & (writes.p.op == op)

@@ -1,4 +1,4 @@
-"""What a controller's chains draw from their supplies, and the numbers that limit it."""
+"""Works out the current that chains draw from their supplies, and the budget that limits it."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from ..units import InputError
 from .scaler import SCALE_BITS
 
 MOST_SUPPLIES = 8
-# A weight is rounded up to a whole number, by this share at most.
+# Rounding a weight up to a whole number may enlarge it by this fraction at most.
 _WEIGHT_ERROR = Fraction(1, 100)
 
 
@@ -22,16 +22,17 @@ class NoRoom(InputError):
 
 @dataclass(frozen=True, kw_only=True)
 class Weights:
-    """Puts unlike supplies and chips on one scale, on which every supply's limit is `budget`.
+    """Puts different supplies and chips on one scale, on which every supply's limit is `budget`.
 
-    For each chain: its supply's number, and the weight of a step of R, G or B, and of white.
+    The tuples have an entry for each chain. `supplies` gives the number of the chain's supply.
+    `colours` gives the weight of one step of red, green or blue, and `whites` that of white.
     """
 
     supplies: tuple[int, ...]
     colours: tuple[int, ...]
     whites: tuple[int, ...]
     budget: int
-    most: int  # that any supply's sum can be
+    most: int  # the largest weighted sum that any supply can reach
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,8 @@ class Power:
 
     `supplies` lists the supply of each chain. They are all None if there is no limit.
 
-    A limit is refused if a scaled frame could fall short of it by more than a tenth, unless
-    `may_fall_short`.
+    A limit is refused if a dimmed frame could draw less than 90% of it. Set `may_fall_short` to
+    allow that.
     """
 
     def __init__(
@@ -85,12 +86,15 @@ class Power:
         self._rooms = {supply: self._room(supply) for supply in self.fed if supply}
 
     def worst(self, supply: Supply | None, gains: Sequence[float]) -> Fraction:
-        """What the supply's chains would draw at full white, were there no limit."""
+        """Returns the mA that the supply's chains would draw at full white, without a limit."""
         return sum((load.dark + load.light(gains) for load in self.fed[supply]), Fraction(0))
 
     @property
     def budget(self) -> int | None:
-        """The most that a frame may add up to before dithering: in 8-bit steps, or by weight."""
+        """The most that a frame may add up to before dithering, or None if there is no limit.
+
+        It is a sum of 8-bit colour values. If there are `weights`, it is a weighted sum.
+        """
         if not self.is_limited:
             return None
         if self.weights:
@@ -100,14 +104,20 @@ class Power:
 
     @property
     def most_sum(self) -> int:
-        """The most that a frame may add up to on the wire, in 8-bit steps, if it has no weights."""
+        """The most that a frame's 8-bit values may add up to on the wire.
+
+        Use it only if there is a limit, and there are no `weights`.
+        """
         (supply,) = self._rooms
         room = supply.max_current - sum(load.dark for load in self._loads)
         return math.floor(255 * room / self._loads[0].figures[0])
 
     @cached_property
     def weights(self) -> Weights | None:
-        """None where plain sums will do. A supply that can light all its LEDs has weights of 0."""
+        """The weight of each chain's colours, or None if an unweighted sum is enough.
+
+        If a supply can light all its LEDs fully, its chains have weights of 0.
+        """
         if not self.is_weighted:
             return None
         tight = [
@@ -115,7 +125,8 @@ class Power:
             for supply, room in self._rooms.items()
             if room < sum(load.light() for load in self.fed[supply])
         ]
-        # The share of its supply's room that each colour of an LED takes at full level.
+        # For each chain, the share of its supply's spare current that each colour of one LED takes
+        # at full level.
         shares = [
             [ma / self._rooms[supply] if supply in tight else Fraction(0) for ma in load.figures]
             for load, supply in zip(self._loads, self._supplies, strict=True)
@@ -135,22 +146,26 @@ class Power:
         )
 
     def _room(self, supply: Supply) -> Fraction:
-        """The mA that a frame's light may be scaled to."""
+        """Returns the mA that a supply can spare for light, after the dark LEDs and rounding.
+
+        Raises `NoRoom` if its `max_current` is too low.
+        """
         loads = self.fed[supply]
         dark = sum((load.dark for load in loads), Fraction(0))
         full = sum((load.light() for load in loads), Fraction(0))
         step = max(ma for load in loads for ma in load.figures) / 255
         colours = stored_format([load.chain for load in self._loads]).colours
-        # `Dither` comes after the limit, and can move a supply's sum either way: by under a step
-        # for each colour of each chain, and by 1/32 of a step for each value. With weights it is
-        # always there, and scaling moves up to 1/256 of a step to each value from another chain's.
+        # `Dither` comes after the limit, and can move a supply's sum up or down by `wobble`. That
+        # is under a step for each colour of each chain, plus 1/32 of a step for each value. With
+        # weights, a `Dither` is always present to do the rounding. Scaling can then also move up to
+        # 1/256 of a step into each value from another chain.
         wobble = Fraction(0)
         if self._dither or self.is_weighted:
             each_value = Fraction(1, 32) + Fraction(self.is_weighted, 256)
             wobble = len(loads) * colours * step + each_value * full / 255
-        # Scaling loses under a step for each colour, the budget's rounding one more, and the
-        # scale's 16 bits a little of each value. So a scaled frame can end `loss` below the limit,
-        # and by the weights' error more. The manual promises a tenth at most.
+        # A dimmed frame can end `loss` below the limit. Scaling loses under a step for each colour,
+        # rounding the budget loses one more step, and the 16-bit scale loses a little of each
+        # value. The error of the weights adds to that. The manual promises a tenth at most.
         loss = 2 * wobble + (colours + 1) * step + full / 2**SCALE_BITS
         least = max(dark + loss + step, loss / (Fraction(1, 10) - _WEIGHT_ERROR * self.is_weighted))
         if supply.max_current < (dark + wobble + step if self._may_fall_short else least):
@@ -166,7 +181,10 @@ class Power:
 
 
 def _coarsest_scale(shares: set[Fraction]) -> Fraction:
-    """Makes the least of `shares` a small whole number, and each of the others nearly one."""
+    """Returns a small factor that makes each of `shares` a whole number, or nearly one.
+
+    The least share comes out exact. Rounding the others up adds `_WEIGHT_ERROR` at most.
+    """
     scale = unit = 1 / min(shares, default=Fraction(1))
     while any(math.ceil(each * scale) > each * scale * (1 + _WEIGHT_ERROR) for each in shares):
         scale += unit

@@ -19,7 +19,8 @@ def limit_cycles(*, multipliers: bool) -> int:
 class Scaler(wiring.Component):
     """Scales a frame by `budget` / `total`, if its total is over the budget.
 
-    It trusts `total`, which may be any measure of a frame. `budget` must be one of `totals`.
+    It does not check `total`, which may be a plain or a weighted sum. `totals` is the range of
+    that port, and must include `budget`.
 
     Ports:
         i, o, total: as on `CurrentLimit`.
@@ -39,7 +40,7 @@ class Scaler(wiring.Component):
         # The remainder, while DIVIDE finds `scale` bit by bit. It is kept inverted, so that adding
         # the total subtracts it, and the adder needs no inverters before it.
         not_rest = Signal.like(self.total)
-        bit = Signal(range(SCALE_BITS))  # of `scale`
+        bit = Signal(range(SCALE_BITS))  # counts through the bits of `scale`
         limiting = Signal()
         # The pixel waits in the output register, which frees the source to fetch the next.
         values = split(self.o.p.data, self._depth)

@@ -13,7 +13,9 @@ def possible_sums(leds: int, pixels: PixelFormat) -> range:
 
 
 class Summer(wiring.Component):
-    """`CurrentMeter`, for a source that never gives more than `leds` pixels. A larger sum wraps.
+    """Adds up each frame's colour values, as `CurrentMeter` does.
+
+    The source must never give more than `leds` pixels in a frame, or the sum may wrap.
 
     Ports:
         i, done, total: as on `CurrentMeter`.

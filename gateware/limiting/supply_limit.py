@@ -1,4 +1,4 @@
-"""The current limit for several supplies, or for chips that draw unlike currents."""
+"""The current limit for several supplies, or for chips that draw different currents."""
 
 from collections.abc import Sequence
 
@@ -26,7 +26,7 @@ class SupplyMeter(wiring.Component):
 
     Ports:
         i: pixels, up to one every other cycle: chain after chain, or with `in_rows`, row by row.
-            One more with `last` ends the frame, and must be black.
+            An extra pixel with `last` ends the frame. It must be black.
         done: high for one cycle, two cycles after `last`.
         total: the largest sum, in that cycle.
     """
@@ -54,8 +54,9 @@ class SupplyMeter(wiring.Component):
         m = Module()
         m.submodules.walk = walk = self._walk
         red, green, blue, *white = split(self.i.p.data, self._pixels.depth)
-        # A pixel takes four steps. It leaves a cycle free behind it, so the sum that it adds to is
-        # up to date, and it has reached `total` two cycles after the next pixel is taken.
+        # A pixel passes four registers on its way to `total`. A free cycle follows each pixel, so
+        # the sum that the next one adds to is up to date. A pixel has reached `total` two cycles
+        # after the next pixel is taken.
         resting, last = Signal(), Signal()
         rgb, w = Signal(self._pixels.depth + 2), Signal(self._pixels.depth)
         entry, supply = Signal.like(walk.entry), Signal.like(walk.entry.supply)
@@ -85,7 +86,7 @@ class SupplyMeter(wiring.Component):
 
 
 class _Rounding(Dither):
-    """Rounds each chain on its own, as `Dither` does, but alike in every frame."""
+    """Rounds each chain separately, as `Dither` does, but in the same way in every frame."""
 
     _seed_changes = False
 
@@ -93,9 +94,10 @@ class _Rounding(Dither):
 class SupplyLimit(wiring.Component):
     """Scales a frame whose `total`, from `SupplyMeter`, is above the budget of `weights`.
 
-    `Scaler` hands what it rounds off to the next pixel, which is another chain's, and so
-    perhaps another supply's. So this scales to 16 bits. Where `pixels` have 8, it then rounds each
-    chain on its own; where they have 16, `Dither` will.
+    `Scaler` carries its rounding error into the next pixel. That pixel is on another chain, and
+    perhaps on another supply. To keep the error small, this stage always scales to 16 bits. If
+    `pixels` have 8 bits a colour, it then rounds each chain separately. If they have 16, a later
+    `Dither` does that.
 
     Ports:
         i, o: pixels, in whole rows of `chains`.

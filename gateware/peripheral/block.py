@@ -1,4 +1,4 @@
-"""The registers, the pixel memory and the serializer, behind any bus."""
+"""Joins the registers, the pixel memory and the serializer, for use behind any bus."""
 
 from amaranth.hdl import Cat, Module, Mux, Value
 from amaranth.lib import wiring
@@ -80,7 +80,7 @@ class RegisterBlock(wiring.Component):
         return m
 
     def _memory(self, m: Module, player: Player, registers: Registers) -> Value:
-        """Returns the pixel that the bus has read, or 0 if its address is no pixel's."""
+        """Adds the pixel memory. Returns the pixel that the bus reads, or 0 at other addresses."""
         layout, bus = self.layout, self.bus
         buffers = 2 if layout.double_buffer else 1
         m.submodules.pixels = memory = block_ram(len(player.pixel), buffers * layout.total_leds)

@@ -9,7 +9,7 @@ from .block import RegisterBlock
 
 
 class Peripheral(wiring.Component):
-    """A `block` behind a `bus`, which a subclass serves.
+    """Puts a `RegisterBlock` on a bus. A subclass implements the bus's protocol in `_serve`.
 
     Ports:
         bus, irq, and the serializer's pins: as on `WsWishbone`.

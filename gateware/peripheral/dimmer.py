@@ -17,7 +17,7 @@ class Dimmer(wiring.Component):
 
     Ports:
         i, o: pixels, up to one every `pixel_cycles`.
-        level: it must hold while a pixel is inside.
+        level: the brightness. It must not change while a pixel is being multiplied.
     """
 
     pixel_cycles = LEVEL_BITS
@@ -28,9 +28,9 @@ class Dimmer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        bit = Signal(range(LEVEL_BITS))  # of `level`; 0 while no pixel is being worked on
+        bit = Signal(range(LEVEL_BITS))  # counts through the bits of `level`; 0 when idle
         pixel = Signal.like(self.i.p.data)
-        adds = Signal()  # that bit. It is picked a cycle early, to keep it out of the adders' path.
+        adds = Signal()  # that bit's value, picked a cycle early to keep the adders' path short
         m.d.sync += adds.eq(self.level[1:].bit_select(bit, 1))
         m.d.comb += self.i.ready.eq((bit == 0) & has_room(self.o))
         with m.If(self.o.ready):

@@ -1,4 +1,4 @@
-"""From the pixel memory to the serializer."""
+"""Reads frames from the pixel memory, and feeds them to the serializer."""
 
 from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
@@ -13,14 +13,14 @@ class Player(wiring.Component):
 
     Ports:
         start: a frame is wanted.
-        length: its rows. This is read only as the frame begins.
+        length: the number of rows to send. This is read only as the frame begins.
         started: pulses as the frame begins.
         latched: pulses when the reset after the frame is over.
-        busy: high between those two.
+        busy: high from `started` until `latched`.
         wire_busy: the serializer's `busy`.
-        address: of the next pixel.
+        address: where the next pixel is in the memory.
         granted: the memory reads `address` in this cycle.
-        pixel: what was read, a cycle later.
+        pixel: the memory's data, a cycle after `granted`.
         o: pixels, up to one every third cycle.
     """
 

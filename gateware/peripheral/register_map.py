@@ -1,6 +1,6 @@
-"""Where the registers and their bits are. The decoder, the C header and the memory map follow it.
+"""Defines the addresses of the registers, and the positions of their bits.
 
-docs/soc.md gives their meanings.
+The decoder, the C header and the memory map are made from these. docs/soc.md gives their meanings.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,10 @@ _FREE_RUNNING_BITS = {"CONTROL_RUN": 2, "CONTROL_STOP": 3, "STATUS_RUNNING": 3}
 
 @dataclass(frozen=True, kw_only=True)
 class RegisterMap:
-    """An option only adds to the map, so firmware that does not know of it still works."""
+    """Lays out the registers of a peripheral with these sizes and options.
+
+    An option only adds to the map, so firmware that does not know of it still works.
+    """
 
     leds: int
     chains: int
@@ -29,7 +32,7 @@ class RegisterMap:
 
     @property
     def address_bits(self) -> int:
-        """Of a word's address."""
+        """The number of bits in a word address."""
         return ceil_log2(_FIRST_WORDS["PIXELS"] + self.total_leds + self.brightness)
 
     @property
@@ -38,13 +41,16 @@ class RegisterMap:
 
     @property
     def words(self) -> dict[str, int]:
-        """Each register's word address. BRIGHTNESS is the window's last, so PIXELS can stay."""
+        """Maps each register's name to its word address.
+
+        BRIGHTNESS is the last word of the window, so that adding it does not move PIXELS.
+        """
         last = (1 << self.address_bits) - 1
         return _FIRST_WORDS | ({"BRIGHTNESS": last} if self.brightness else {})
 
     @property
     def bits(self) -> dict[str, int]:
-        """Each bit's place in its register."""
+        """Maps each bit's name, like "STATUS_DONE", to its position in its register."""
         return (
             _BITS
             | (_DOUBLE_BUFFER_BITS if self.double_buffer else {})

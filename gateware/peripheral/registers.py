@@ -1,4 +1,4 @@
-"""The registers, without the pixels."""
+"""The peripheral's control and status registers. The pixel memory is in `RegisterBlock`."""
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -10,14 +10,14 @@ from .register_map import RegisterMap
 
 
 def word_port(layout: RegisterMap) -> wiring.Signature:
-    """Reads and writes of words, as the bus makes them.
+    """Returns the signature of the simple port through which either bus reads and writes words.
 
     Ports:
         access: high for a cycle to read or write, and then low for at least one.
-        address: of a 32-bit word. It holds through the cycle after `access`.
+        address: selects a 32-bit word. It holds through the cycle after `access`.
         write_strobes: with `access`, a bit for each byte to write. With none set, it is a read.
         write_data: with `access`, the word that those bytes come from.
-        read_data: in the cycle after `access`.
+        read_data: the word that was read, in the cycle after `access`.
     """
     return wiring.Signature(
         {
@@ -31,14 +31,14 @@ def word_port(layout: RegisterMap) -> wiring.Signature:
 
 
 class Registers(wiring.Component):
-    """What the CPU has asked for, and what it is told. Other addresses read as 0.
+    """Implements every register except PIXELS. Any other address reads as 0.
 
     Ports:
         bus: as `word_port` describes.
         irq: high while STATUS's DONE bit is set, if IRQ_ENABLE allows it.
         start, length, started, busy, latched: to and from `Player`.
         drawn, shown: with `double_buffer`, the buffer that the CPU sees, and the one that is sent.
-        level: with `brightness`, that register as it was when the frame began.
+        level: with `brightness`, the value that BRIGHTNESS had when the frame began.
     """
 
     def __init__(self, layout: RegisterMap) -> None:
@@ -97,7 +97,7 @@ class Registers(wiring.Component):
         return self._low_byte_written(register) & self.bus.write_data[at]
 
     def _show(self, m: Module, bit: str, value: Value) -> None:
-        """Lets the CPU read `value` in that bit."""
+        """Lets the CPU read `value` in the register bit named `bit`."""
         register, at = self._place(bit)
         with m.If(self._selected[register]):
             m.d.comb += self.bus.read_data[at].eq(value)
@@ -113,7 +113,10 @@ class Registers(wiring.Component):
             m.d.sync += irq_enable.eq(self._one_written("IRQ_ENABLE_DONE"))
 
     def _swap(self, m: Module, wanted: Signal) -> None:
-        """Until the first swap, the CPU sees the buffer that is sent, as if there were only one."""
+        """Adds the logic that swaps the two buffers as a frame begins.
+
+        Until the first swap, the CPU sees the buffer that is sent, as if there were only one.
+        """
         swapping = Signal()
         self._show(m, "STATUS_SWAPPING", swapping)
         with m.If(self.started & swapping):
@@ -131,11 +134,12 @@ class Registers(wiring.Component):
             m.d.sync += self.level.eq(brightness)
 
     def _length(self, m: Module) -> None:
-        """A length that is written in parts can be out of range on the way, and must still arrive.
+        """Adds the LENGTH register, which ignores values that are out of range.
 
-        300 is 0x12C, and becomes 0x1C8 on its way to 200. So `parts` keeps the bytes as they were
-        last written, and `length` follows it whenever it is in range. A top byte that no length
-        can have is not kept.
+        A CPU that writes a byte at a time can pass through such a value. For example, 300 is 0x12C,
+        and becomes 0x1C8 on its way to 200. So `parts` keeps the bytes as they were last written,
+        and `length` copies `parts` whenever that is in range. A top byte that is too large for any
+        length is not kept.
         """
         bus, leds = self.bus, self._layout.leds
         size = -(-len(self.length) // 8)  # in bytes

@@ -1,4 +1,4 @@
-"""The Wishbone port as amaranth-soc wants it. That library is imported only for `soc=True`."""
+"""Adapts the Wishbone port to amaranth-soc. That library is imported only for `soc=True`."""
 
 from typing import Any
 

@@ -15,7 +15,9 @@ MEMORY_CYCLES = 4
 
 
 class PixelMemory(wiring.Component):
-    """The ports that both forms have. Writes never delay reads, nor reads writes.
+    """Declares the ports of `DualPortMemory` and `SharedPortMemory`.
+
+    Reads and writes never delay each other.
 
     A read sees every write that was taken before the read was offered. A pixel must not be
     written while a read of it is on offer.
@@ -42,7 +44,7 @@ class PixelMemory(wiring.Component):
 
 
 class DualPortMemory(PixelMemory):
-    """Block RAMs side by side, a whole pixel wide. This form takes almost no logic.
+    """Stores pixels in block RAMs that together are a whole pixel wide. It takes almost no logic.
 
     It starts full of junk, so that a simulation shows any read of a pixel that was never written.
     With `zeroed`, it starts at 0, which takes no room in exported Verilog.
@@ -74,7 +76,7 @@ class DualPortMemory(PixelMemory):
 
 
 class SharedPortMemory(PixelMemory):
-    """Reaches a pixel in two accesses to a 16-bit `ram`. Reads and writes take turns at its port.
+    """Stores pixels in a 16-bit `ram`, at two accesses a pixel. Reads and writes take turns.
 
     | Cycle | Address prepared for the RAM | Data from the RAM |
     |-------|------------------------------|-------------------|
@@ -147,7 +149,10 @@ def pixel_memory(
     block_rams: int,
     block_bytes: int,
 ) -> PixelMemory:
-    """A memory for `pixels`: in `spram` if there is any, or else in at most `block_rams` blocks."""
+    """Makes a memory that holds `pixels` pixels.
+
+    It uses `spram` if that is given, or else at most `block_rams` block RAMs of `block_bytes` each.
+    """
     words = -(-pixels * pixel_format.colours // 2)
     if spram:
         ram = spram(1 << ceil_log2(words))

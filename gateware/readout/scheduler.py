@@ -1,4 +1,4 @@
-"""When a frame is sent."""
+"""Decides when a frame is read out and sent."""
 
 from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
@@ -16,7 +16,7 @@ class Scheduler(wiring.Component):
         crowded: a sender's large frame is arriving, so no refresh starts. If a refresh were still
             running when the frame after it began, the store would have to drop the large frame.
         start: pulses to start a readout.
-        in_flight: high from then until `finished`.
+        in_flight: high from `start` until `finished`.
         finished: pulses when the serializer takes a frame's last pixel.
     """
 

@@ -14,7 +14,7 @@ from ..pixels import PixelFormat
 
 @dataclass(frozen=True, kw_only=True)
 class Curve:
-    """What `Gamma` is made from. `gains` is each colour's brightness, with the white balance."""
+    """The settings for a `Gamma` stage. `gains` has each colour's brightness times its balance."""
 
     gamma: float
     gains: tuple[float, ...]
@@ -23,19 +23,22 @@ class Curve:
 def gains_for(
     brightness: float, white_balance: Sequence[float], pixel_format: PixelFormat
 ) -> list[float]:
-    """Returns each colour's brightness, with the white balance. White's balance is 1 by default."""
+    """Returns `brightness` times each colour's white balance. White's balance is 1 by default."""
     return [brightness * each for each in (*white_balance, 1)[: pixel_format.colours]]
 
 
 def curve_for(gamma: float, gains: Sequence[float], *, dither: bool) -> Curve | None:
-    """Returns None if no curve is needed. Dithering always needs one, to get its 16 bits."""
+    """Returns the curve for these settings, or None if it would leave every value unchanged.
+
+    Dithering always needs a curve, which widens the colours to 16 bits.
+    """
     if dither or gamma != 1 or set(gains) != {1}:
         return Curve(gamma=gamma, gains=tuple(gains))
     return None
 
 
 def unshaded_stream(pixel_format: PixelFormat) -> stream.Signature:
-    """A `pixel_stream` that also says how each pixel's white is to be made."""
+    """Returns the signature of `Shade`'s input: pixels, with flags for how to make their white."""
     fields = {
         "data": pixel_format.bits,
         "last": 1,

@@ -8,24 +8,25 @@ from ..common.block_ram import block_ram, read_port
 
 _BLOCK_WORDS = 16 * 1024
 SPRAM_BYTES = 4 * 2 * _BLOCK_WORDS
-# Frame memory starts as this, in block RAM and in simulation.
-# It is not black, so a stray read shows.
+# The byte that fills frame memory at first, in block RAM and in simulation. It is not black, so
+# that a read of a pixel that was never written shows up.
 JUNK = 0xA5
 
 
 def junk(size: int) -> int:
-    """A word of `size` bytes that was never written."""
+    """Returns the value that a word of `size` bytes has before it is first written."""
     return int.from_bytes(bytes([JUNK] * size))
 
 
 class WordRam(wiring.Component):
-    """The ports that both kinds have.
+    """Declares the ports of `PlainRam` and `Spram`, which hold `words` words of 16 bits.
 
     Ports:
-        addr: one of `words`.
-        write: a bit for each byte of the word, the low one first.
-        write_data: goes with it.
-        read_data: a cycle after its address. Undefined after a write, or if never written.
+        addr: the word to read or write.
+        write: a write enable for each byte of the word. Bit 0 is for the low byte.
+        write_data: the word to write.
+        read_data: the word, a cycle after its address. It is undefined after a write, or if the
+            word was never written.
     """
 
     def __init__(self, words: int) -> None:
@@ -36,7 +37,10 @@ class WordRam(wiring.Component):
 
 
 class PlainRam(WordRam):
-    """In block RAM, or as SPRAM's stand-in in simulation. It starts as junk, unless `zeros`."""
+    """Stores the words in block RAM. It also stands in for SPRAM in simulation.
+
+    It starts full of `JUNK`, or full of zeros if `zeros` is set.
+    """
 
     def __init__(self, words: int, *, zeros: bool = False) -> None:
         self._contents = [] if zeros else [junk(2)] * words
@@ -57,7 +61,7 @@ class PlainRam(WordRam):
 
 
 class Spram(WordRam):
-    """In the UP5K's single-port RAMs, which Yosys does not infer from a `Memory`."""
+    """Stores the words in the UP5K's single-port RAMs, which Yosys does not infer from `Memory`."""
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

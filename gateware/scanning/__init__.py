@@ -1,1 +1,1 @@
-"""The inside of `Matrix` and `MatrixScanner`."""
+"""The inside of `MatrixScanner`."""

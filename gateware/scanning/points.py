@@ -45,14 +45,15 @@ class Points(wiring.Component):
 
     def _walk(self) -> RowWalk:
         lengths = self._matrix.lengths
-        # The index wraps round. So the last chain's length, plus 1, leads to chain 0's next LED.
+        # The index wraps round. So adding the last chain's length, plus 1, leads to the next LED of
+        # chain 0.
         strides = [self._tiling.digits(n) for n in (*lengths[:-1], lengths[-1] + 1)]
         columns = {f"stride{n}": digits for n, digits in enumerate(zip(*strides, strict=True))}
         columns["final_led"] = tuple(length - 1 for length in lengths)
         return RowWalk(rows=max(lengths), chains=len(lengths), columns=columns)
 
     def _index(self, m: Module, walk: RowWalk, advance: Signal) -> list[Signal]:
-        """The index's digits, which move on at each `advance`."""
+        """Returns the registers for the index's digits. Each `advance` adds a stride to them."""
         digits, carry = [], Const(0)
         for n, radix in enumerate(self._tiling.radices):
             digits.append(digit := Signal(range(radix), name=f"digit{n}"))
@@ -66,7 +67,7 @@ class Points(wiring.Component):
         return digits
 
     def _to_point(self, m: Module, digits: list[Signal]) -> None:
-        """As `Tiling.point` does, over two cycles."""
+        """Turns the digits into the output's (x, y) in two cycles, as `Tiling.point` does."""
         panel, panels = self._tiling.panel, self._tiling.panels
         in_panel, of_panel = self._tiling.split_point(digits, Mux)
         sizes = {"x": (panel.width, panels.width), "y": (panel.height, panels.height)}

@@ -1,4 +1,4 @@
-"""The serializer's stages, joined."""
+"""Connects the serializer's stages."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -19,7 +19,7 @@ from .planes import Slicer, Transposer, row_cycles
 
 
 class Serializer(wiring.Component):
-    """`WsTx`, for `timings` that are already solved. That class's docstring is the contract.
+    """Works as `WsTx` does, but takes `timings` that are already solved. See `WsTx` for details.
 
     `timings` and `orders` have an entry for each chain.
 
@@ -80,7 +80,7 @@ class Serializer(wiring.Component):
         super().__init__(ports | ({"new_phase": Out(1)} if mark_phases else {}))
 
     def pixel_cycles_at(self, clock: Fraction) -> Fraction:
-        """Internal. The cycles of its own `clock` that a source may take for a pixel."""
+        """Internal. Returns how many cycles a source that runs at `clock` may take for a pixel."""
         return row_cycles(self.timing, self.pixel_format) * clock / self.timing.clock / self.chains
 
     def check_source(

@@ -1,4 +1,4 @@
-"""Pixels from another clock, whatever resets come on either side.
+"""Carries pixels in from another clock domain, and copes with a reset on either side.
 
 In this file, a reset is always a clock domain's, and the core is the side in `sync`.
 
@@ -23,7 +23,7 @@ DEPTH = 8
 
 
 class Pointer:
-    """Counts pixels, modulo twice the depth. `gray` changes a bit at a time, so it can cross."""
+    """Counts pixels, modulo twice the depth. `gray` is the copy that can safely cross clocks."""
 
     def __init__(self, name: str) -> None:
         self.count = Signal(range(2 * DEPTH), reset_less=True, name=name)
@@ -42,7 +42,7 @@ def gray(count: Value) -> Value:
 
 
 def _seen(m: Module, signal: Signal, domain: str) -> Signal:
-    """`signal` as `domain` sees it, two of its cycles later."""
+    """Returns `signal` synchronized to `domain`, which delays it by two cycles."""
     seen = Signal(len(signal), name=f"{signal.name}_seen")
     m.submodules[f"{signal.name}_sync"] = FFSynchronizer(signal, seen, o_domain=domain)
     return seen
@@ -102,7 +102,7 @@ class Crossing(wiring.Component):
         push = named(m, moves(self.i))
         write = self.memory.write_port(domain=domain)
         m.d.comb += [
-            # `ResetSignal` only lowers `ready` a cycle sooner than `resetting` does.
+            # `ResetSignal` is here only to lower `ready` a cycle sooner than `resetting` does.
             self.i.ready.eq(~full & ~resetting & ~ResetSignal(domain, allow_reset_less=True)),
             write.addr.eq(tail.count),
             write.data.eq(self.i.p),

@@ -1,4 +1,4 @@
-"""The serializer and the shifter, joined."""
+"""Connects the serializer to the shifter, which drives a fan-out's shift registers."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -14,12 +14,12 @@ from ..timing import Ruler, Timing
 from .core import Serializer
 from .shifter import Shifter, fill_cycles, low_and_high
 
-# The least and the most of a cycle for which a PLL's output is high, by Lattice's iCE40 sheets.
+# The lowest and highest duty cycles of a PLL's output, from Lattice's iCE40 datasheets.
 DUTY_CYCLES = Fraction(40, 100), Fraction(60, 100)
 
 
 class SkewBudget(NamedTuple):
-    """How late and how early the shift clock and latch may be, in ns, against a register's data."""
+    """How many ns later, or earlier, than its data a register may get the shift clock and latch."""
 
     late: float
     early: float
@@ -29,23 +29,30 @@ class SkewBudget(NamedTuple):
 
 
 def shift_period(t: Timing) -> int:
-    """In cycles: the longest that still fills a register in the shortest of a bit's phases."""
+    """Returns the shift clock's period, in cycles.
+
+    It is the longest period that still fills a register within the shortest of a bit's phases.
+    """
     return min(t.t0h, t.t1h - t.t0h, t.period - t.t1h) // fill_cycles(1)
 
 
 def skew_budget(t: Timing) -> SkewBudget:
-    """The data changes as the shift clock falls, so the low is its setup and the high its hold."""
+    """Returns how late or early the shift clock may reach a register, relative to the data.
+
+    The data changes as the shift clock falls. So the clock's low is the data's setup time, and the
+    clock's high is its hold time.
+    """
     cycle = Ruler(t.clock, t.tolerance).short
     period = shift_period(t)
-    # At the full rate, each lasts for one level of the core's own clock.
+    # At the full rate, the low and the high each last for only a part of the core's clock cycle.
     low, high = (DUTY_CYCLES[0],) * 2 if period == 1 else low_and_high(period)
     return SkewBudget(late=float(high * cycle - HOLD), early=float(low * cycle - SETUP))
 
 
 class FannedSerializer(wiring.Component):
-    """`WsFanOut`, for `timings` that are already solved. That class's docstring is the contract.
+    """Works as `WsFanOut` does, but takes `timings` that are already solved.
 
-    All must have the same highs, and each phase must last long enough to fill a shift register.
+    The timings must have the same highs, and each phase must be long enough to fill a register.
     Other arguments go to `Serializer`. `pins` names the ports that leave the FPGA.
 
     Ports:

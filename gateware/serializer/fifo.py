@@ -18,8 +18,8 @@ class FrameFifo(wiring.Component):
 
     Ports:
         i: pixels, up to one a cycle.
-        o: up to one every third cycle, which is more than the wire can use. Amaranth's FIFOs give
-            one every cycle, but take twice the cells.
+        o: pixels, up to one every third cycle, which is more than the wire can use. Amaranth's
+            FIFOs give one every cycle, but take twice the cells.
     """
 
     def __init__(self, signature: stream.Signature, *, depth: int) -> None:

@@ -1,4 +1,4 @@
-"""From planes to pulses on the pins.
+"""Turns planes into pulses on the pins.
 
 All chains rise together. Those that send a 0 fall after `t0h` cycles, and the rest after `t1h`.
 The diagram has a column a cycle, with # for high. Here t0h = 3, t1h = 6 and period = 9:
@@ -49,7 +49,7 @@ from .planes import plane_port
 class LineDriver(wiring.Component):
     """Sends a plane each period, and a reset after power-up and after every frame.
 
-    `timings` has each chain's. They may differ in their highs only.
+    `timings` lists the timing of each chain. The timings may differ only in their highs.
 
     Ports:
         i: planes. One that is more than `timing.pause` cycles late ends the frame, and planes
@@ -86,13 +86,13 @@ class LineDriver(wiring.Component):
         rise = named(m, may_rise & self.i.valid)
         # Each test of `timer` fires early, by a cycle for each flip-flop between it and `dout`.
         # `i.take` is such a flip-flop: it enables a whole pixel's register, so it must be fast.
-        frame_timer = timer[: (t.period + t.pause).bit_length()]  # all that a frame needs of it
+        frame_timer = timer[: (t.period + t.pause).bit_length()]  # the bits used in a frame
         plane_is_due = rise if t.t0h == 1 else in_frame & (frame_timer == t.t0h - 2)
         last_chance = named(m, in_frame & reached(timer, t.period + t.pause - 1))
         too_late = named(m, last_chance & ~self.i.valid)
         frame_ends = named(m, self.i.take & self.i.p.last)
         high_is_over = named(m, reached(timer, t.t1h - 1))
-        # The next bit may rise when this one's period is over. In REST and IDLE, it may at once.
+        # The next bit may rise when this one's period is over. In REST and IDLE, it need not wait.
         low_is_over = named(m, in_frame & reached(timer, t.period - 2) | ~self.busy & ~discarding)
         reset_is_over = named(m, reached(timer, t.period + t.reset - 3))
         m.d.sync += [
@@ -132,7 +132,7 @@ class LineDriver(wiring.Component):
 
 
 def with_longest_highs(timings: Sequence[Timing]) -> Timing:
-    """What chains with these timings have in common, and the longest of their highs."""
+    """Returns the first of `timings`, but with the longest `t0h` and `t1h` of them all."""
     return replace(timings[0], t0h=max(t.t0h for t in timings), t1h=max(t.t1h for t in timings))
 
 

@@ -1,4 +1,4 @@
-"""From pixels to planes. A plane is one bit for every chain, which are all sent at once."""
+"""Turns pixels into planes. A plane holds one bit for each chain, and they are sent at once."""
 
 from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import data, wiring
@@ -14,10 +14,10 @@ from ..units import show_hertz
 
 
 def plane_port(width: int) -> wiring.Signature:
-    """Hands planes over. `p.last` is set on a frame's final plane.
+    """Returns the signature of a port that carries planes. `p.last` marks a frame's final plane.
 
-    This is no Amaranth stream. A stream's `ready` may be high at any time, but `take` may be high
-    only while `valid` is. That spares `Transposer` a gate on each use of it.
+    This is not an Amaranth stream. A stream's `ready` may be high at any time, but `take` may be
+    high only while `valid` is. That spares `Transposer` a gate on each use of it.
     """
     payload = data.StructLayout({"data": width, "last": 1})
     return wiring.Signature({"p": Out(payload), "valid": Out(1), "take": In(1)})
@@ -79,21 +79,22 @@ class Slicer(wiring.Component):
 
 
 def row_cycles(timing: Timing, pixel_format: PixelFormat) -> int:
-    """The cycles in which a row must be stored.
+    """Returns how many cycles the serializer has to store one row.
 
-    That is the time that the row before is on the wire, less one bit's time to fetch a plane.
+    That is the time for which the previous row is on the wire, less one bit's time to fetch a
+    plane.
     """
     return (pixel_format.bits - 1) * timing.period
 
 
 def most_chains(timing: Timing, pixel_format: PixelFormat, pixel_cycles: int = 0) -> int:
-    """The most chains that a source can feed, if it takes `pixel_cycles` for each pixel."""
-    own_cycles = pixel_format.colours + 1  # the slicer's, at a byte a slice
+    """Returns the most chains that a source can feed, if it takes `pixel_cycles` for a pixel."""
+    own_cycles = pixel_format.colours + 1  # what `Slicer` takes, with slices of 8 bits
     return max(row_cycles(timing, pixel_format) // max(pixel_cycles, own_cycles), 1)
 
 
 def start_cycles(chains: int) -> int:
-    """The most cycles that an idle serializer takes to start a frame, once it has all of it.
+    """Returns the most cycles that an idle serializer takes to start a frame that it has in full.
 
     The serializer's proof checks this bound.
     """
@@ -110,7 +111,7 @@ def check_chains(timing: Timing, chains: int, pixel_format: PixelFormat) -> None
 
 
 def _reads_a_plane(timing: Timing) -> int:
-    """How many words can be read between one plane being taken and the next being due."""
+    """Returns how many words can be read between one plane being taken and the next being due."""
     return timing.period - timing.t0h - 2
 
 
@@ -118,9 +119,9 @@ class RowMemory:
     """The shape of the memory that holds two rows, for `Transposer`.
 
     The chains are split into `groups` of `lanes` each, and a pixel into slices of `slice_bits`. A
-    word holds one slice from each chain of one group. So a pixel is written in a cycle a slice, and
-    a plane is read in a cycle a group. We choose the fewest lanes, and the narrower slices, that
-    still keep up with the wire.
+    word holds one slice from each chain of one group. So writing a pixel takes one cycle for each
+    slice, and reading a plane takes one cycle for each group. We choose the fewest lanes and the
+    narrowest slices that still keep up with the wire.
     """
 
     def __init__(self, timing: Timing, chains: int, pixel_format: PixelFormat) -> None:
@@ -143,7 +144,7 @@ class Transposer(wiring.Component):
     Ports:
         i: pixels. After a `last` in mid-row, the remaining chains get a black one.
         o: planes. A row's first is offered once the whole row is in; the others are never late.
-        chain: whose pixel `i` takes next.
+        chain: the number of the chain that the next pixel on `i` is for.
     """
 
     def __init__(self, *, timing: Timing, chains: int, pixel_format: PixelFormat) -> None:
@@ -206,9 +207,9 @@ class Transposer(wiring.Component):
         word = Signal(range(self.groups))
         plane = Signal(self.groups * self.lanes, reset_less=True)
         fetched = Signal()  # all of the plane's words have been asked for
-        arriving = Signal()  # one of them is on `read.data`
+        arriving = Signal()  # one of those words is on `read.data`
         final_bit = named(m, reached(bit, self.bits - 1))
-        in_slice = exact_log2(self.slice_bits)  # so many low bits of `bit` count within a slice
+        in_slice = exact_log2(self.slice_bits)  # the low bits of `bit` that index into a slice
 
         fetching = named(m, (rows_in != rows_out) & ~fetched)
         taken = self.o.take

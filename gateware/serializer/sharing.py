@@ -13,7 +13,7 @@ from ..units import InputError, whole
 
 
 class CannotShare(InputError):
-    """No one timing suits all the chains. `sets` groups the numbers of those that could share."""
+    """No one timing suits all the chains. `sets` lists groups of chains that could share one."""
 
     def __init__(self, sets: list[list[int]]) -> None:
         super().__init__("these chips cannot share a timing")
@@ -45,7 +45,7 @@ def chain_timings(
 ) -> tuple[Timing, ...]:
     """Returns a timing for each chain. `chips` lists the chains' chips.
 
-    Where one timing meets every chip, all get that, because differing highs cost cells.
+    Where one timing meets every chip, all chains get it, because differing highs cost cells.
     """
     kinds = list(dict.fromkeys(chips))
     alone = [find_timing(chip, options) for chip in kinds]  # refuses a chip that cannot work alone

@@ -1,4 +1,4 @@
-"""Chooses a fan-out's timing, so that its registers can be filled, and as slowly as may be."""
+"""Chooses a fan-out's timing, with the slowest shift clock that can fill the registers in time."""
 
 import math
 from bisect import bisect_left
@@ -32,7 +32,7 @@ from .planes import check_chains
 from .shifter import fill_cycles
 
 _USUAL_LATENESS = 14  # ns by which a buffer and a loaded track can delay the shift clock
-# A bit may be made this many times as long, if the skew budget would be less than that.
+# If the skew budget is below `_USUAL_LATENESS`, a bit may be lengthened by up to this factor.
 _MOST_STRETCH = Fraction(110, 100)
 
 
@@ -44,7 +44,7 @@ def solve_fanout(
     pixel_format: PixelFormat = RGB,
     ddr: bool | None = None,
 ) -> Timing:
-    """Returns the timing for a `WsFanOut`, and warns of what the shift registers may spoil."""
+    """Returns the timing for a `WsFanOut`, and warns if the shift registers could spoil it."""
     planner = _ShiftPlanner(
         chip=chip,
         tolerance=tolerance_in_range(options.tolerance),
@@ -62,7 +62,7 @@ def solve_fanout(
 
 
 def tight_high(t: Timing) -> str | None:
-    """Describes the high that a register could push past its limits, if there is one."""
+    """Returns a message if a shift register could push T0H or T1H past its limits, or else None."""
     kind, margin = _tightest_high(t)
     if margin >= DELAY_SPREAD:
         return None
@@ -89,7 +89,10 @@ class _ShiftPlanner:
     ddr: bool | None
 
     def timing(self, clock: Fraction) -> Timing:
-        """The timing with the slowest shift clock. A refusal names the nearest clocks that work."""
+        """Returns the timing with the slowest shift clock.
+
+        If `clock` cannot work, the `InputError` names the nearest clocks that do.
+        """
         try:
             phase_cycles = self._slowest(clock)
         except ClockError as error:
@@ -109,7 +112,10 @@ class _ShiftPlanner:
         return self._solve(clock, phase_cycles, self.max_low)
 
     def warn(self, t: Timing) -> None:
-        """Warns of a small skew budget or a tight high, and names a clock that has neither."""
+        """Warns if the skew budget is small, or if a high is close to its limits.
+
+        The warning names a nearby clock that has neither problem, if there is one.
+        """
         if _is_safe(t):
             return
         other = _nearest(t.clock, lambda hz: _is_safe(self._solve(hz, self._slowest(hz))), tries=30)
@@ -135,7 +141,10 @@ class _ShiftPlanner:
         return find_timing(self.chip, options)
 
     def _shortest(self, clock: Fraction) -> int:
-        """The cycles that a phase needs at the registers' top speed. Raises a `ClockError`."""
+        """Returns the cycles that a phase needs when the registers shift at their top speed.
+
+        Raises a `ClockError` if the fan-out cannot work at `clock`.
+        """
         if self.ddr is None:
             with suppress(ClockError):
                 return replace(self, ddr=False)._shortest(clock)
@@ -152,7 +161,10 @@ class _ShiftPlanner:
         return phase_cycles
 
     def _slowest(self, clock: Fraction) -> int:
-        """The cycles that a phase needs for the slowest shift clock that costs the LEDs little."""
+        """Returns the cycles that a phase needs for the slowest acceptable shift clock.
+
+        A shift clock is too slow if it makes a bit too long, or takes margin from the highs.
+        """
         shortest = self._shortest(clock)
         plain = self._solve(clock, shortest)
         may_stretch = not self.fastest and not _has_ample_budget(plain)
@@ -182,7 +194,7 @@ def _is_safe(t: Timing) -> bool:
 
 
 def _tightest_high(t: Timing) -> tuple[str, Fraction]:
-    """The high that is nearest to a limit, and its margin in ns."""
+    """Returns the high that is nearest to a limit, "t0h" or "t1h", and its margin in ns."""
     ruler = Ruler(t.clock, t.tolerance)
     margins = {k: ruler.margin(getattr(t, k), getattr(t.chip, k)) for k in ("t0h", "t1h")}
     limited = ((kind, margin) for kind, margin in margins.items() if margin is not None)
@@ -190,14 +202,20 @@ def _tightest_high(t: Timing) -> tuple[str, Fraction]:
 
 
 def _room(t: Timing) -> Fraction:
-    """The highs' least margin in ns. More than a register can use up counts for nothing."""
+    """Returns the smaller margin of the two highs, in ns.
+
+    The result is capped at `DELAY_SPREAD`, because a register cannot change a high by more.
+    """
     return min(DELAY_SPREAD, _tightest_high(t)[1])
 
 
 def _nearest(
     clock: Fraction, works: Callable[[Fraction], object], tries: int | None = None
 ) -> Fraction | None:
-    """The nearest clock in whole MHz for which `works` is true, and raises no `ClockError`."""
+    """Returns the nearest clock in whole MHz for which `works` is true, or None.
+
+    A `ClockError` from `works` counts as false. `tries` limits how many clocks are tried.
+    """
     clocks = map(Fraction, range(SLOWEST, FASTEST + 1, 10**6))
     for other in sorted(clocks, key=lambda other: abs(other - clock))[:tries]:
         with suppress(ClockError):

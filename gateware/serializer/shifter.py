@@ -1,4 +1,4 @@
-"""From a level for each chain to the pins of shift registers."""
+"""Shifts each chain's level out to the fan-out's shift registers."""
 
 import math
 from fractions import Fraction
@@ -13,15 +13,16 @@ BITS = len(OUTPUTS)
 
 
 def fill_cycles(period: int) -> int:
-    """The cycles that it takes to shift in a bit for each output, at `period` cycles each."""
+    """Returns the cycles that it takes to fill a register, at `period` cycles for each bit."""
     return BITS * period
 
 
 def low_and_high(period: int) -> tuple[Fraction, Fraction]:
-    """The cycles for which the shift clock is low, and then high.
+    """Returns the cycles for which the shift clock is low, and the cycles for which it is high.
 
-    An odd cycle goes to the high, which is the data's hold time: the clock has the heavier load,
-    so it is more often late than early.
+    A `period` of 1 is split evenly. In any other odd period, the high gets the extra cycle, which
+    lengthens the data's hold time. The clock has a heavier load than the data, so it is more often
+    late than early.
     """
     low = Fraction(period // 2 or Fraction(1, 2))
     return low, period - low
@@ -30,12 +31,12 @@ def low_and_high(period: int) -> tuple[Fraction, Fraction]:
 class Shifter(wiring.Component):
     """Copies `levels` to shift registers, eight to each, and latches them `latency` cycles later.
 
-    The shift clock has a `period` of so many cycles. A period of 1 needs `ddr`, which makes the
+    `period` is the shift clock's period in cycles. A period of 1 needs `ddr`, which makes the
     clock for a DDR output. Outputs with no chain get the level `spare`.
 
     Ports:
-        start: a pulse begins a copy. From then, `levels` must hold for `fill_cycles`.
-        levels: bit 0 goes to the first register's QA.
+        start: a pulse begins a copy. `levels` must then hold for `fill_cycles(period)` cycles.
+        levels: each chain's level. Bit 0 goes to the first register's QA.
         data: to each register's SER. It changes as the shift clock falls.
         clock: to every SRCLK. For DDR, bit 0 is the first half of the cycle.
         latch: to every RCLK. It rises as the shift clock falls for the eighth time.

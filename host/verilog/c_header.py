@@ -1,4 +1,4 @@
-"""What firmware must know of a peripheral: in words, and as a C header."""
+"""Describes a peripheral to its firmware's author, in notes and as a C header."""
 
 from pixelwire.gateware.peripheral.register_map import RegisterMap
 from pixelwire.gateware.pixels import PixelFormat
@@ -21,10 +21,11 @@ def firmware_notes(layout: RegisterMap, pixel_format: PixelFormat) -> list[str]:
 
 
 def c_header(prefix: str, layout: RegisterMap, pixel_format: PixelFormat) -> str:
-    """Each macro's name starts with `prefix` and an underscore.
+    """Returns the text of a C header whose macro names start with `prefix` and an underscore.
 
-    It has no include guard, which could clash with a user's and hide it. C lets a macro be defined
-    again in the same way, and reports two peripherals that share a prefix.
+    The header has no include guard, because ours could clash with a user's guard and hide their
+    file. It needs none, as C allows an identical macro to be defined again. If two different
+    peripherals share a prefix, the compiler reports it.
     """
     sections = {
         "Sizes.": {

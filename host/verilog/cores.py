@@ -1,4 +1,4 @@
-"""The serializer, a matrix's scanner and the LED model, each as a single Verilog module."""
+"""Exports the serializer, a matrix's scanner or the LED model as a single Verilog module."""
 
 from typing import Any
 

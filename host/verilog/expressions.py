@@ -1,4 +1,4 @@
-"""The one-operator expressions that Yosys writes, and how to nest them without changing a value.
+"""Parses the one-operator expressions that Yosys writes, and nests them without changing a value.
 
 Verilog widens most operands to the widest thing around them before it operates, so `~a` or `a + b`
 can differ once it is moved into a wider expression. Inside braces, it keeps its own width.
@@ -17,7 +17,7 @@ _SHIFTS = ("<<", ">>")
 _BITWISE = ("&", "|", "^")
 _BINARY = (*_COMPARISONS, *_SHIFTS, *_BITWISE, "+", "-")
 _REDUCTIONS = ("all", "any", "not")
-# Each operator's name, and its form with {} for an operand: as Yosys writes it, and as we do.
+# Maps an operator's name to two forms: as Yosys writes it, and as we do. {} stands for an operand.
 _FORMS = {
     "copy": ("{}", "{}"),
     "?": ("{} ? {} : {}", "{} ? {} : {}"),
@@ -41,7 +41,7 @@ class Expression:
 
     @property
     def is_flag(self) -> bool:
-        """Its result is one bit, whatever stands around it."""
+        """Whether the result is always one bit, however wide the expression around it is."""
         return self.operator in _COMPARISONS + _REDUCTIONS
 
     @property
@@ -49,19 +49,19 @@ class Expression:
         return 1 if self.is_flag else max(self.widths[n] for n in self._widened())
 
     def _widened(self) -> range:
-        """The operands that Verilog brings to one width."""
+        """Returns the positions of the operands that Verilog widens to a common width."""
         if self.operator in _SHIFTS:
             return range(1)
         return range(self.operator == "?", len(self.operands))
 
     def whole_names(self) -> list[str]:
-        """The wires that it reads without picking bits, which an expression can replace."""
+        """Returns the wires that are read whole. Only these can be replaced by an expression."""
         return [name for operand in self.operands for name in _WHOLE_NAME.findall(operand)]
 
     def text(self, folded: Mapping[str, "Expression"], target_width: int | None) -> str:
-        """In Verilog, with the wires in `folded` replaced by their expressions.
+        """Returns the expression in Verilog. Each wire in `folded` is replaced by its expression.
 
-        `target_width` is that of what it is assigned to, or None if that is not known.
+        `target_width` is the width of the assignment's left side, or None if that is not known.
         """
         common: int | None = max(self.widths[n] for n in self._widened())
         if not self.is_flag:
@@ -81,7 +81,10 @@ class Expression:
         return _FORMS[self.operator][1].format(*parts)
 
     def _reads_bare(self, n: int, inner: "Expression") -> bool:
-        """Operand `n` needs no parentheses, even for a reader unsure of the precedences."""
+        """Whether `inner` is clear as operand `n` without parentheses.
+
+        It must be clear even to a reader who is unsure of Verilog's operator precedence.
+        """
         if self.operator == "copy":
             return True
         if self.operator == "?":
@@ -95,13 +98,19 @@ _WHOLE_NAME = re.compile(rf"(?<![\w'$]){NAME}(?![\w\[])")
 
 
 def _alone(name: str, folded: Mapping[str, Expression]) -> str:
-    """For a place where nothing is widened: in a concatenation, or inside $signed()."""
+    """Returns the text of the wire's expression if it is in `folded`, or else its name.
+
+    Use it only where Verilog widens nothing: in a concatenation, or inside $signed().
+    """
     inner = folded.get(name)
     return name if inner is None else inner.text(folded, inner.width)
 
 
 def parse(source: str, widths: Mapping[str, int]) -> Expression | None:
-    """None for any other form, such as a memory's word."""
+    """Parses an expression with at most one operator. `widths` gives the width of each wire.
+
+    Returns None for any other form, such as a word of a memory.
+    """
     for operator, pattern in _PATTERNS.items():
         if found := pattern.fullmatch(source):
             operands = found.groups()

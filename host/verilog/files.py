@@ -17,7 +17,10 @@ _MARK_WITHIN = 1 << 16  # bytes from a file's start
 def write_files(
     module: Export, output: Path, *, header: Path | None, vhdl: bool, fusesoc: bool
 ) -> list[Path]:
-    """Writes all of them or none, and lists them. The Verilog goes to `output`."""
+    """Writes the Verilog to `output`, and its companion files. Returns their paths.
+
+    If one of the files cannot be written, none is.
+    """
     files = [(output, module.verilog)]
     if module.c_header:
         header = header or _beside(output, ".h", "give --header")
@@ -65,13 +68,13 @@ def _beside(output: Path, ending: str, other_fix: str) -> Path:
 
 
 def _is_another_s(path: Path) -> bool:
-    """Whether replacing it would lose something that Pixelwire did not write."""
+    """Whether replacing `path` would lose something that Pixelwire did not write."""
     start = _start(path)
     return bool(start) and MARK.encode() not in start
 
 
 def _start(path: Path) -> bytes:
-    """Empty, unless it is an ordinary file."""
+    """Returns the first bytes of `path`, or no bytes if it is not an ordinary file."""
     if open_descriptor(path) is not None or not path.is_file():
         return b""
     with path.open("rb") as file:

@@ -33,7 +33,10 @@ targets:
 
 
 def fusesoc_core(name: str, verilog: Path, vhdl: Path | None) -> str:
-    """For the module `name`. Both files are beside the core file."""
+    """Returns the text of a FuseSoC core file for the module `name`.
+
+    `verilog` and `vhdl` must be in the same folder as the core file.
+    """
     # FuseSoC reads a file's name as an expression, in which a space, "?" or "$" has a meaning.
     if not re.fullmatch(r"\w[\w.-]*", verilog.name, re.ASCII):
         raise InputError(

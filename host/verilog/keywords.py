@@ -1,6 +1,6 @@
 """Words that cannot name a module."""
 
-# Those that Verilog and SystemVerilog reserve, and then three that Icarus does.
+# The words that Verilog and SystemVerilog reserve, and then three that Icarus reserves.
 KEYWORDS = """
 accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before
 begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class
@@ -25,7 +25,7 @@ wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 bool wone wreal
 """.split()
 
-# Those that VHDL-2008 reserves, and then the names that our package uses.
+# The words that VHDL-2008 reserves, and then the names that our VHDL package uses.
 VHDL_KEYWORDS = """
 abs access after alias all and architecture array assert assume assume_guarantee attribute begin
 block body buffer bus case component configuration constant context cover default disconnect downto

@@ -1,4 +1,4 @@
-"""Any core as one flat Verilog module, under a header that lists its ports."""
+"""Exports any core as one flat Verilog module, with an opening comment that lists its ports."""
 
 import re
 import textwrap
@@ -17,9 +17,10 @@ from .keywords import KEYWORDS
 from .synchronizers import AnyVendor
 from .tidy import tidy
 
-# It is in each file that is written beside the Verilog, so that we know which we may replace.
+# Every file that we write beside the Verilog contains this mark, so we know that we may replace it.
 MARK = "Made by Pixelwire; do not edit."
-# Flattened, so that two exports can share a design. The attributes removed hold local paths.
+# The module is flattened, so that the submodules of two exports cannot clash in one design. The
+# script also removes attributes, some of which hold local paths.
 _SCRIPT = (
     "read_rtlil in.il; hierarchy -top {name}; proc -norom; flatten -noscopeinfo; "
     "opt -nodffe -nosdff; pmuxtree; wreduce t:$add t:$sub; memory_collect; opt_clean; "
@@ -44,13 +45,16 @@ class Port:
 
     @property
     def width(self) -> int:
-        """Verilog has no port of 0 bits, such as the x of a matrix with one column."""
+        """The width in bits, which is at least 1, because Verilog has no ports of 0 bits.
+
+        A value can have 0 bits, as the x of a matrix with one column does.
+        """
         return max(len(self.value), 1)
 
 
 @dataclass(frozen=True)
 class Export:
-    """The module `name`. A peripheral also has a `c_header`."""
+    """An exported module, with its name, Verilog and ports. Only a peripheral has a `c_header`."""
 
     name: str
     verilog: str
@@ -91,7 +95,10 @@ def _clock(domain: str, prefix: str, of: str) -> tuple[ClockDomain, list[Port]]:
 
 
 def _for_vivado(clk: Port, rst: Port, *, bus: str) -> list[Port]:
-    """Its block designs find a bus by its names, but would take this reset as active low."""
+    """Returns `clk` and `rst` with attributes that describe them to Vivado's block designs.
+
+    Vivado finds a bus by the names of its ports, but would take this reset to be active low.
+    """
     marks = [
         (clk, "clock", "CLK", f"ASSOCIATED_BUSIF {bus}, ASSOCIATED_RESET {rst.name}"),
         (rst, "reset", "RST", "POLARITY ACTIVE_HIGH"),
@@ -117,7 +124,11 @@ def export(
     stream_domain: str | None = None,
     axi_bus: str | None = None,
 ) -> Export:
-    """`notes` open the file. `axi_bus` is the prefix of a bus that Vivado should find."""
+    """Converts `core` to a Verilog module called `name`, and adds its clock and reset ports.
+
+    `notes` are lines for the file's opening comment. `stream_domain` names a second clock domain,
+    for the pixel stream. `axi_bus` is the prefix of a bus that Vivado should find.
+    """
     clocks = [_clock("sync", "", "core")]
     if stream_domain:
         clocks.append(_clock(stream_domain, "s_axis_", "stream"))

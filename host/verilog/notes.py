@@ -1,4 +1,4 @@
-"""What the opening comment of every export that drives LEDs says of its serializer."""
+"""Describes a serializer's settings, timing and pins, for the opening comment of an export."""
 
 import textwrap
 from fractions import Fraction
@@ -37,7 +37,10 @@ def pixel_text(pixel_format: PixelFormat) -> str:
 
 
 def pin_ports(core: WsTx | WsFanOut, *, on: object) -> list[Port]:
-    """The pins of `core`, as the component `on` has them."""
+    """Returns a `Port` for each of the serializer's output pins.
+
+    The signals are taken from `on`, which is `core` itself or a component that contains it.
+    """
     return [Port(pin, "out", getattr(on, pin), _PINS[pin]) for pin in core.pins]
 
 

@@ -1,4 +1,4 @@
-"""The CPU's peripheral on either bus, as a Verilog module with a C header."""
+"""Exports `WsWishbone` or `WsAxiLite` as a Verilog module with a C header."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""Marks synchronizers for vendors' tools, which a Verilog export cannot know."""
+"""Marks synchronizers for every vendor's tools, because an export may be built with any of them."""
 
 from amaranth.hdl import Module, Signal
 from amaranth.lib.cdc import FFSynchronizer
@@ -14,7 +14,7 @@ ATTRIBUTES = {
 
 
 class AnyVendor:
-    """An Amaranth platform whose only job is this."""
+    """A minimal Amaranth platform that puts `ATTRIBUTES` on each `FFSynchronizer`'s registers."""
 
     def get_ff_sync(self, asked: FFSynchronizer) -> Module:
         m = Module()

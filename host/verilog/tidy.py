@@ -27,7 +27,7 @@ _LONGEST_LOOP = 4096  # Quartus refuses a loop of more than 5000 rounds
 
 
 def tidy(verilog: str) -> str:
-    """`verilog` is one flat module."""
+    """Returns a more readable form of `verilog`, which must be one flat module."""
     text = _plain_names(verilog)
     text = _drop_unread(text)
     text = _drop_unread_sign_bits(text)
@@ -40,7 +40,7 @@ def tidy(verilog: str) -> str:
 
 
 def _uses(text: str) -> Counter[str]:
-    """How often each name is read, or is written in part."""
+    """Counts how often each name is read, or is written in part."""
     body = _ASSIGN.sub(r"\2\n", _DECLARATION.sub("", text))
     return Counter(re.findall(rf"(?<![\w']){NAME}", body))
 
@@ -62,7 +62,7 @@ def _plain_names(text: str) -> str:
         if net not in plain and re.search(rf"(?m)^  output (\S+ )?{port};", text):
             plain[net] = port
             text = re.sub(rf"(?m)^  (wire (\S+ )?{port}|assign {port} = .*);\n", "", text)
-    # So does one that an input drives.
+    # A net that an input drives becomes that input.
     for net, port in re.findall(rf"(?m)^  assign \\(\S+)  = ({NAME});$", text):
         if net not in plain and re.search(rf"(?m)^  input (\S+ )?{port};", text):
             plain[net], escaped = port, re.escape(f"\\{net} ")
@@ -78,9 +78,11 @@ def _plain_names(text: str) -> str:
 
 
 def _obscurity(name: str) -> tuple[bool, bool, int, str]:
-    """Amaranth marks a name that it made unique with $, and an interface's member with __.
+    """Returns a sort key that puts the clearest of a net's names first.
 
-    A net is best known in the innermost module that has it.
+    Names with $ come last, because Amaranth adds that to make a name unique. Names with __, which
+    marks an interface's member, come just before them. Otherwise, the name from the innermost
+    module wins.
     """
     return "$" in name, "__" in name, -name.count("."), name
 
@@ -93,7 +95,10 @@ def _unique(name: str, taken: set[str]) -> str:
 
 
 def _drop_unread(text: str) -> str:
-    """Ports are read by the module's own first line, and so stay."""
+    """Removes the wires that nothing reads.
+
+    Ports stay, because the module's list of ports counts as reading them.
+    """
     while True:
         uses = _uses(text)
         wires = {name for kind, _, name in _DECLARATION.findall(text) if kind == "wire"}
@@ -103,7 +108,10 @@ def _drop_unread(text: str) -> str:
 
 
 def _drop_unread_sign_bits(text: str) -> str:
-    """A wire's top bits may be copies of its own sign, which Verilator takes for a loop."""
+    """Removes assignments that copy a wire's sign into its own top bits, if nothing reads those.
+
+    Verilator takes such an assignment for a combinational loop.
+    """
     for found in _SIGN_COPY.finditer(text):
         rest, wire, lowest_copy = text.replace(found[0], ""), found[1], int(found[2])
         tops = re.findall(rf"\b{wire}\b(?:\[(\d+))?", _DECLARATION.sub("", rest))
@@ -113,7 +121,10 @@ def _drop_unread_sign_bits(text: str) -> str:
 
 
 def _drop_undriven_bits(text: str) -> str:
-    """A sum whose carry is not needed is written to the low bits of a wire that has one more."""
+    """Narrows each numbered wire whose top bits are not driven.
+
+    When a sum's carry is not needed, Yosys writes the sum to a wire that is one bit too wide.
+    """
     driven = re.findall(r"(?m)^  assign (.*?) = ", text)
     drivers = Counter(_NUMBERED.findall(" ".join(driven)))
     for target in driven:
@@ -132,7 +143,7 @@ def _name_next_values(text: str) -> str:
 
 
 def _fold_numbered_wires(text: str) -> str:
-    """Puts the expression of each numbered wire that is read once where it is read."""
+    """Replaces each numbered wire that is read only once with the expression that drives it."""
     widths = {name: int(top or 0) + 1 for _, top, name in _DECLARATION.findall(text)}
     uses = _uses(text)
     foldable = {

@@ -1,1 +1,1 @@
-"""From whole frames to the rows that the serializer takes."""
+"""Stores whole frames, and reads them out as the rows that the serializer takes."""

@@ -1,4 +1,4 @@
-"""From the sender's one long strip to the rows that the serializer takes."""
+"""Reads the sender's one long strip in the order that the serializer needs: row by row."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -22,7 +22,7 @@ class Reader(wiring.Component):
 
     Ports:
         start: a pulse begins a readout, unless one is under way.
-        o: the reads.
+        o: a read request for each pixel, for the store.
     """
 
     def __init__(self, *, chains: Sequence[Chain], spare_ram: bool) -> None:
@@ -37,7 +37,7 @@ class Reader(wiring.Component):
         )
         entry = walk.entry
         reading = Signal()
-        rows_with_pixels = Signal(range(rows))  # so far, not counting the rows of fillers
+        rows_with_pixels = Signal(range(rows))  # the rows read so far, except rows of fillers
 
         has_fillers = entry.rgbw & is_mixed(self._chains)
         filler_row = walk.row[:2] == 3
@@ -66,8 +66,9 @@ class Reader(wiring.Component):
     def _columns(self) -> Columns:
         chains = self._chains
         ends = accumulate(chain.leds for chain in chains)
-        # The index on the sender's strip that each chain's LED 0 would have, were it not skipped.
-        # That can lie outside the strip, but indices wrap, so the LEDs that are lit come out right.
+        # For each chain, find the index of its LED 0 on the sender's strip. If that LED is skipped,
+        # the index can lie outside the strip. Indices wrap, so the LEDs that are lit still come out
+        # right.
         firsts = [
             end - 1 + chain.skip if chain.reverse else end - chain.length
             for chain, end in zip(chains, ends, strict=True)

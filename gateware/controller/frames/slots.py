@@ -1,4 +1,4 @@
-"""Which of the store's three slots holds which frame."""
+"""Tracks which of the store's three slots holds which frame."""
 
 from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring

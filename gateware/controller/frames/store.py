@@ -17,12 +17,12 @@ _TAG = data.StructLayout({"dark": 1, "rgbw": 1, "own_white": 1, "last": 1})
 
 
 def store_capacity(memory: int, pixel_format: PixelFormat) -> int:
-    """The longest strip for `memory` bytes, which must hold two whole frames."""
+    """Returns the most LEDs for which `memory` bytes can hold two whole frames."""
     return memory // (2 * pixel_format.colours)
 
 
 def read_stream(total_leds: int) -> stream.Signature:
-    """A readout asks for any pixels of one frame, in any order."""
+    """Returns the signature of read requests. They may name a frame's pixels in any order."""
     fields = {
         "index": range(total_leds),
         "dark": 1,  # give black, whatever `index` is
@@ -41,11 +41,11 @@ class FrameStore(wiring.Component):
 
     Ports:
         i: frames. Pixels that a frame's slot has no room for are dropped.
-        reads: readouts. If a frame is waiting when one begins, that frame goes on show.
+        reads: read requests. If a frame is waiting when a readout begins, it goes on show.
         o: a pixel for each read. Those past the frame's end are black.
-        total: what came with the shown frame's COMMIT.
+        total: the sum of the shown frame's colours, as given with its COMMIT.
         writing: a frame is arriving.
-        crowded: that frame is a sender's, and large.
+        crowded: the arriving frame is large, and comes from a sender.
         waiting: a whole frame is not yet on show.
         shown, dropped: for each whole frame from a sender, exactly one of these pulses once.
         pattern_shown: pulses when a frame of the pattern goes on show.

@@ -1,4 +1,4 @@
-"""Adding a frame up on its way into the store, so that the wire never waits for the sum."""
+"""Adds up a frame on its way into the store, so that the wire never waits for the sum."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,7 @@ class Tally(wiring.Component):
 
     Ports:
         i: frames.
-        o: the same, a cycle later. A COMMIT waits up to four more for its `total`.
+        o: the same, a cycle later. A COMMIT waits up to four more cycles for its `total`.
     """
 
     def __init__(
@@ -65,7 +65,8 @@ class Tally(wiring.Component):
             starts.eq(passes(self.o, Op.START)),
             walk.restart.eq(starts),
             walk.advance.eq(passes(self.o, Op.PIXEL)),
-            # The meter needs a `last` pixel to finish its sum, so a COMMIT is given as a black one.
+            # The meter needs a `last` pixel to finish its sum, so we give it a black pixel for the
+            # COMMIT.
             shade.i.p.last.eq(is_commit),
             shade.i.p.rgbw.eq(walk.rgbw),
             shade.i.p.own_white.eq(own_white),

@@ -1,4 +1,4 @@
-"""From R, G, B and W to the bytes of each chain's wire."""
+"""Puts each pixel's colours in the order that its chain expects on the wire."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ from ...pixels import RGB, reorder
 
 
 def mixing_block_rams(block: BlockRam, chains: int) -> int:
-    """What `WireOrder` needs where RGB and RGBW chains are mixed."""
+    """Returns the block RAMs that `WireOrder` needs when RGB and RGBW chains are mixed."""
     return block.needed(RGB.bits, chains)
 
 
@@ -23,7 +23,7 @@ class WireOrder(wiring.Component):
     """Gives each chain its own colour order, with no delay.
 
     The serializer sends the same number of bits to every chain. So where RGB and RGBW chains are
-    mixed, each gets three bytes a row, and an RGBW chain's pixels are cut anew. For GRBW:
+    mixed, each gets three bytes a row, and an RGBW chain's bytes are regrouped. For GRBW:
 
         row     0     1     2     3
         `i`     GRBW  GRBW  GRBW  a filler, which is dropped
@@ -31,7 +31,7 @@ class WireOrder(wiring.Component):
 
     Ports:
         i: pixels, in whole rows. With mixed chains, a frame has a multiple of four rows.
-        o: their bytes, with the first to be sent on top.
+        o: the reordered bytes. The top byte is sent first.
     """
 
     def __init__(self, *, chains: Sequence[Chain], spare_ram: bool) -> None:

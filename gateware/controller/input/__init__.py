@@ -1,1 +1,1 @@
-"""From the serial and SPI pins to frames, and the status answer."""
+"""Turns the bytes on the serial and SPI pins into frames, and answers status queries."""

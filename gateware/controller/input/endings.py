@@ -1,9 +1,9 @@
-"""How each protocol's frame ends, and whether it was good.
+"""Finds the end of a frame in each protocol, and decides whether the frame was good.
 
-An ending has these ports, except where its docstring differs:
+A protocol's component is called its ending. It has these ports, unless its docstring differs:
     i: the bytes after the pixels.
-    place: how many of those came before the one on `i`.
-    verdict: `ended` is high with the byte that ends the frame, and `good` then says how.
+    place: how many such bytes came before the one on `i`.
+    verdict: `ended` is high with the byte that ends the frame, and `good` if the frame is good.
 """
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
@@ -21,7 +21,7 @@ _CALIBRATION_BYTES = 4
 
 
 class Tpm2Ending(wiring.Component):
-    """A TPM2 frame ends in one fixed byte.
+    """Checks the one fixed byte that ends a TPM2 frame.
 
     Ports:
         i, verdict: as for every ending.
@@ -40,14 +40,14 @@ class Tpm2Ending(wiring.Component):
 
 
 class AwaEnding(wiring.Component):
-    """An AWA frame ends in three check bytes, perhaps after four calibration bytes.
+    """Checks the three check bytes that end an AWA frame, perhaps after four calibration bytes.
 
     The check bytes are sums over the pixels and the calibration bytes.
 
     Ports:
         begin: pulses before a frame's first byte.
         calibrated: the frame has calibration bytes.
-        i: every byte after the header. Each that goes into the sums takes four cycles.
+        i: every byte after the header. A byte that goes into the sums takes four cycles.
         in_pixels: this byte is part of a pixel.
         place, verdict: as for every ending.
     """
@@ -75,7 +75,7 @@ class AwaEnding(wiring.Component):
         # An "A" could begin a header, so senders put another byte in its place.
         checks = Cat(plain, running, Mux(indexed == ord("A"), 0xAA, indexed))
 
-        # Which check byte this is. Calibration bytes add 4 to `place`, so its low bits still tell.
+        # Which check byte this is. Calibration bytes add 4 to `place`, which keeps its low bits.
         which = self.place[:2]
         all_matched = Signal()
         m.d.comb += self.verdict.good.eq(all_matched & (self.i.p == checks.word_select(which, 8)))
@@ -87,9 +87,9 @@ class AwaEnding(wiring.Component):
         return m
 
     def _modulo_255(self, m: Module, term: Value, add: Value) -> Value:
-        """A register that adds up `term`, modulo 255. It is right two cycles after each `add`."""
+        """Returns the running sum of `term`, modulo 255. It is valid two cycles after an `add`."""
         # 256 is 1 modulo 255, so it is enough to add each carry back in, a cycle later. That gives
-        # sums from 1 to 255. Keeping the sum inverted makes them 0 to 254, as senders have them.
+        # sums from 1 to 255. Keeping the sum inverted makes them 0 to 254, as in a sender's sums.
         negated = Signal(8, init=255)
         carry = Signal()
         m.d.sync += Cat(negated, carry).eq(negated + Mux(add, ~term, 0) + carry)
@@ -113,8 +113,9 @@ class AdalightEnding(wiring.Component):
         count: the header's count, in that cycle.
         fills: `count` pixels already fill the strip, so the frame can be shown with no verdict.
         silence: pulses when the sender has stopped after the pixels.
-        ends_name, in_tpm2, ends_header: what `HeaderFinder` makes of this byte.
-        allow_tpm2: for `HeaderFinder`.
+        ends_name, in_tpm2: from `HeaderFinder`, for this byte.
+        ends_header: `HeaderFinder` has found that this byte ends a header.
+        allow_tpm2: tells `HeaderFinder` that this byte may begin a TPM2 header.
         i, place, verdict: as for every ending. `verdict.last_pixel` says that the three bytes
             are a pixel.
     """
@@ -156,7 +157,8 @@ class AdalightEnding(wiring.Component):
         with m.If(header_follows | self.silence & (self.place == 0)):
             m.d.comb += [self.verdict.ended.eq(1), self.verdict.good.eq(counts_all)]
             m.d.sync += counts_all.eq(1)
-        # If the three bytes spell a name like "Ada", wait for three more, and the header's check.
+        # If the three bytes spell a name like "Ada", wait for three more. The header's check byte
+        # then tells whether they were a header or a pixel.
         with m.Elif(third & ~self.ends_name | sixth | self.silence & (self.place == 3)):
             m.d.comb += [
                 self.verdict.ended.eq(1),

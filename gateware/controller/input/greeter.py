@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ..ticks import CLOCK, TICK_CYCLES
 
 GREETING = b"Ada\n"
-# A board that finds its rate by itself greets at this one, which Adafruit's sketch uses.
+# A board that detects the baud rate sends its greeting at this rate, as Adafruit's sketch does.
 GREETING_BAUD = 115_200
 GREETING_TICKS = round(CLOCK / TICK_CYCLES)
 
@@ -16,9 +16,9 @@ class Greeter(wiring.Component):
     """Puts `GREETING` in a stream of answers: at power-up, and after each second of silence.
 
     Ports:
-        i: answers. They wait while a greeting is sent.
+        i: the bytes of status answers. They wait while a greeting is sent.
         o: to the transmitter.
-        heard: the port is in use, which restarts the second.
+        heard: the port is in use, so the second of silence starts again.
         tick: from `Ticks`.
         greeting: high until the greeting's last byte has left the transmitter.
     """

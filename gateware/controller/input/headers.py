@@ -1,4 +1,4 @@
-"""The protocols' headers."""
+"""Recognises the headers of Adalight, AWA and TPM2 frames, and of the status query."""
 
 from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import enum, wiring
@@ -32,16 +32,16 @@ _SECOND_LETTERS = sorted({name[1] for name in _NAMES})
 
 
 class HeaderFinder(wiring.Component):
-    """Finds headers. Any byte may begin one, so a false start like "AAda" hides none.
+    """Finds headers. Any byte may begin one, so "Ada" is found even in "AAda".
 
     Ports:
         i: bytes. The outputs describe the byte that is valid in this cycle.
         before: the two bytes before it, which a header's check byte covers.
         clear: forget the bytes so far.
         allow_tpm2: this byte may be the first of a TPM2 header.
-        ends_name: it ends one of the three-letter names, like "Ada".
-        in_tpm2: it is the third of a TPM2 header's four bytes.
-        header: the kind of header that it ends.
+        ends_name: this byte ends one of the three-letter names, like "Ada".
+        in_tpm2: this byte is the third of a TPM2 header's four bytes.
+        header: the kind of header that this byte ends, or NONE.
     """
 
     i: In(BYTES)
@@ -58,7 +58,7 @@ class HeaderFinder(wiring.Component):
         def at(letter: str) -> Value:
             return self.i.p == ord(letter)
 
-        # The bytes seen lately, such as "A", or "A" and then "d".
+        # These flags record what the latest bytes were, such as "A", or "A" and then "d".
         big_a = Signal()
         tpm2_start = Signal()
         pairs = {letter: Signal(name=f"big_a_then_{letter}") for letter in _SECOND_LETTERS}

@@ -26,8 +26,9 @@ class Inbox(wiring.Component):
 
     Ports:
         i: bytes.
-        loss, silence: pulses.
-        o: all three, in order. A byte comes a cycle after it arrives.
+        loss: pulses when the link has lost bytes.
+        silence: pulses when the sender has stopped.
+        o: the bytes, losses and silences, in order. A byte comes a cycle after it arrives.
     """
 
     i: In(BYTES)

@@ -1,4 +1,4 @@
-"""The serial port and the SPI link as one stream."""
+"""Merges the serial port and the SPI link into one stream."""
 
 from fractions import Fraction
 
@@ -16,7 +16,7 @@ from .uart import SAMPLE_RATE, BaudFinder, UartRx, UartTx
 # A link is silent after this many seconds. That is longer than a USB pause, and shorter than the
 # gap between frames at 30 a second.
 TIMEOUT = Fraction(25, 1000)
-# One more, because the first tick may come at once.
+# Wait for one extra tick, because the first tick may come at once.
 _TIMEOUT_TICKS = round(TIMEOUT * CLOCK / TICK_CYCLES) + 1
 LONGEST_TIMEOUT = Fraction(_TIMEOUT_TICKS * TICK_CYCLES, CLOCK)
 # The bytes that can arrive during the parser's longest stall, which is at a frame's end.
@@ -58,9 +58,9 @@ class Watchdog(wiring.Component):
 class Intake(wiring.Component):
     """Gives the sender's bytes, and answers status queries on the serial port.
 
-    `divisor` fixes the serial rate; with None it is found. While `spi` is in use, the serial port
-    serves only for status. `description` ends each status answer. With `greeting`, an idle port
-    sends Adalight's greeting.
+    `divisor` fixes the baud rate. If it is None, the rate is detected. `spi` adds the SPI link.
+    While that link is in use, the serial port only answers status queries. `description` ends each
+    status answer. With `greeting`, an idle port sends Adalight's greeting.
 
     Ports:
         rx: the serial pin's two samples in a cycle.
@@ -69,7 +69,7 @@ class Intake(wiring.Component):
         o: the bytes, losses and silences of the link in use.
         in_payload: the bytes are a frame's own, and cannot be a header. That confirms the serial
             rate, and keeps pixels from being taken for a status query.
-        events: pulses for the status to count.
+        events: pulses for `Status` to count.
         damaged: pulses for a serial byte with no stop bit.
     """
 
@@ -123,7 +123,7 @@ class Intake(wiring.Component):
         m.submodules.uart_tx = reply = UartTx()
         m.submodules.status = status = Status(self._description)
         m.submodules.serial_watchdog = watchdog = Watchdog()
-        heard = self.rx != uart.rx  # that is the pin a cycle ago, so this is any edge
+        heard = self.rx != uart.rx  # any edge, because `uart.rx` is the pin a cycle ago
         self._connect_replies(m, status, reply, divisor=uart.divisor, heard=heard)
         # The receiver sees the pin a cycle after `BaudFinder` does. When a fall reveals a new rate,
         # the receiver then has that rate by the time it sees the same fall.

@@ -1,4 +1,4 @@
-"""From a sender's bytes to frames: Adalight, AWA and TPM2."""
+"""Parses a sender's bytes into frames, in the Adalight, AWA and TPM2 protocols."""
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -14,8 +14,9 @@ from .inbox import ARRIVALS, Arrival
 
 
 class Parser(wiring.Component):
-    """Finds frames for a strip of `total_leds`, and marks those that fit the third slot as small.
+    """Finds frames for a strip of `total_leds` LEDs.
 
+    A frame that fits the store's third slot, of `third_slot_leds`, is marked as small.
     Every frame that starts ends in COMMIT or ABORT. A loss or a silence ends it at once.
 
     | State  | What it does                                        | Goes on to            |
@@ -55,9 +56,9 @@ class Parser(wiring.Component):
         # While a header is sought, this holds the last two bytes. So when one is found, it holds
         # that header's count, which is then counted down.
         self._count = Signal(16, name="count")
-        self._place = Signal(PLACES, name="place")  # of a byte in its pixel, or in the ending
+        self._place = Signal(PLACES, name="place")  # a byte's position in its pixel or ending
         self._closing = Signal(name="closing")  # a COMMIT or an ABORT is yet to be sent
-        self._good = Signal(name="good")  # it is to be a COMMIT
+        self._good = Signal(name="good")  # the frame is to end in COMMIT, not ABORT
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -176,11 +177,11 @@ class Parser(wiring.Component):
             out.op.eq(Op.START),
             out.small.eq(~large),
             out.own_white.eq(kind == Kind.AWA_WHITE),
-            out.data[: -RGB.bits].eq(0),  # the white, for senders that have none
+            out.data[: -RGB.bits].eq(0),  # clear the white, for senders that give none
         ]
 
     def _keep_colour(self, m: Module) -> None:
-        """Puts a byte in its colour of the output register, which is free whenever one is taken."""
+        """Stores a byte as one colour of the output pixel. `o` is free whenever a byte is taken."""
         m.d.sync += self._place.eq(self._place + 1)
         for n, colour in enumerate(split(self.o.p.data)):
             # After an RGB pixel, a fourth byte is the start of something else.

@@ -40,7 +40,8 @@ class SpiRx(wiring.Component):
         with m.If(count == 7):
             m.d.spi += [byte.eq(Cat(self.data, bits)), toggle.eq(~toggle)]
 
-        # Only `toggle` needs a synchronizer. It takes three cycles, and `byte` is steady for six.
+        # Only `toggle` needs a synchronizer. It crosses in three cycles, and `byte` is steady for
+        # six.
         crossed = Signal()
         seen = Signal()
         m.submodules.toggle_sync = FFSynchronizer(toggle, crossed)

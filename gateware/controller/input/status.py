@@ -1,4 +1,4 @@
-"""Counters and the built configuration, sent only when asked for."""
+"""Answers a status query with the frame counters and the board's description."""
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
@@ -17,10 +17,11 @@ _SWEEP_CYCLES = 16
 
 
 def description_room(chains: int, *, long_entries: bool) -> int:
-    """The bytes that a description of `chains` may take, unless it has long names in it.
+    """Returns the bytes to set aside for the description of a board with `chains` chains.
 
-    `long_entries` says that a chain may also have a shift register's output or a `skip`.
-    Compressed, 25 chains then take up to 256 bytes.
+    A description with long names in it can need more. `long_entries` says that a chain's entry may
+    also hold a shift register's output or a `skip`. Even then, 25 entries compress to at most 256
+    bytes.
     """
     return 256 * (2 + long_entries + chains // 25) - COUNTER_BYTES
 
@@ -41,7 +42,7 @@ class Status(wiring.Component):
 
     Ports:
         i: bytes that may hold a query.
-        events: pulses to count, up to three of a kind in any 16 cycles.
+        events: pulses to count. One counter may get up to three in any 16 cycles.
         o: the answer, at a byte every 16 cycles at most.
         answering: some of the answer has yet to leave `o`.
     """
@@ -73,7 +74,7 @@ class Status(wiring.Component):
             count, swept = uncounted.word_select(n, 2), sweep == 4 * n
             m.d.sync += count.eq(Mux(swept, 0, count) + self.events[name])
         m.d.comb += [
-            # Of each 16 cycles, 12 read the counts' bytes, and the others the answer's next byte.
+            # In every 16 cycles, 12 read the counts' bytes. The rest read the answer's next byte.
             read.addr.eq(Mux(fetch < COUNTER_BYTES, fetch, sent)),
             summed.eq(running + Mux(lowest, uncounted.word_select(sweep[2:], 2), carry)),
             write.addr.eq(sweep),

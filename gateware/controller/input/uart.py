@@ -16,7 +16,7 @@ DIVISORS = range(4, 512)
 
 
 def _falling(m: Module, rx: Value) -> tuple[Value, Value]:
-    """Whether the line falls in this cycle, and if so, at which sample."""
+    """Returns two conditions: the line falls in this cycle, and it does so at the later sample."""
     before = Signal()
     m.d.sync += before.eq(rx[1])
     early = before & ~rx[0]
@@ -33,10 +33,10 @@ class BaudFinder(wiring.Component):
 
     Ports:
         rx: the pin's samples.
-        error: pulses for a damaged byte. Four with no `confirm` between them forget the rate.
-        confirm: the bytes make sense.
+        error: pulses for a damaged byte. After four with no `confirm`, the rate is forgotten.
+        confirm: the received bytes make sense, so the rate is right.
         forget: forget the rate now.
-        divisor: a bit's length in samples. It is the longest until a rate is found.
+        divisor: a bit's length in samples. It is at its maximum until a rate is found.
         found: pulses a cycle after the fall that showed a new rate.
     """
 
@@ -68,7 +68,7 @@ class BaudFinder(wiring.Component):
         m.d.sync += self.found.eq(0)
         with m.If(fall):
             m.d.sync += [cycles.eq(1), was_late.eq(late)]
-            # Under four samples, it is a glitch.
+            # Ignore a bit of under four samples, which can only be a glitch.
             with m.If((bit < self.divisor) & bit[2:].any()):
                 m.d.sync += self.divisor.eq(bit)
                 # A change of under an eighth is only a better measure of the same rate.
@@ -110,7 +110,8 @@ class UartRx(wiring.Component):
             begin.eq(fall & (~busy | stop) | self.realign),
         ]
 
-        # Wait half a bit after a start, and a whole bit after each sample. A cycle takes off two.
+        # Wait half a bit after a start, and a whole bit after each sample. `wait` counts samples,
+        # so it goes down by two in each cycle.
         more = Mux(begin, self.divisor >> 1, Mux(due, self.divisor, 0))
         m.d.sync += [
             wait.eq(Mux(begin, late, wait) + more - 2),
