@@ -17,11 +17,12 @@ from typing import NamedTuple, get_args
 
 import pytest
 
-from pixelwire.gateware import InputError, WsAxiLite, WsFanOut, WsTx, WsWishbone
+from pixelwire.gateware import InputError, WsAxiLite, WsDisplay, WsFanOut, WsTx, WsWishbone
 from pixelwire.host.config.chain_tables import CHAIN_KEYS
 from pixelwire.host.config.settings import _KEYS as BOARD_KEYS
 from support.judged_controller import JudgedController
 from support.judged_cores import JudgedAxiLite, JudgedStream, JudgedWishbone
+from support.judged_display import JudgedDisplay
 
 pytestmark = pytest.mark.filterwarnings("ignore:At .* MHz, ")  # a fan-out's advice on wiring
 
@@ -100,8 +101,8 @@ def holds_a_short_fifo(seen):
 
 
 def may_pause_for_20_us(seen):
-    """A peripheral's pixels are never late, so its pins cannot show this."""
-    t = seen.core.timing
+    """A peripheral's or a display's pixels are never late, so its pins cannot show this."""
+    t = getattr(seen.core, "serializer", seen.core).timing
     return 19_000 < t.ns(t.period - t.t0h + t.pause) <= 20_000
 
 
@@ -134,6 +135,21 @@ CORE_OPTIONS = {
 }
 CORE_BASE = {"clock": 48_000_000, "chains": 3, "leds": 2}
 
+# The display has the serializer's options too. Its `brightness` is a level, not a register.
+WITH_WHITE, BUDGET = {"order": "GRBW"}, {"max_current": "400mA"}
+SUPPLIES = {"supplies": {"a": "300mA", "b": "130mA"}, "chain_supplies": in_turn("a", "b")}
+DISPLAY_OPTIONS = CORE_OPTIONS | {
+    "brightness": Option({"brightness": 0.8, "white_balance": [1, 0.9, 0.7]}),
+    "addressed": Option({"addressed": True}),
+    "colours": Option({"colours": 4}, needs=WITH_WHITE),
+    "gamma": Option({"gamma": 1.5}),
+    "extract_white": Option({"extract_white": True}, needs=WITH_WHITE),
+    "dither": Option({"dither": True}),
+    "max_current": Option(BUDGET),
+    "currents": Option(FIGURES, needs=BUDGET | WITH_WHITE | {"colours": 4}),
+    "supplies": Option(SUPPLIES, needs={"max_current": None}),
+}
+
 # If a case has all of these options or subjects, it must be refused with these words.
 REFUSALS = [
     ({"file", "board", "links"}, "spi is 'ftdi'; on ice40-hx8k, use pins like"),
@@ -144,6 +160,12 @@ REFUSALS = [
     ({"chip", "own_highs"}, "chain_chips names every chain's chip already; drop chip"),
     ({"own_highs", "fanout"}, "a fan-out gives all chains the same highs.*use a WsTx"),
     ({"own_highs", "ddr"}, "a fan-out gives all chains the same highs.*use a WsTx"),
+    ({"WsDisplay", "order", "colours"}, "colours=4 needs RGBW strips"),
+    ({"WsDisplay", "order", "currents"}, "colours=4 needs RGBW strips"),
+    ({"WsDisplay", "order", "extract_white"}, "extract_white needs RGBW strips"),
+    ({"WsDisplay", "colours", "extract_white"}, "pictures bring their own white"),
+    ({"WsDisplay", "currents", "extract_white"}, "pictures bring their own white"),
+    ({"WsDisplay", "max_current", "supplies"}, "drop max_current"),
     ({"own_highs", "WsFanOut"}, "a fan-out gives all chains the same highs.*use a WsTx"),
 ]
 
@@ -193,9 +215,9 @@ class Subject(NamedTuple):
             assert self.table[name].effect(seen), f"{name} has no effect"
 
 
-def core(make, judged, left_out=None):
+def core(make, judged, table=CORE_OPTIONS, left_out=None):
     """`left_out` has a reason for each argument that no option sets."""
-    keys = set()
+    keys = {"chains"}  # a display gets them through its matrix
     for name, parameter in inspect.signature(make.__init__).parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:
             (options,) = get_args(parameter.annotation)  # from `Unpack[SomeTypedDict]`
@@ -203,7 +225,7 @@ def core(make, judged, left_out=None):
         elif name != "self":
             keys.add(name)
     judged = partial(judged, make)
-    return Subject(make.__name__, keys, CORE_OPTIONS, left_out or {}, CORE_BASE, judged)
+    return Subject(make.__name__, keys, table, left_out or {}, CORE_BASE, judged)
 
 
 FILE_KEYS = {*BOARD_KEYS, *(f"chain.{key}" for key in CHAIN_KEYS)}
@@ -213,6 +235,7 @@ CORES = [
     core(WsFanOut, JudgedStream),
     core(WsWishbone, JudgedWishbone),
     core(WsAxiLite, JudgedAxiLite),
+    core(WsDisplay, JudgedDisplay, DISPLAY_OPTIONS, {"matrix": "every case has one"}),
 ]
 SUBJECTS = [FILE, *CORES]
 QUICK_PAIRS = 6  # of each subject
@@ -262,7 +285,7 @@ def test_every_line_of_the_tables_is_used():
         for name in subject.options
         for key in subject.table[name].settings
         # If one of a supply's two settings is dropped, the other is refused.
-        if not subject.refusal([name]) and key not in SUPPLY
+        if not subject.refusal([name]) and key not in SUPPLY | SUPPLIES
     ],
 )
 def test_a_dropped_setting_is_noticed(subject, name, key):

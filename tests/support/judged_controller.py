@@ -14,14 +14,13 @@ import numpy as np
 from pixelwire.host.config.settings import from_settings
 from pixelwire.sim.board.bench import Bench
 
+from .colour_model import CURRENTS, DARK_CURRENTS, ColourModel
 from .pulse_trains import assert_legal, assert_reset, frames_on
 from .senders import awa, awa_rgbw
 from .sheets import once_cleared
 
 LEDS = 4  # in each table
 _ORDERS = {"universal": "GRB", "ws2811": "RGB", "ws2815": "GRB"}
-_DARK_CURRENTS = {"universal": "1mA", "ws2811": "1mA", "ws2815": "2.1mA"}
-_CURRENTS = ("colour_current", "idle_current", "white_current")
 _REFRESHES = 16  # that dithering averages over
 _OTHER_BAUD = 1_000_000
 
@@ -39,9 +38,9 @@ def _chains(settings):
     for table in document(settings)["chain"]:
         chip = table.get("chip", settings.get("chip", "universal"))
         chain = {"chip": chip, "order": _ORDERS[chip], "skip": 0, "reverse": False, "supply": None}
-        chain |= {"colour_current": "20mA", "idle_current": _DARK_CURRENTS[chip]}
+        chain |= {"colour_current": "20mA", "idle_current": DARK_CURRENTS[chip]}
         if "chip" not in table:
-            chain |= {key: settings[key] for key in settings if key in _CURRENTS}
+            chain |= {key: settings[key] for key in settings if key in CURRENTS}
         chain |= table
         chains += [{"white_current": chain["colour_current"]} | chain] * table.get("repeat", 1)
     return chains
@@ -106,10 +105,6 @@ def _record(design, script):
     return _Recording(wires, len(list(bench.registers())), said, times[0], times[1:])
 
 
-def _milliamps(text):
-    return float(text.removesuffix("mA"))
-
-
 class JudgedController:
     """Builds the controller for `built`, and tests it as an owner who asked for `asked` would.
 
@@ -124,6 +119,7 @@ class JudgedController:
     def __init__(self, asked, built):
         config = from_settings(document(built))
         self._asked, self._chains = asked, _chains(asked)
+        self._model = ColourModel(asked, self._chains)
         self._script = _Script(
             chains=len(self._chains),
             baud=asked.get("baud"),
@@ -144,11 +140,11 @@ class JudgedController:
         self._assert_times()
         pictures = _pictures(len(self._chains))
         for picture, time in zip(pictures, self._recording.after_pictures, strict=True):
-            self._assert_shows(self._light(picture), self._shown(time)[-1])
+            self._model.assert_shows(self._model.light(picture), self._shown(time)[-1])
         if self._script.dither:
             refreshes = self._shown(self._recording.after_pictures[0])[-_REFRESHES:]
             assert len(refreshes) == _REFRESHES, "the board does not refresh"
-            error = refreshes.mean(axis=0) - self._light(pictures[0])
+            error = refreshes.mean(axis=0) - self._model.light(pictures[0])
             assert abs(error).max() <= 1 / _REFRESHES + 0.01, "the average of the refreshes"
         if self._script.baud:
             pattern = self._shown(self._recording.after_other_baud)[-1]
@@ -178,35 +174,3 @@ class JudgedController:
             leds = sent[:, skip:][:, :: -1 if chain["reverse"] else 1]
             shown[:, n][..., ["RGBW".index(colour) for colour in order]] = leds
         return shown
-
-    def _light(self, picture):
-        """Returns the ideal R, G, B and W by chain and LED, before any current limit."""
-        asked, colours = self._asked, picture.shape[2]
-        gains = asked.get("brightness", 1) * np.array([*asked.get("white_balance", [1] * 3), 1])
-        light = np.pad(picture, ((0, 0), (0, 0), (0, 4 - colours)))
-        light = 255 * (light / 255) ** asked.get("gamma", 1) * gains
-        for chain, leds in zip(self._chains, light, strict=True):
-            if "W" not in chain["order"]:
-                leds[:, 3] = 0
-            elif asked.get("extract_white") and colours == 3:
-                leds += leds[:, :3].min(axis=1, keepdims=True) * [-1, -1, -1, 1]
-        return light
-
-    def _load(self, colours):
-        """Returns the share of its limit that the fullest supply gives."""
-        limits = {each["name"]: each["max_current"] for each in self._asked.get("supply", [])}
-        limits[None] = self._asked.get("max_current", "infmA")
-        loads = dict.fromkeys(limits, 0)
-        for chain, leds in zip(self._chains, colours, strict=True):
-            colour, dark, white = (_milliamps(chain[key]) for key in _CURRENTS)
-            drawn = dark * (chain["skip"] + LEDS) + (leds * [*[colour] * 3, white]).sum() / 255
-            loads[chain["supply"]] += drawn / _milliamps(limits[chain["supply"]])
-        return max(loads.values())
-
-    def _assert_shows(self, light, shown):
-        # Rounding costs half a step. Dithering, or taking one rounded colour from another, costs 1.
-        steps = 1 if {"dither", "extract_white"} & {*self._asked} else 0.5
-        if self._load(light) > 0.9:
-            assert 0.9 <= self._load(shown) <= 1, "the fullest supply's share of its limit"
-            light, steps = light * shown.sum() / light.sum(), steps + 1
-        assert abs(shown - light).max() <= steps + 0.01, f"{shown} is shown for {light}"

@@ -96,14 +96,22 @@ class JudgedCore:
 
     def assert_pins(self):
         assert len(self._wires) == self.chains
-        for n, (wire, chip) in enumerate(zip(self._wires, self._chips, strict=True)):
+        data = []
+        for wire, chip in zip(self._wires, self._chips, strict=True):
             wire = wire.inverted() if self.asked.get("invert") else wire
             frames = frames_on(wire if self.has_port("dout") else once_cleared(wire), chip)
-            wanted = [on_wire(frame[n :: self.chains], self._orders[n]) for frame in self.sent]
-            assert [frame.data for frame in frames] == wanted, f"chain {n}"
+            data.append([frame.data for frame in frames])
             self._assert_times(frames, chip)
+        self._assert_colours(data)
+
+    def _assert_colours(self, data):
+        """`data` has the bytes of each frame, for each chain."""
+        for n, frames in enumerate(data):
+            wanted = [on_wire(frame[n :: self.chains], self._orders[n]) for frame in self.sent]
+            assert frames == wanted, f"chain {n}"
 
     def _assert_times(self, frames, chip):
+        assert len(frames) > 1, "too few frames"
         tolerance, fastest = self.asked.get("tolerance", 0), "fastest" in self.asked
         low = frames[1].start - frames[0].end
         assert_reset(low, self._chips, fastest=fastest, tolerance=tolerance)
