@@ -134,7 +134,7 @@ CORES: dict[str, tuple[Callable[..., wiring.Component], list[dict[str, Any]]]] =
     ),
     "WsRx": (partial(gw.WsRx, clock=CLOCK), [{"skip": 1000, "take": 65536}, {"order": "GRBW"}]),
     "WsRxModel": (partial(gw.WsRxModel, clock=CLOCK), [{"order": "GRBW"}, {"chip": "ws2815"}]),
-    "WsRxChain": (partial(gw.WsRxChain, clock=CLOCK, leds=3), [{"dead": [1]}]),
+    "WsRxChain": (partial(gw.WsRxChain, clock=CLOCK, leds=3), [{"dead": [1], "chip": "xl-3527"}]),
 }
 
 

@@ -1,4 +1,4 @@
-"""From a picture to the chains."""
+"""Scans a picture in the order that the chains need."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -95,9 +95,9 @@ class MatrixScanner(wiring.Component):
         super().__init__(ports | ({"start": In(1)} if self.pace == "pulse" else {}))
 
     def allow_for(self, stage_cycles: Sequence[int], serializer: Serializer) -> None:
-        """For `connect_stages` alone: allows for the `pixel_cycles` of the stages that follow.
+        """Allows for the `pixel_cycles` of the stages that follow.
 
-        It refuses a `pace` that they are too slow for.
+        Only `connect_stages` calls it. It refuses a `pace` that they are too slow for.
         """
         if serializer is not self._serializer:
             raise InputError("the scanner was made for another core; give it the one that it feeds")

@@ -15,6 +15,7 @@ from .serializer.core import Serializer
 from .serializer.fanned import FannedSerializer, serializer_in
 from .units import InputError, Quantity, hertz
 from .ws_display import WsDisplay
+from .ws_rx import WsRx
 
 _WRAPPED = "TransformedElaboratable"  # the class that Amaranth's `DomainRenamer` and the like give
 _ONE_CLOCK = "the core takes its pixels on its own clock; drop stream_clock"
@@ -61,6 +62,11 @@ def _check_for_serializer(
             _check_total_leds(stage, source, serializer)
     if isinstance(source, MatrixScanner):
         source.allow_for([_pixel_cycles(stage) for stage in between], serializer)
+    if isinstance(source, WsRx) and (source.take is None or source.take > serializer.fifo_depth):
+        raise InputError(
+            "a WsRx cannot wait, so the core's FIFO must hold a whole frame; give the WsRx a take, "
+            "and the core a fifo_depth of at least that"
+        )
 
 
 def _check_for_display(
@@ -75,6 +81,12 @@ def _check_for_display(
         raise InputError(
             "a scanner gives pixels in the order of the chains, and a display takes them in "
             "reading order; join the scanner to its own WsTx"
+        )
+    leds = display.matrix.width * display.matrix.height
+    if isinstance(stages[0], WsRx) and stages[0].take not in (None, leds):
+        raise InputError(
+            f"the WsRx takes {stages[0].take} pixels, and the display shows only pictures of "
+            f"{leds}; give the WsRx take={leds}"
         )
     if display.addressed and not hasattr(stages[-1].o.p, "x"):
         raise InputError(f"{_name(stages[-1])} gives no x and y; drop addressed from the display")

@@ -37,7 +37,7 @@ class WsRxModel(wiring.Component):
 
     A forwarded bit keeps its period, and gets the chip's usual high. Where that could make a legal
     bit's low illegal, the high stays nearer to the input's. So a legal input raises no `error` in
-    the LEDs further down.
+    the LEDs further down, unless it pauses for almost as long as a reset.
 
     Ports:
         din, dout: the data line.

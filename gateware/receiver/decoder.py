@@ -1,4 +1,4 @@
-"""From a line's pulses to bits and resets."""
+"""Decodes a line's pulses into bits and resets."""
 
 import math
 from fractions import Fraction

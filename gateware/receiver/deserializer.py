@@ -1,4 +1,4 @@
-"""From bits to bytes."""
+"""Collects received bits into bytes."""
 
 from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib import wiring

@@ -1,4 +1,4 @@
-"""From received bytes to a stream of pixels, in which every frame ends with `last`."""
+"""Turns received bytes into a stream of pixels, in which every frame ends with `last`."""
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring

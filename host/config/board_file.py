@@ -65,7 +65,11 @@ def find_board(value: Any, folder: Path = Path()) -> tuple[str, Board]:
             )
         return name, BOARDS[name]
     path = folder / value
-    if not value.isprintable() or not path.is_file():
+    if not value.isprintable():
+        raise InputError(
+            f"the board's file {value!r} has a control character in its name; rename it"
+        )
+    if not path.is_file():
         raise InputError(f"the board's file {str(path)!r} is not there; check the path")
     document = read_toml(path)
     with about(str(path)):

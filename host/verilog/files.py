@@ -37,7 +37,7 @@ def write_files(
         if path.resolve() in map(Path.resolve, paths[:n]):
             raise InputError(f"two of the files are both {path}; name one otherwise")
     for path in paths[1:]:
-        if _is_another_s(path):
+        if _is_foreign(path):
             raise InputError(
                 f"{path} was not written by Pixelwire, and would be replaced; move it, or have "
                 f"ours written under another name, with {'--header' if path == header else '-o'}"
@@ -67,7 +67,7 @@ def _beside(output: Path, ending: str, other_fix: str) -> Path:
     return output.parent / f"{output.stem}{ending}"
 
 
-def _is_another_s(path: Path) -> bool:
+def _is_foreign(path: Path) -> bool:
     """Whether replacing `path` would lose something that Pixelwire did not write."""
     start = _start(path)
     return bool(start) and MARK.encode() not in start

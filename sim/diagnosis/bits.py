@@ -211,7 +211,7 @@ def _widths(pulses: Pulses) -> str | None:
     symptoms = [_SYMPTOMS[bit, how] for bit, _, how in found if (bit, how) in _SYMPTOMS]
     seen = f"Colours may {' or '.join(symptoms)}" if symptoms else NO_SYMPTOM
     fix = _slow_edge(pulses, rising=too_short) or (
-        f"Set the driver for this part: a 0 needs {needed(chip.t0h)}, and a 1 {needed(chip.t1h)}."
+        f"Set the driver for this chip: a 0 needs {needed(chip.t0h)}, and a 1 {needed(chip.t1h)}."
     )
     return f"{seen}: {why}. {fix}"
 

@@ -18,7 +18,10 @@ _REACTION = 39 * NS
 
 @dataclass(frozen=True)
 class ChainModel:
-    """A chain of LEDs. It follows the same rules as `WsRxChain`, but takes whole frames at once."""
+    """A chain of LEDs. It follows the rules of `WsRxChain`, but takes whole frames at once.
+
+    Unlike that class, it always sends bits on with the chip's usual highs.
+    """
 
     acts: Behaviour
     order: str

@@ -19,6 +19,7 @@ from pixelwire.gateware import (
     Matrix,
     MatrixScanner,
     WsFanOut,
+    WsRx,
     WsTx,
     connect_stages,
     pixel_stream,
@@ -229,3 +230,10 @@ TX, DOT = {"clock": "12MHz"}, Matrix(width=1, height=1)
 def test_stages_that_do_not_fit(make, message):
     with pytest.raises(InputError, match=message):
         connect_stages(Module(), *make())
+
+
+def test_a_receiver_needs_a_fifo_for_its_whole_frame():
+    connect_stages(Module(), WsRx(clock="12MHz", take=256), WsTx(clock="12MHz"))
+    for take in (257, None):
+        with pytest.raises(InputError, match="the core's FIFO must hold a whole frame"):
+            connect_stages(Module(), WsRx(clock="12MHz", take=take), WsTx(clock="12MHz"))

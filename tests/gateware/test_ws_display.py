@@ -11,6 +11,7 @@ from pixelwire.gateware import (
     Matrix,
     MatrixScanner,
     WsDisplay,
+    WsRx,
     WsTx,
     connect_stages,
 )
@@ -180,6 +181,7 @@ def test_connect_stages_joins_a_stage_to_a_display():
     ("source", "options", "words"),
     [
         (lambda: Gamma(), {}, "Gamma gives pixels of 48 bits, and WsDisplay takes 24"),
+        (lambda: WsRx(clock="12MHz", take=11), {}, "only pictures of 12; give the WsRx take=12"),
         (lambda: Gamma(depth=8), {"domain": "led"}, "give the stage domain='led'"),
         (lambda: Gamma(depth=8), {"addressed": True}, "gives no x and y; drop addressed"),
         (

@@ -6,7 +6,17 @@ import pytest
 from amaranth.hdl import ClockDomain, ClockSignal, DomainRenamer, Instance, Module, Signal
 from amaranth.lib import wiring
 
-from pixelwire.gateware import InputError, WsAxiLite, WsFanOut, WsRxChain, WsTx, WsWishbone
+from pixelwire.gateware import (
+    InputError,
+    Matrix,
+    WsAxiLite,
+    WsDisplay,
+    WsFanOut,
+    WsRx,
+    WsRxChain,
+    WsTx,
+    WsWishbone,
+)
 from pixelwire.host.boards import BOARDS
 from pixelwire.host.toolchain.bitstream import Job
 from support.builds import prepared
@@ -73,6 +83,8 @@ def prepare(tmp_path, monkeypatch):
         (WsFanOut, {}, "WsFanOut at inner.inner"),
         (WsWishbone, {"leds": 2}, "WsTx at inner.inner.block.ws_tx"),
         (WsAxiLite, {"leds": 2, "fanout": True}, "WsFanOut at inner.inner.block.ws_tx"),
+        (WsDisplay, {"matrix": Matrix(width=1, height=1)}, "WsTx at inner.inner.serializer"),
+        (WsRx, {}, "WsRx at inner.inner"),
         (WsRxChain, {"leds": 1}, "WsRxModel at inner.inner.led0"),
     ],
 )
