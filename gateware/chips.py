@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 
 from .pixels import colour_order
 from .units import (
@@ -135,10 +136,10 @@ class Chip:
             )
         flag(self.backup, "backup")
         object.__setattr__(self, "order", colour_order(self.order))
-        for name, most in (("delay", 500), ("pwm", 10**5)):
-            self._parse_figure(name, most, nanoseconds if name == "delay" else hertz)
+        self._parse_figure("delay", 500, "ns", nanoseconds)
+        self._parse_figure("pwm", 10**5, "Hz", hertz)
         for name in ("colour_current", "idle_current", "white_current"):
-            self._parse_figure(name, 1000, lambda value, what: milliamps(value, what, bare=True))
+            self._parse_figure(name, 1000, "mA", partial(milliamps, bare=True))
         for name in ("vih", "vil"):
             given = getattr(self, name)
             levels = tuple(given) if isinstance(given, list | tuple) else (given,)
@@ -147,12 +148,16 @@ class Chip:
             object.__setattr__(self, name, levels)
         _refuse_clash([self])
 
-    def _parse_figure(self, name: str, most: int, parse: Callable[[object, str], Fraction]) -> None:
+    def _parse_figure(
+        self, name: str, most: int, unit: str, parse: Callable[[object, str], Fraction]
+    ) -> None:
         given = getattr(self, name)
         if given is not None:
             value = parse(given, name)
             if not 0 < value <= most:
-                raise InputError(f"{name} is {given!r}; use a value above 0 and up to {most}")
+                raise InputError(
+                    f"{name} is {float(value):g} {unit}; use a value above 0 and up to {most} {unit}"
+                )
             object.__setattr__(self, name, value)
 
 

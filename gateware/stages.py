@@ -13,7 +13,7 @@ from .limiting.scaler import limit_cycles
 from .scanner import MatrixScanner
 from .serializer.core import Serializer
 from .serializer.fanned import FannedSerializer, serializer_in
-from .units import InputError, Quantity, hertz
+from .units import InputError, Quantity, hertz, show_hertz
 from .ws_display import WsDisplay
 from .ws_rx import WsRx
 
@@ -62,10 +62,29 @@ def _check_for_serializer(
             _check_total_leds(stage, source, serializer)
     if isinstance(source, MatrixScanner):
         source.allow_for([_pixel_cycles(stage) for stage in between], serializer)
-    if isinstance(source, WsRx) and (source.take is None or source.take > serializer.fifo_depth):
+    if isinstance(source, WsRx):
+        _check_receiver(source, serializer, clock)
+
+
+def _check_receiver(receiver: WsRx, serializer: Serializer, clock: Fraction) -> None:
+    _check_clock(receiver, clock)
+    if serializer.chains > 1:
+        raise InputError(
+            "the core would deal the WsRx's pixels to its chains in turn; to split one chain into "
+            "several, use a WsDisplay"
+        )
+    if receiver.take is None or receiver.take > serializer.fifo_depth:
         raise InputError(
             "a WsRx cannot wait, so the core's FIFO must hold a whole frame; give the WsRx a take, "
             "and the core a fifo_depth of at least that"
+        )
+
+
+def _check_clock(receiver: WsRx, clock: Fraction) -> None:
+    if receiver.clock != clock:
+        raise InputError(
+            f"the WsRx was made for {show_hertz(receiver.clock)}, but the core takes its pixels "
+            f"at {show_hertz(clock)}; give both the real rate of their clock"
         )
 
 
@@ -82,12 +101,13 @@ def _check_for_display(
             "a scanner gives pixels in the order of the chains, and a display takes them in "
             "reading order; join the scanner to its own WsTx"
         )
-    leds = display.matrix.width * display.matrix.height
-    if isinstance(stages[0], WsRx) and stages[0].take not in (None, leds):
-        raise InputError(
-            f"the WsRx takes {stages[0].take} pixels, and the display shows only pictures of "
-            f"{leds}; give the WsRx take={leds}"
-        )
+    if isinstance(receiver := stages[0], WsRx):
+        _check_clock(receiver, display.serializer.timing.clock)
+        if receiver.take not in (None, leds := display.matrix.width * display.matrix.height):
+            raise InputError(
+                f"the WsRx takes {receiver.take} pixels, and the display shows only pictures of "
+                f"{leds}; give the WsRx take={leds}"
+            )
     if display.addressed and not hasattr(stages[-1].o.p, "x"):
         raise InputError(f"{_name(stages[-1])} gives no x and y; drop addressed from the display")
 
@@ -132,8 +152,12 @@ def _check_fit(stage: object, serializer: Serializer, clock: Fraction) -> None:
 
 
 def _check_total_leds(limit: CurrentLimit, source: object, serializer: Serializer) -> None:
-    """Only a scanner says how long a frame is. Any other source fills at least a row."""
-    least = sum(source.matrix.lengths) if isinstance(source, MatrixScanner) else serializer.chains
+    """A scanner or a receiver says how long a frame is. Any other source fills at least a row."""
+    least = serializer.chains
+    if isinstance(source, MatrixScanner):
+        least = sum(source.matrix.lengths)
+    elif isinstance(source, WsRx):
+        least = source.take or least
     if limit.total_leds < least:
         raise InputError(
             f"CurrentLimit has leds={limit.total_leds}, but there are at least {least}; give it "

@@ -9,10 +9,12 @@ from amaranth.build import Platform
 from amaranth.hdl import ClockDomain, DomainRenamer, Fragment, Module
 from amaranth.sim import Simulator
 
+from pixelwire.gateware.peripheral.core import Peripheral
 from pixelwire.gateware.pll.clock import same_rate
 from pixelwire.gateware.serializer.core import Serializer
 from pixelwire.gateware.serializer.fanned import FannedSerializer
 from pixelwire.gateware.units import InputError, show_hertz
+from pixelwire.gateware.ws_display import WsDisplay
 from pixelwire.gateware.ws_rx import WsRx
 from pixelwire.gateware.ws_rx_model import WsRxModel
 from pixelwire.sim.fast.pins import now, run_to
@@ -32,7 +34,7 @@ class TimedCore(NamedTuple):
     `domain` is the name of its clock domain, after any `DomainRenamer`.
     """
 
-    core: Serializer | FannedSerializer | WsRx | WsRxModel
+    core: Serializer | FannedSerializer | WsDisplay | Peripheral | WsRx | WsRxModel
     path: tuple[str, ...]
     domain: str
     solved_for: Fraction
@@ -61,6 +63,8 @@ def timed_cores(design: Fragment) -> list[TimedCore]:
                 rate = core.clock, Fraction(0)
             elif isinstance(core, Serializer | FannedSerializer):
                 rate = core.timing.clock, core.timing.tolerance / 100
+            elif isinstance(core, WsDisplay | Peripheral):
+                rate = core.serializer.timing.clock, core.serializer.timing.tolerance / 100
             else:
                 continue
             domain = fragment.domain_renames.get(core.domain, core.domain)

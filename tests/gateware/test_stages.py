@@ -237,3 +237,17 @@ def test_a_receiver_needs_a_fifo_for_its_whole_frame():
     for take in (257, None):
         with pytest.raises(InputError, match="the core's FIFO must hold a whole frame"):
             connect_stages(Module(), WsRx(clock="12MHz", take=take), WsTx(clock="12MHz"))
+
+
+@pytest.mark.parametrize(
+    ("between", "options", "words"),
+    [
+        ([], {"chains": 4}, "to split one chain into several, use a WsDisplay"),
+        ([], {"clock": "48MHz"}, "made for 12 MHz, but the core takes its pixels at 48 MHz"),
+        ([lambda: CurrentLimit(budget=9, leds=99)], {}, "leds=99, but there are at least 100"),
+    ],
+)
+def test_what_a_receiver_cannot_feed(between, options, words):
+    stages = [WsRx(clock="12MHz", take=100), *(make() for make in between)]
+    with pytest.raises(InputError, match=words):
+        connect_stages(Module(), *stages, WsTx(**{"clock": "12MHz"} | options))

@@ -182,6 +182,7 @@ def test_connect_stages_joins_a_stage_to_a_display():
     [
         (lambda: Gamma(), {}, "Gamma gives pixels of 48 bits, and WsDisplay takes 24"),
         (lambda: WsRx(clock="12MHz", take=11), {}, "only pictures of 12; give the WsRx take=12"),
+        (lambda: WsRx(clock="48MHz"), {}, "made for 48 MHz, but the core takes its pixels at 12"),
         (lambda: Gamma(depth=8), {"domain": "led"}, "give the stage domain='led'"),
         (lambda: Gamma(depth=8), {"addressed": True}, "gives no x and y; drop addressed"),
         (
@@ -218,6 +219,7 @@ LIMITS = {"left": "1A", "right": "1A"}
         ({"max_current": "12mA"}, "12 LEDs draw 12 mA when dark"),
         ({"idle_current": "1mA"}, "idle_current is for a current limit; give max_current too"),
         ({"max_current": "1A", "colour_current": 20}, "colour_current is 20"),
+        ({"max_current": "1A", "colour_current": "12A"}, "is 12000 mA; use .* up to 1000 mA$"),
         ({"supplies": LIMITS}, "list a supply's name for each of the 2 chains"),
         ({"chain_supplies": ["a", "b"]}, "supplies is None; give the names and limits"),
         ({"supplies": LIMITS, "chain_supplies": ["left", "top"]}, "names 'top', but the supplies"),

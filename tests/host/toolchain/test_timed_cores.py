@@ -81,9 +81,9 @@ def prepare(tmp_path, monkeypatch):
     [
         (WsTx, {}, "WsTx at inner.inner"),
         (WsFanOut, {}, "WsFanOut at inner.inner"),
-        (WsWishbone, {"leds": 2}, "WsTx at inner.inner.block.ws_tx"),
-        (WsAxiLite, {"leds": 2, "fanout": True}, "WsFanOut at inner.inner.block.ws_tx"),
-        (WsDisplay, {"matrix": Matrix(width=1, height=1)}, "WsTx at inner.inner.serializer"),
+        (WsWishbone, {"leds": 2}, "WsWishbone at inner.inner"),
+        (WsAxiLite, {"leds": 2, "fanout": True}, "WsAxiLite at inner.inner"),
+        (WsDisplay, {"matrix": Matrix(width=1, height=1)}, "WsDisplay at inner.inner"),
         (WsRx, {}, "WsRx at inner.inner"),
         (WsRxChain, {"leds": 1}, "WsRxModel at inner.inner.led0"),
     ],
