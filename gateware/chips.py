@@ -156,7 +156,7 @@ class Chip:
             value = parse(given, name)
             if not 0 < value <= most:
                 raise InputError(
-                    f"{name} is {float(value):g} {unit}; use a value above 0 and up to {most} {unit}"
+                    f"{name} is {float(value):g} {unit}; use more than 0, and up to {most} {unit}"
                 )
             object.__setattr__(self, name, value)
 
