@@ -119,6 +119,7 @@ CORES: dict[str, tuple[Callable[..., wiring.Component], list[dict[str, Any]]]] =
             *({name: True} for name in ("addressed", "dither", "fanout")),
             {"gamma": 2.2, "max_current": "2A"},
             {"supplies": {"a": "2A", "b": "3A"}, "chain_supplies": [*"aabb"]},
+            {"max_current": "2A", "order": "GRBW", "colours": 4, "white_current": "33mA"},
             {"dither": True, "max_current": "2A", "order": "GRBW", "extract_white": True},
         ],
     ),

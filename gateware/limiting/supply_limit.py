@@ -27,7 +27,7 @@ class SupplyMeter(wiring.Component):
     Ports:
         i: pixels, up to one every other cycle: chain after chain, or with `in_rows`, row by row.
             An extra pixel with `last` ends the frame. It must be black.
-        done: high for one cycle, two cycles after `last`.
+        done: high for one cycle, three cycles after `last`.
         total: the largest sum, in that cycle.
     """
 
@@ -54,33 +54,36 @@ class SupplyMeter(wiring.Component):
         m = Module()
         m.submodules.walk = walk = self._walk
         red, green, blue, *white = split(self.i.p.data, self._pixels.depth)
-        # A pixel passes four registers on its way to `total`. A free cycle follows each pixel, so
-        # the sum that the next one adds to is up to date. A pixel has reached `total` two cycles
+        # A pixel passes five registers on its way to `total`. A free cycle follows each pixel, so
+        # the sums that the next one meets are up to date. A pixel has reached `total` three cycles
         # after the next pixel is taken.
-        resting, last = Signal(), Signal()
+        taken = Signal(3)  # bit n is high n + 1 cycles after a pixel was taken
+        ended = Signal(2)  # the same, for `last`
+        is_largest = Signal()
         rgb, w = Signal(self._pixels.depth + 2), Signal(self._pixels.depth)
         entry, supply = Signal.like(walk.entry), Signal.like(walk.entry.supply)
         load, latest = Signal.like(self.total), Signal.like(self.total)
         sums = Array(Signal.like(self.total, name=f"sum{n}") for n in range(self._supplies))
         summed = Signal.like(self.total)
         m.d.comb += [
-            self.i.ready.eq(~resting),
+            self.i.ready.eq(~taken[0]),
             walk.advance.eq(moves(self.i)),
             summed.eq(sums[supply] + load),
         ]
         m.d.sync += [
-            resting.eq(moves(self.i)),
+            taken.eq(Cat(moves(self.i), taken)),
             rgb.eq(Mux(moves(self.i), red + green + blue, 0)),
             w.eq(Mux(moves(self.i), sum(white), 0)),
             entry.eq(walk.entry),
             load.eq(rgb * entry.colour + w * entry.white),
             supply.eq(entry.supply),
             sums[supply].eq(summed),
-            latest.eq(summed),
-            last.eq(moves(self.i) & self.i.p.last),
-            self.done.eq(last),
+            is_largest.eq(taken[2] & (latest > self.total)),
+            Cat(ended, self.done).eq(Cat(moves(self.i) & self.i.p.last, ended)),
         ]
-        with m.If(latest > self.total):
+        with m.If(taken[1]):
+            m.d.sync += latest.eq(summed)
+        with m.If(is_largest):
             m.d.sync += self.total.eq(latest)
         return m
 

@@ -15,20 +15,14 @@ from ..advice.wiring import chains_table, fpga_pins
 from ..toolchain.bitstream import MissedTiming, build
 from ..toolchain.controller_job import controller_job
 from ..toolchain.flash import check_flashable, flash
-from .common import Result, add_design, load_design, namesakes_met, say, warn
+from .common import Result, add_design, add_out, load_design, namesakes_met, say, warn
 
 SETUP_FILE = Path("strips.toml")  # the file that `pixelwire setup` writes by default
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
-    parser.add_argument(
-        "--out",
-        type=Path,
-        default=Path("out"),
-        metavar="DIR",
-        help="the output folder (default: out)",
-    )
+    add_out(parser)
     parser.add_argument("--flash", action="store_true", help="also write it to the board")
     parser.add_argument(
         "--seed", type=int, default=1, metavar="N", help="the seed for placement (default: 1)"

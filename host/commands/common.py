@@ -111,6 +111,16 @@ def namesakes_met(design: Design) -> list[str]:
     return [f"The timing also suits other parts sold under that name: {others}."] * bool(others)
 
 
+def add_out(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("out"),
+        metavar="DIR",
+        help="the output folder (default: out)",
+    )
+
+
 def add_engine(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--engine",

@@ -21,6 +21,7 @@ from .common import (
     Result,
     add_design,
     add_engine,
+    add_out,
     baud_rate,
     load_design,
     namesakes_met,
@@ -48,13 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the baud rate for --serial (default: the design's, or 2000000)",
     )
-    parser.add_argument(
-        "--out",
-        type=Path,
-        default=Path("out"),
-        metavar="DIR",
-        help="the output folder (default: out)",
-    )
+    add_out(parser)
     add_engine(parser)
     add_matrix(parser, "draw the LEDs as a picture, and not chain by chain")
 

@@ -24,7 +24,7 @@ class Tally(wiring.Component):
 
     Ports:
         i: frames.
-        o: the same, a cycle later. A COMMIT waits up to four more cycles for its `total`.
+        o: the same, a cycle later. A COMMIT waits up to five more cycles for its `total`.
     """
 
     def __init__(

@@ -29,7 +29,7 @@ def metered(design, frame, stall):
 
     async def source(ctx):
         await bench.send(ctx, meter.i, [*items, {"last": 1}])
-        await ctx.tick()
+        await ctx.tick().repeat(2)
         totals.append(ctx.get(meter.total) if ctx.get(meter.done) else None)
 
     bench.script(source)
