@@ -95,6 +95,7 @@ _PERIPHERAL: list[dict[str, Any]] = [
     {"chains": 8},
     {"leds": 2000},
 ]
+_SUPPLIES: dict[str, Any] = {"supplies": {"a": "2A", "b": "3A"}, "chain_supplies": [*"aabb"]}
 _TILED = {"width": 30, "height": 30, "panel": (10, 10), "panel_turned": True, "chains": 3}
 # Each core's name, its class with its plain arguments, and the options to try one at a time.
 CORES: dict[str, tuple[Callable[..., wiring.Component], list[dict[str, Any]]]] = {
@@ -118,7 +119,8 @@ CORES: dict[str, tuple[Callable[..., wiring.Component], list[dict[str, Any]]]] =
         [
             *({name: True} for name in ("addressed", "dither", "fanout")),
             {"gamma": 2.2, "max_current": "2A"},
-            {"supplies": {"a": "2A", "b": "3A"}, "chain_supplies": [*"aabb"]},
+            _SUPPLIES,
+            _SUPPLIES | {"dither": True},
             {"max_current": "2A", "order": "GRBW", "colours": 4, "white_current": "33mA"},
             {"dither": True, "max_current": "2A", "order": "GRBW", "extract_white": True},
         ],
