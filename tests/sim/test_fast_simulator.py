@@ -237,7 +237,8 @@ def test_no_python_runs_in_the_cycles_that_a_bench_sleeps_through():
     sim, d = start(compiled, bench)
     sim.add_testbench(later)
     recorder = Recorder(sim, Cat(d.odd, d.count[16]))
-    assert python_calls(sim.run) < 3000
+    # The run has 300,000 cycles. Starting it takes about 3000 calls, or fewer after other tests.
+    assert python_calls(sim.run) < 10_000
     assert [len(recorder.waveform(bit).edges) for bit in (0, 1)] == [300_000, 4]
 
 
