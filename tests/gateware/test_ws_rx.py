@@ -49,7 +49,9 @@ def test_by_default_it_takes_every_pixel_and_sends_nothing_on():
 
 @pytest.mark.parametrize(
     ("skip", "take"),
-    first_quick(3, [(2, 3), (0, 1), (1, None), (0, 2), (1, 1), (0, 4), (3, 1), (4, 4), (4, None)]),
+    first_quick(
+        3, [(2, 3), (0, 1), (2, None), (1, None), (0, 2), (1, 1), (0, 4), (3, 1), (4, 4), (4, None)]
+    ),
 )
 def test_skip_and_take_in_frames_of_every_length(skip, take):
     frames = [(A + B)[:length] for length in (10, 1, 2, 3, 4, 5, 6, 8, 9)]

@@ -288,6 +288,12 @@ def test_ringing_is_a_runt_only_after_a_dip_below_20_percent(dip, weakest):
     assert drawn(ringing, ringing).weakest == weakest
 
 
+def test_a_spike_above_the_levels_can_be_the_furthest(file):
+    volts = trace(5, 1)
+    volts[[50, 100]] = 9, -2.5
+    assert "spike of 9.00 V" in check(read_capture(file(saved(volts))), V5).notes[0]
+
+
 def test_the_spike_furthest_from_the_levels_is_named_with_its_time(file):
     volts = trace(5, 1)
     volts[[50, 100, 150]] = 8, -2.5, 8.2
