@@ -19,7 +19,7 @@ def cuts(root: Path) -> list[Mutant]:
 def _cut_points(call: ast.Call) -> Iterator[ast.expr]:
     """What can be replaced by 0: a whole stream's connection, or one of a wire's sources."""
     name = ast.unparse(call.func)
-    if name in ("wiring.connect", "_in_series"):
+    if name in ("wiring.connect", "in_series"):
         yield call
     elif name.endswith(".eq"):
         yield from _operands(call.args[0])
