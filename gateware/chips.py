@@ -32,6 +32,7 @@ USUAL_PERIOD = Fraction(1250)
 # The currents in mA that we assume where a datasheet gives none. Strips sold as WS2812B were
 # measured at up to 17.5 mA a colour.
 ASSUMED_CURRENTS = {"colour_current": Fraction(20), "idle_current": Fraction(1)}
+CURRENTS = ("colour_current", "idle_current", "white_current")
 
 
 @dataclass(frozen=True, init=False)
@@ -138,7 +139,7 @@ class Chip:
         object.__setattr__(self, "order", colour_order(self.order))
         self._parse_figure("delay", 500, "ns", nanoseconds)
         self._parse_figure("pwm", 10**5, "Hz", hertz)
-        for name in ("colour_current", "idle_current", "white_current"):
+        for name in CURRENTS:
             self._parse_figure(name, 1000, "mA", partial(milliamps, bare=True))
         for name in ("vih", "vil"):
             given = getattr(self, name)

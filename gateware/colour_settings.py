@@ -6,10 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from .chips import Chip
+from .chips import CURRENTS, Chip
 from .units import InputError, milliamps, number, percent
-
-CURRENTS = ("colour_current", "idle_current", "white_current")
 
 
 def gain(value: object, what: str) -> float:

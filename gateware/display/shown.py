@@ -37,7 +37,6 @@ class ShownPicture(wiring.Component):
         m.submodules.memory = memory = self._memory
         wiring.connect(m, wiring.flipped(self.write), memory.write)
         point, read = points.o.p, memory.read
-        has_short_chain = min(self._matrix.lengths) < self._matrix.leds
 
         reading = Signal()
         m.d.comb += points.o.ready.eq(reading & ~read.valid)
@@ -47,7 +46,7 @@ class ShownPicture(wiring.Component):
             m.d.sync += [
                 read.valid.eq(reading & points.o.valid),
                 read.p.address.eq(point.y * self._matrix.width + point.x),
-                read.p.tag.dark.eq(~point.exists if has_short_chain else 0),
+                read.p.tag.dark.eq(~point.exists if points.has_short_chain else 0),
                 read.p.tag.last.eq(point.last),
             ]
         with m.If(self.start):

@@ -25,6 +25,7 @@ class Points(wiring.Component):
 
     def __init__(self, matrix: Matrix) -> None:
         self._matrix, self._tiling = matrix, matrix.tiling
+        self.has_short_chain = min(matrix.lengths) < matrix.leds
         point = {"x": range(matrix.width), "y": range(matrix.height), "exists": 1, "last": 1}
         super().__init__({"o": Out(stream.Signature(data.StructLayout(point)))})
 
@@ -34,10 +35,9 @@ class Points(wiring.Component):
         settled = Signal(POINT_CYCLES - 1)  # fills with a 1 for each cycle since the last advance
         advance = named(m, moves(self.o))
         m.d.comb += [self.o.valid.eq(settled[-1]), walk.advance.eq(advance)]
-        has_short_chain = min(self._matrix.lengths) < self._matrix.leds
         m.d.sync += [
             settled.eq(Mux(advance, 0, settled << 1 | 1)),
-            self.o.p.exists.eq(walk.row <= walk.entry.final_led if has_short_chain else 1),
+            self.o.p.exists.eq(walk.row <= walk.entry.final_led if self.has_short_chain else 1),
             self.o.p.last.eq(walk.last),
         ]
         self._to_point(m, self._index(m, walk, advance))

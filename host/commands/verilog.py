@@ -5,16 +5,16 @@ import os
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.colour_settings import CURRENTS
+from pixelwire.gateware.chips import CURRENTS
 from pixelwire.gateware.units import InputError
 from pixelwire.utilities.writing import open_descriptor
 
-from ..verilog.cores import export_matrix, export_rx, export_tx
+from ..verilog.cores import export_matrix, export_tx
 from ..verilog.display import export_display
 from ..verilog.files import write_files
 from ..verilog.module import Export
 from ..verilog.peripherals import export_axi_lite, export_wishbone
-from ..verilog.receivers import export_ws_rx
+from ..verilog.receivers import export_rx, export_ws_rx
 from .common import Result, add_solver, cautions_said, solver_settings
 from .matrix import add_matrix, matrix_flags, matrix_on_chains
 

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from typing import Any
 
-from pixelwire.gateware.chips import Chip
-from pixelwire.gateware.colour_settings import CURRENTS, with_figures
+from pixelwire.gateware.chips import CURRENTS, Chip
+from pixelwire.gateware.colour_settings import with_figures
 from pixelwire.gateware.common.chains import Chain, Supply
 from pixelwire.gateware.controller.design import MOST_CHAINS_A_BOARD
 from pixelwire.gateware.pixels import colour_order

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.chips import LABELS, Chip, Limit
-from pixelwire.gateware.colour_settings import CURRENTS
+from pixelwire.gateware.chips import CURRENTS, LABELS, Chip, Limit
 from pixelwire.gateware.profiles import find_chip
 from pixelwire.gateware.units import InputError, milliamps
 

@@ -9,8 +9,8 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-from pixelwire.gateware.chips import Chip, currents
-from pixelwire.gateware.colour_settings import CURRENTS, balance, current_limit, gain, with_figures
+from pixelwire.gateware.chips import CURRENTS, Chip, currents
+from pixelwire.gateware.colour_settings import balance, current_limit, gain, with_figures
 from pixelwire.gateware.common.chains import Supply
 from pixelwire.gateware.common.sn74ahct595 import OUTPUTS
 from pixelwire.gateware.controller.design import Design

@@ -1,15 +1,15 @@
-"""Exports the serializer, a matrix's scanner or the LED model as a single Verilog module."""
+"""Exports the serializer, alone or with a matrix's scanner, as a single Verilog module."""
 
 from typing import Any
 
 from amaranth.hdl import Module
 
-from pixelwire.gateware import Matrix, MatrixScanner, WsFanOut, WsRxModel, WsTx, connect_stages
+from pixelwire.gateware import Matrix, MatrixScanner, WsFanOut, WsTx, connect_stages
 from pixelwire.gateware.units import Quantity, show_hertz
 from pixelwire.utilities.wording import counted
 
 from .module import Export, Port, export
-from .notes import BUSY, chain_notes, pin_ports, pixel_text, serializer_notes, time_line
+from .notes import BUSY, chain_notes, pin_ports, pixel_text, serializer_notes, stream_ports
 
 
 def export_tx(
@@ -19,10 +19,7 @@ def export_tx(
     tx = (WsFanOut if fanout else WsTx)(stream_domain=domain, **settings)
     pixel = f"a pixel, {pixel_text(tx.pixel_format)}; LED 0 of each chain first"
     ports = [
-        Port("s_axis_tdata", "in", tx.i.p.data, pixel),
-        Port("s_axis_tvalid", "in", tx.i.valid, "AXI4-Stream handshake"),
-        Port("s_axis_tready", "out", tx.i.ready, "AXI4-Stream handshake"),
-        Port("s_axis_tlast", "in", tx.i.p.last, "on the frame's last pixel"),
+        *stream_ports(tx.i, data=pixel, last="on the frame's last pixel"),
         *pin_ports(tx, on=tx),
         Port("busy", "out", tx.busy, BUSY),
         Port("underrun", "out", tx.underrun, "high for one cycle when a frame is abandoned"),
@@ -77,24 +74,3 @@ def _matrix_notes(matrix: Matrix, scan: MatrixScanner) -> list[str]:
         f"A matrix of {matrix.width} x {matrix.height}, with pace {pace}:",
         *chain_notes(matrix),
     ]
-
-
-def export_rx(*, name: str, **settings: Any) -> Export:
-    led = WsRxModel(**settings)
-    notes = [
-        "Settings:",
-        f"  chip {led.chip.name!a}, clock {show_hertz(led.clock)}, order {led.order}",
-    ]
-    notes += ["", "Achieved timing:"]
-    notes += [time_line(what, n, n * 10**9 / led.clock) for what, n in led.cycle_counts().items()]
-    ports = [
-        Port("din", "in", led.din, "data in; may be asynchronous"),
-        Port("backup", "in", led.backup, "the din of the LED before, or 0"),
-        Port("dout", "out", led.dout, "data out, reshaped"),
-        Port("colour", "out", led.colour, "what the LED shows, 0xRRGGBB or 0xRRGGBBWW"),
-        Port("pwm", "out", led.pwm, "one bit a colour, red in bit 0"),
-        Port("latched", "out", led.latched, "high for one cycle when colour is renewed"),
-        Port("error", "out", led.error, "high for one cycle after a time outside the sheet"),
-        Port("on_backup", "out", led.on_backup, "the backup input is in use"),
-    ]
-    return export(led, name, notes, ports)

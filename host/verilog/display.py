@@ -8,7 +8,7 @@ from pixelwire.gateware import Matrix, WsDisplay
 from pixelwire.gateware.pixels import PixelFormat
 
 from .module import Export, Port, export
-from .notes import BUSY, chain_notes, pin_ports, pixel_text, serializer_notes
+from .notes import BUSY, chain_notes, pin_ports, pixel_text, serializer_notes, stream_ports
 
 _ORDERED_NOTES = [
     "Send each picture in reading order, from the top left. s_axis_tlast marks the picture's final",
@@ -27,12 +27,7 @@ def export_display(
     display = WsDisplay(matrix, **colour_settings, **settings)
     port, tx = display.i, display.serializer
     pixel = pixel_text(PixelFormat(len(port.p.data) // 8))
-    ports = [
-        Port("s_axis_tdata", "in", port.p.data, f"a pixel, {pixel}"),
-        Port("s_axis_tvalid", "in", port.valid, "AXI4-Stream handshake"),
-        Port("s_axis_tready", "out", port.ready, "AXI4-Stream handshake"),
-        Port("s_axis_tlast", "in", port.p.last, "on the picture's final pixel"),
-    ]
+    ports = stream_ports(port, data=f"a pixel, {pixel}", last="on the picture's final pixel")
     if display.addressed:
         point = f"{{y, x}}: y has {len(port.p.y)} bits, and x has {len(port.p.x)}"
         ports += [

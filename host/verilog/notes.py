@@ -3,6 +3,8 @@
 import textwrap
 from fractions import Fraction
 
+from amaranth.lib import stream
+
 from pixelwire.gateware import Matrix, WsFanOut, WsTx
 from pixelwire.gateware.chips import LABELS
 from pixelwire.gateware.pixels import PixelFormat
@@ -34,6 +36,16 @@ def time_line(what: str, cycles: int, ns: Fraction) -> str:
 
 def pixel_text(pixel_format: PixelFormat) -> str:
     return "0xRRGGBBWW" if pixel_format.rgbw else "0xRRGGBB"
+
+
+def stream_ports(pixels: stream.Interface, *, data: str, last: str) -> list[Port]:
+    """Returns the AXI4-Stream ports of a pixel input. `data` and `last` describe those two."""
+    return [
+        Port("s_axis_tdata", "in", pixels.p.data, data),
+        Port("s_axis_tvalid", "in", pixels.valid, "AXI4-Stream handshake"),
+        Port("s_axis_tready", "out", pixels.ready, "AXI4-Stream handshake"),
+        Port("s_axis_tlast", "in", pixels.p.last, last),
+    ]
 
 
 def pin_ports(core: WsTx | WsFanOut, *, on: object) -> list[Port]:

@@ -1,10 +1,11 @@
-"""The streaming receiver as a single Verilog module."""
+"""Exports the streaming receiver or the LED model as a single Verilog module."""
 
 from typing import Any
 
 from pixelwire.gateware.pixels import PixelFormat
 from pixelwire.gateware.units import show_hertz
 from pixelwire.gateware.ws_rx import WsRx
+from pixelwire.gateware.ws_rx_model import WsRxModel
 
 from .module import Export, Port, export
 from .notes import pixel_text, time_line
@@ -32,14 +33,31 @@ def export_ws_rx(*, name: str, **settings: Any) -> Export:
         Port("partial_pixel", "out", rx.partial_pixel, "pulses when a frame ends in mid-pixel"),
         Port("overrun", "out", rx.overrun, "pulses for each frame that loses pixels"),
     ]
-    notes = [
+    window = f"  skip {rx.skip}, take {rx.take or 'every pixel'}"
+    return export(rx, name, [*_receiver_notes(rx, window), "", *_STREAM_NOTES], ports)
+
+
+def export_rx(*, name: str, **settings: Any) -> Export:
+    led = WsRxModel(**settings)
+    ports = [
+        Port("din", "in", led.din, "data in; may be asynchronous"),
+        Port("backup", "in", led.backup, "the din of the LED before, or 0"),
+        Port("dout", "out", led.dout, "data out, reshaped"),
+        Port("colour", "out", led.colour, "what the LED shows, 0xRRGGBB or 0xRRGGBBWW"),
+        Port("pwm", "out", led.pwm, "one bit a colour, red in bit 0"),
+        Port("latched", "out", led.latched, "high for one cycle when colour is renewed"),
+        Port("error", "out", led.error, "high for one cycle after a time outside the sheet"),
+        Port("on_backup", "out", led.on_backup, "the backup input is in use"),
+    ]
+    return export(led, name, _receiver_notes(led), ports)
+
+
+def _receiver_notes(core: WsRx | WsRxModel, *more_settings: str) -> list[str]:
+    return [
         "Settings:",
-        f"  chip {rx.chip.name!a}, clock {show_hertz(rx.clock)}, order {rx.order}",
-        f"  skip {rx.skip}, take {rx.take or 'every pixel'}",
+        f"  chip {core.chip.name!a}, clock {show_hertz(core.clock)}, order {core.order}",
+        *more_settings,
         "",
         "Achieved timing:",
-        *(time_line(what, n, n * 10**9 / rx.clock) for what, n in rx.cycle_counts().items()),
-        "",
-        *_STREAM_NOTES,
+        *(time_line(what, n, n * 10**9 / core.clock) for what, n in core.cycle_counts().items()),
     ]
-    return export(rx, name, notes, ports)
